@@ -1,0 +1,1 @@
+"""Finding what the sites hold, and archiving it."""

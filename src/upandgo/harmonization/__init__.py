@@ -1,0 +1,1 @@
+"""Units, clock, gyroscope bias and body axes."""

@@ -1,0 +1,1 @@
+"""Static HTML pages, drawn from the warehouse."""

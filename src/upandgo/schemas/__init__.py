@@ -1,0 +1,1 @@
+"""What every other layer agrees on: settings, protocols, signals, features and findings."""

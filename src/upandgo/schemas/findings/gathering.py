@@ -1,0 +1,1 @@
+"""Findings about a site and the files that it holds."""

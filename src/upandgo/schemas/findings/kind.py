@@ -1,0 +1,51 @@
+"""A finding, the kind that it belongs to, and the exception that carries fatal ones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["info", "warning", "error"]
+Status = Literal["accepted", "flagged", "rejected"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that a person should know about a file, and what to do about it."""
+
+    code: str
+    severity: Severity
+    message: str
+    suggestion: str
+
+
+@dataclass(frozen=True)
+class FindingKind:
+    """An entry of the catalogue. `title` names the cause without any one file's details."""
+
+    code: str
+    severity: Severity
+    title: str
+    suggestion: str
+
+    def found(self, message: str, *, suggestion: str | None = None) -> Finding:
+        """One case of this kind; `message` says what was seen, and where."""
+        return Finding(self.code, self.severity, message, suggestion or self.suggestion)
+
+
+class Rejected(Exception):
+    """The input cannot be measured. Carries every finding so far, at least one an error."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        return " ".join(finding.message for finding in self.findings)
+
+
+def status_of(findings: Iterable[Finding]) -> Status:
+    """An error rejects, a warning flags."""
+    severities = {finding.severity for finding in findings}
+    if "error" in severities:
+        return "rejected"
+    return "flagged" if "warning" in severities else "accepted"

@@ -1,0 +1,1 @@
+"""Findings about the body axes and the features."""

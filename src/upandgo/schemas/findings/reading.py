@@ -1,0 +1,1 @@
+"""Findings about a recording's format, units, clock and samples."""

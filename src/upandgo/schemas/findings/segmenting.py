@@ -1,0 +1,1 @@
+"""Findings about the movement: what was done, and whether it is the declared test."""

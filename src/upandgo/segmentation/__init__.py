@@ -1,0 +1,1 @@
+"""Methods that find a test's phases in a harmonized signal, all behind one interface."""

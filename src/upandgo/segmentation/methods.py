@@ -1,0 +1,49 @@
+"""The list of methods. Each is a module with one function:
+
+    segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]
+
+It gives one complete segmentation for each performance of the test, or raises `Rejected`.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, get_args
+
+from upandgo.schemas.protocols import PROTOCOLS, Placement
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import BodySignal
+from upandgo.schemas.trial import TrialSetup
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method, what it is for, and where its code is. The code is imported on first use."""
+
+    name: str
+    module: str
+    tests: tuple[str, ...]
+    placements: tuple[Placement, ...]
+    citation: str | None = None
+    trained: bool = False
+
+    def refusal(self, test: str, placement: str) -> str | None:
+        """A sentence on why the method is not for this test and placement, if it is not."""
+        if test in self.tests and placement in self.placements:
+            return None
+        return (
+            f"The method {self.name} is for {' or '.join(self.tests)} with a sensor at "
+            f"{' or '.join(self.placements)}, not for {test} with one at {placement}."
+        )
+
+    def segment(
+        self, signal: BodySignal, setup: TrialSetup, model: Any = None
+    ) -> list[Segmentation]:
+        module = import_module(f"upandgo.segmentation.{self.module}")
+        found: list[Segmentation] = module.segment(signal, setup, model)
+        return found
+
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (Method("guided", "guided", tuple(PROTOCOLS), get_args(Placement)),)
+}

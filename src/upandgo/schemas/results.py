@@ -29,6 +29,7 @@ class TrialResult:
     trial: str
     findings: tuple[Finding, ...] = ()
     segments: tuple[Segment, ...] = ()
+    cut_off: frozenset[str] = frozenset()
     features: dict[str, float | None] = field(default_factory=dict)
     # The method that gave `segments` comes first, without any reviewer's correction.
     methods: tuple[MethodResult, ...] = ()

@@ -1,4 +1,4 @@
-"""Prefect and Great Expectations report usage by default. These are health data, so they may not."""
+"""Prefect and Great Expectations report usage by default; with health data they may not."""
 
 import os
 

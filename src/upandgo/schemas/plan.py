@@ -1,0 +1,49 @@
+"""Everything, beside its bytes and the code, that bears on a recording's numbers."""
+
+from pydantic import BaseModel, ConfigDict
+
+from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
+from upandgo.schemas.study import Sensor
+from upandgo.schemas.trial import TrialSetup
+
+
+class Correction(BaseModel):
+    """A reviewer's bounds for one phase. A bound that is None stays as it was found."""
+
+    model_config = ConfigDict(frozen=True)
+
+    trial: str
+    phase: str
+    start_s: float | None
+    end_s: float | None
+
+
+class MeasurePlan(BaseModel):
+    """How to measure one recording. The warehouse keeps it beside the results."""
+
+    model_config = ConfigDict(frozen=True)
+
+    test: str
+    placement: Placement = "lower-back"
+    path_m: tuple[float, ...] | None = None
+    gait: Gait = "fast"
+    height_cm: float | None = None
+    sensor_height_cm: float | None = None
+    sensor: Sensor = Sensor()
+    # The first method feeds the features; the others are only run and kept.
+    methods: tuple[str, ...] = ("guided",)
+    model_sha256: dict[str, str] = {}
+    # The trial that the file's name gives, if it gives one.
+    trial: str | None = None
+    corrections: tuple[Correction, ...] = ()
+
+    @property
+    def setup(self) -> TrialSetup:
+        return TrialSetup(
+            protocol=PROTOCOLS[self.test],
+            placement=self.placement,
+            gait=self.gait,
+            path_m=self.path_m,
+            height_cm=self.height_cm,
+            sensor_height_cm=self.sensor_height_cm,
+        )

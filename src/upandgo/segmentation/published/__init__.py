@@ -1,0 +1,1 @@
+"""The methods of four papers. None uses the code or the answer of `guided`."""

@@ -1,0 +1,115 @@
+"""What the analyses read from the warehouse.
+
+Each query takes only the rows and columns that its analyses use, because an analysis runs again
+whenever one of its inputs changes.
+"""
+
+DICTIONARY = """
+    SELECT feature, label, published, path_dependent, phase, feature_order FROM feature_dictionary
+"""
+
+_MEASURED = """
+    SELECT recording_id, site, participant_id, visit, visit_order, trial, cohort, test, placement,
+           path_m, device
+    FROM recordings JOIN visits USING (visit)
+    WHERE status <> 'rejected' AND cohort IN (SELECT cohort FROM cohorts)
+"""
+_FIRST_TRIALS = f"""
+    SELECT * FROM ({_MEASURED})
+    QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, test, placement)
+"""
+_FIRST_VISITS = f"""
+    SELECT DISTINCT site, participant_id, test, placement, cohort, visit FROM ({_FIRST_TRIALS})
+"""
+
+MEASURED_TRIALS = _MEASURED
+TRIAL_FEATURES = "SELECT * FROM features_wide"
+
+PEOPLE = f"""
+    SELECT site, participant_id, test, placement, cohort, visit,
+           string_agg(DISTINCT device, ' and ' ORDER BY device) AS device,
+           string_agg(DISTINCT path_m, ' and ' ORDER BY path_m) AS path
+    FROM ({_FIRST_TRIALS})
+    GROUP BY site, participant_id, test, placement, cohort, visit
+"""
+FIRST_VISIT_FEATURES = f"""
+    SELECT site, participant_id, test, placement, path_m, feature, value
+    FROM visit_features SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id, test, placement, visit)
+    WHERE value IS NOT NULL
+"""
+PARTICIPANTS = f"""
+    SELECT site, participant_id, age_years, sex, height_cm, weight_kg
+    FROM participants SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id)
+"""
+# A table of scores with no visit column has visit 1 throughout. Where the site's recordings name
+# their visits otherwise, such scores belong to the first.
+FIRST_VISIT_SCORES = f"""
+    WITH undated AS (
+        SELECT site FROM scores
+        WHERE site NOT IN (SELECT site FROM recordings WHERE visit = '1')
+        GROUP BY site HAVING bool_and(visit = '1')
+    )
+    SELECT site, participant_id, f.test, f.placement, f.cohort, f.visit, s.scale, s.value
+    FROM ({_FIRST_VISITS}) f JOIN scores s USING (site, participant_id)
+    WHERE s.value IS NOT NULL AND (s.visit = f.visit OR site IN (SELECT site FROM undated))
+"""
+REPEATED_VISIT_FEATURES = f"""
+    SELECT site, participant_id, cohort, test, placement, visit, visit_order, path_m, feature, value
+    FROM visit_features SEMI JOIN (
+        SELECT site, participant_id, test, placement FROM ({_MEASURED})
+        GROUP BY ALL HAVING count(DISTINCT visit) > 1
+    ) USING (site, participant_id, test, placement)
+"""
+
+TRIAL_FATES = f"""
+    SELECT r.recording_id, r.site, r.source_path, r.status <> 'rejected' AS measured,
+           coalesce(r.cohort IN (SELECT cohort FROM cohorts), false) AS has_cohort,
+           r.recording_id IN (SELECT recording_id FROM ({_FIRST_TRIALS})) AS analysed,
+           e.code, e.title
+    FROM recordings r LEFT JOIN (
+        SELECT recording_id, min(code) AS code, arg_min(title, code) AS title
+        FROM findings WHERE severity = 'error' GROUP BY recording_id
+    ) e USING (recording_id)
+"""
+UNMATCHED_FILES = "SELECT DISTINCT site, source_path FROM files WHERE role = 'unmatched'"
+
+METHOD_RUNS = """
+    SELECT recording_id, site, participant_id, cohort, test, placement, duration_s, m.method,
+           succeeded, elapsed_s, coalesce(trained_on_participant, false) AS trained_on
+    FROM method_runs m JOIN recordings USING (recording_id)
+"""
+REFERENCE_SEGMENTS = "SELECT recording_id, phase, start_s, end_s FROM reference_segments"
+SCORED_SEGMENTS = """
+    SELECT recording_id, method, phase, start_s, end_s
+    FROM automatic_segments SEMI JOIN reference_segments USING (recording_id)
+"""
+CADENCES = """
+    SELECT site, participant_id, test, value AS cadence_spm
+    FROM features JOIN recordings USING (recording_id)
+    WHERE feature = 'w_cadence' AND value > 0
+"""
+# Every condition of a test is asked of every run of a method, so a run with no answer fails it.
+CONDITION_COUNTS = """
+    SELECT site, test, placement, cohort, m.method, asked.condition, count(*) AS n,
+           count(*) FILTER (c.passed) AS n_passed
+    FROM method_runs m
+    JOIN recordings USING (recording_id)
+    JOIN (
+        SELECT DISTINCT test, condition FROM conditions JOIN recordings USING (recording_id)
+    ) asked USING (test)
+    LEFT JOIN conditions c
+        ON c.recording_id = m.recording_id AND c.method = m.method AND c.condition = asked.condition
+    GROUP BY ALL
+"""
+# Duplicates and excluded trials have no run of a method, and are no failure of one.
+FEATURE_PAIRS = """
+    SELECT recording_id, site, participant_id, cohort, test, placement, feature, source,
+           CASE WHEN path_dependent THEN path_m END AS path_m,
+           given.value AS reference_value, measured.value AS value,
+           recording_id IN (SELECT recording_id FROM segments WHERE corrected) AS corrected
+    FROM reference_features given
+    JOIN recordings USING (recording_id)
+    JOIN feature_dictionary USING (feature)
+    LEFT JOIN features measured USING (recording_id, feature)
+    WHERE given.value IS NOT NULL AND recording_id IN (SELECT recording_id FROM method_runs)
+"""

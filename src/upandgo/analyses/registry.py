@@ -1,0 +1,155 @@
+"""The list of analyses. Each is a module with one function:
+
+    run(frames, study, notes) -> {table's name: its rows}
+
+`frames` holds the result of each of its queries. The module is imported on first use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from upandgo.analyses import queries
+from upandgo.analyses.tables import clinimetrics, cohorts, validity
+from upandgo.analyses.tables.shared import NOTES
+from upandgo.schemas.columns import ResultTable
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from upandgo.schemas.study import Study
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """An analysis: the SQL that it reads, by name, and the tables that it fills."""
+
+    name: str
+    inputs: dict[str, str]
+    tables: tuple[ResultTable, ...]
+    # Whether it has independent jobs that are worth spreading over processes.
+    parallel: bool = False
+
+    def run(
+        self, frames: Mapping[str, DataFrame], study: Study, map: Map = map
+    ) -> dict[str, DataFrame]:
+        """A frame for each table, with its declared columns and types, and one of `notes`.
+
+        `map` runs picklable jobs and gives their results in order, as an executor's does. Neither
+        it nor the order of the rows in `frames` changes the result.
+        """
+        from upandgo.analyses.frames import conformed, in_order
+        from upandgo.analyses.notes import Notes
+
+        module = import_module(f"upandgo.analyses.{self.name}")
+        notes = Notes()
+        ordered = {name: in_order(frames[name]) for name in self.inputs}
+        results = module.run(ordered, study, notes, **({"map": map} if self.parallel else {}))
+        results[NOTES.name] = notes.rows
+        return {t.name: conformed(results[t.name], t) for t in (*self.tables, NOTES)}
+
+
+_CROSS_SECTION = {
+    "people": queries.PEOPLE,
+    "visit_features": queries.FIRST_VISIT_FEATURES,
+    "feature_dictionary": queries.DICTIONARY,
+}
+_TRIALS = {
+    "recordings": queries.MEASURED_TRIALS,
+    "features_wide": queries.TRIAL_FEATURES,
+    "feature_dictionary": queries.DICTIONARY,
+}
+_PARTICIPANTS = {"participants": queries.PARTICIPANTS}
+_SCORES = {"scores": queries.FIRST_VISIT_SCORES}
+
+ANALYSES: tuple[Analysis, ...] = (
+    Analysis(
+        "agreement",
+        {
+            "method_runs": queries.METHOD_RUNS,
+            "reference_segments": queries.REFERENCE_SEGMENTS,
+            "automatic_segments": queries.SCORED_SEGMENTS,
+            "cadences": queries.CADENCES,
+            "conditions": queries.CONDITION_COUNTS,
+        },
+        (
+            validity.AGREEMENT,
+            validity.AGREEMENT_BY_COHORT,
+            validity.AGREEMENT_BY_METHOD,
+            validity.AGREEMENT_TRIALS,
+            validity.METHOD_SUMMARY,
+            validity.CONDITION_RATES,
+        ),
+    ),
+    Analysis(
+        "feature_agreement",
+        {"pairs": queries.FEATURE_PAIRS},
+        (
+            validity.FEATURE_AGREEMENT,
+            validity.FEATURE_AGREEMENT_POOLED,
+            validity.FEATURE_AGREEMENT_TRIALS,
+        ),
+    ),
+    Analysis(
+        "file_counts",
+        {"recordings": queries.TRIAL_FATES, "unmatched": queries.UNMATCHED_FILES},
+        (cohorts.FILE_COUNTS, cohorts.FILE_LOSSES),
+    ),
+    Analysis(
+        "cohorts",
+        _CROSS_SECTION | _PARTICIPANTS | _SCORES,
+        (
+            cohorts.COHORT_SIZES,
+            cohorts.COHORT_CHARACTERISTICS,
+            cohorts.REFERENCE_VALUES,
+            clinimetrics.FIRST_VISITS,
+        ),
+    ),
+    Analysis("outliers", _TRIALS, (cohorts.OUTLIERS,)),
+    Analysis(
+        "group_tests",
+        _CROSS_SECTION,
+        (
+            cohorts.NORMALITY_TESTS,
+            cohorts.GROUP_TESTS,
+            cohorts.PAIRWISE_TESTS,
+            cohorts.SIGNIFICANT_FEATURES,
+        ),
+    ),
+    Analysis(
+        "adjusted_differences", _CROSS_SECTION | _PARTICIPANTS, (cohorts.ADJUSTED_DIFFERENCES,)
+    ),
+    Analysis("site_effects", _CROSS_SECTION, (cohorts.SITE_EFFECTS,)),
+    Analysis("confounds", {"people": queries.PEOPLE}, (cohorts.CONFOUNDS,)),
+    Analysis(
+        "classifiers",
+        _CROSS_SECTION,
+        (
+            cohorts.CLASSIFIERS,
+            cohorts.CLASSIFIER_FOLDS,
+            cohorts.ROC_CURVES,
+            cohorts.CLASSIFIER_FEATURES,
+            cohorts.CLASSIFIER_EXCLUSIONS,
+        ),
+        parallel=True,
+    ),
+    Analysis(
+        "correlations",
+        _CROSS_SECTION | _SCORES,
+        (clinimetrics.CORRELATIONS, clinimetrics.FIRST_VISIT_SCORES),
+    ),
+    Analysis("reliability", _TRIALS, (clinimetrics.RELIABILITY,)),
+    Analysis(
+        "changes",
+        {
+            "visit_features": queries.REPEATED_VISIT_FEATURES,
+            "feature_dictionary": queries.DICTIONARY,
+        },
+        (clinimetrics.RETEST_RELIABILITY, clinimetrics.VISIT_CHANGES, clinimetrics.COHORT_CHANGES),
+    ),
+)

@@ -1,0 +1,1 @@
+"""What each analysis publishes: its views, and their columns."""

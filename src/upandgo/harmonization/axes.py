@@ -1,0 +1,169 @@
+"""Which way is up, right and forward on the body, found from the signal alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from upandgo.features.filters import band_pass, running_mean
+from upandgo.harmonization.walking import near_walking, walking_weights
+from upandgo.schemas.protocols import Placement
+from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
+
+SAME_POSTURE_DEG = 25.0
+STEP_BAND_HZ = (1.0, 3.0)
+SWING_BAND_HZ = (0.4, 3.0)
+TRANSFER_BAND_HZ = (0.1, 0.6)
+TRANSFER_REACH_S = 8.0
+# A cue starts to count at the first value, and is beyond doubt at the second.
+PENDULUM_CORRELATION = (0.3, 0.7)
+TRANSFER_SPEED_MPS = (0.06, 0.12)
+TRANSFER_LEAN = (0.08, 0.2)
+SEATED_THIGH_DEG = (20.0, 35.0)
+SWING_SKEW = (0.1, 0.6)
+# The cues' summed trust, less that of any which contradict, that settles the direction.
+SURE = 0.5
+
+
+@dataclass(frozen=True)
+class BodyAxes:
+    """Rows V, ML and AP, in the sensor's axes."""
+
+    rotation: Floats
+    walking_seen: bool
+    forward_known: bool
+
+    @property
+    def mount(self) -> str:
+        """The sensor's nearest axes, such as "+x up, +z forward"."""
+        up_axis = int(np.argmax(np.abs(self.rotation[V])))
+        text = f"{_axis_name(self.rotation[V], up_axis)} up"
+        if not self.forward_known:
+            return text
+        nearness = np.where(np.arange(3) == up_axis, -1, np.abs(self.rotation[AP]))
+        return f"{text}, {_axis_name(self.rotation[AP], int(np.argmax(nearness)))} forward"
+
+
+@dataclass(frozen=True)
+class _Motion:
+    """What the cues read, in the sensor's axes."""
+
+    gyro_dps: Floats
+    up: Floats
+    vertical_acc_mps2: Floats
+    horizontal_acc_mps2: Floats
+    walking: Floats
+    upright: Floats
+
+    def direction(self, vector: Floats) -> Floats:
+        """The unit vector of `vector`'s part across the V axis."""
+        return _unit(vector - (vector @ self.upright) * self.upright)
+
+
+def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placement) -> BodyAxes:
+    """V is up in walking. Each cue to forward is a direction whose length is the trust in it."""
+    along_up = np.einsum("ij,ij->i", acc_mps2, up)
+    vertical_acc_mps2 = along_up - GRAVITY_MPS2
+    walking = walking_weights(vertical_acc_mps2, up)
+    if not walking.any():
+        busiest = np.argmax(running_mean(vertical_acc_mps2**2, 3.0))
+        return BodyAxes(_rotation(up[busiest], np.zeros(3)), False, False)
+
+    walking = walking * _in_walking_posture(up, walking)
+    upright = _unit(walking @ up)
+    horizontal_acc_mps2 = acc_mps2 - along_up[:, None] * up
+    motion = _Motion(gyro_dps, up, vertical_acc_mps2, horizontal_acc_mps2, walking, upright)
+    forward, known = _thigh_forward(motion) if placement == "pocket" else _trunk_forward(motion)
+    return BodyAxes(_rotation(upright, forward), True, known)
+
+
+def _in_walking_posture(up: Floats, walking: Floats) -> Floats:
+    """From 0 to 1: how near each sample's posture is to that of the most convincing walking."""
+    posture = running_mean(up, 1.5)
+    anchor = _unit(posture[np.argmax(running_mean(walking, 5.0) * (walking > 0))])
+    cosine = posture @ anchor / np.maximum(np.linalg.norm(posture, axis=1), 1e-9)
+    nearness: Floats = np.clip(2 - _degrees_from(cosine) / SAME_POSTURE_DEG, 0, 1)
+    return nearness
+
+
+def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
+    pendulum, lean = _pendulum_cue(motion), _transfer_lean_cue(motion)
+    forward = pendulum + lean
+    sure = np.linalg.norm(forward) >= SURE and pendulum @ lean > -0.1
+    return forward, bool(sure)
+
+
+def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
+    seat = _seated_thigh_cue(motion)
+    swing, skew = _swing_plane(motion)
+    # A loose phone can blur either sign of gait, so it takes both to be sure.
+    vote = (np.sign(skew) * _trust(abs(skew), SWING_SKEW) + _pendulum_cue(motion) @ swing) / 2
+    gait = vote * swing
+    forward = seat + (1 - np.linalg.norm(seat)) * gait
+    sure = np.linalg.norm(forward) > SURE and seat @ gait > -SURE
+    return forward, bool(sure)
+
+
+def _pendulum_cue(motion: _Motion) -> Floats:
+    """The body vaults over the stance leg: it slows as it rises, and speeds up as it falls."""
+    rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *STEP_BAND_HZ)
+    surge_mps2 = band_pass(motion.horizontal_acc_mps2, *STEP_BAND_HZ)
+    shared = -(motion.walking * rising_mps) @ surge_mps2
+    forward = motion.direction(shared)
+    power = (motion.walking @ rising_mps**2) * (motion.walking @ (surge_mps2 @ forward) ** 2)
+    correlation = shared @ forward / max(np.sqrt(power), 1e-12)
+    return forward * _trust(correlation, PENDULUM_CORRELATION)
+
+
+def _transfer_lean_cue(motion: _Motion) -> Floats:
+    """The trunk leans forward while the body rises from a chair or sinks into one."""
+    rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
+    speed_mps = np.abs(rising_mps) * near_walking(motion.walking, TRANSFER_REACH_S)
+    weights = speed_mps**3
+    lean = -weights @ motion.up / max(weights.sum(), 1e-12)
+    forward = motion.direction(lean)
+    trust = _trust(lean @ forward, TRANSFER_LEAN) * _trust(speed_mps.max(), TRANSFER_SPEED_MPS)
+    return forward * trust
+
+
+def _seated_thigh_cue(motion: _Motion) -> Floats:
+    """The front of a seated thigh faces the ceiling. The seat is read just beside the walk."""
+    tilt_deg = _degrees_from(running_mean(motion.up @ motion.upright, 0.5))
+    tilt_deg = tilt_deg * near_walking(motion.walking, TRANSFER_REACH_S)
+    excess_deg = np.maximum(tilt_deg - SEATED_THIGH_DEG[0], 0)
+    # Weighing by the change of tilt makes a long sit count no more than a short one.
+    weights = excess_deg * np.abs(np.gradient(excess_deg))
+    return motion.direction(weights @ motion.up) * _trust(tilt_deg.max(), SEATED_THIGH_DEG)
+
+
+def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
+    """A direction in which the thigh swings, and the skew of its rate: forward is the faster."""
+    across = np.eye(3) - np.outer(motion.upright, motion.upright)
+    rate_dps = band_pass(motion.gyro_dps, *SWING_BAND_HZ) @ across
+    weights = motion.walking / motion.walking.sum()
+    hinge = np.linalg.eigh((rate_dps.T * weights) @ rate_dps)[1][:, -1]
+    swing_dps = rate_dps @ hinge
+    skew = weights @ swing_dps**3 / max((weights @ swing_dps**2) ** 1.5, 1e-12)
+    return np.cross(motion.upright, hinge), float(skew)
+
+
+def _rotation(upright: Floats, forward: Floats) -> Floats:
+    if np.linalg.norm(forward) < 1e-9:
+        forward = np.eye(3)[np.argmin(np.abs(upright))]
+    right = _unit(np.cross(forward, upright))
+    return np.array([upright, right, np.cross(upright, right)])
+
+
+def _trust(value: float, between: tuple[float, float]) -> float:
+    return float(np.interp(value, between, (0, 1)))
+
+
+def _degrees_from(cosine: Floats) -> Floats:
+    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def _unit(vector: Floats) -> Floats:
+    return vector / max(float(np.linalg.norm(vector)), 1e-12)
+
+
+def _axis_name(direction: Floats, axis: int) -> str:
+    return ("+" if direction[axis] > 0 else "-") + "xyz"[axis]

@@ -1,0 +1,108 @@
+"""The gyroscope's bias, read from the stretches in which the sensor is provably still."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, Floats, Mask, SensorSignal
+
+BLOCK_SAMPLES = 10
+WINDOW_BLOCKS = 5
+# A sitting or standing person who keeps still stays under these; scatter is summed over the axes.
+STILL_GYRO_SCATTER_DPS = 3.0
+STILL_ACC_SCATTER_MPS2 = 0.3
+STILL_TILT_RATE_DPS = 2.0
+GRAVITY_TOLERANCE_MPS2 = 1.0
+# The quietest gyroscopes scatter by about this much, so less is no better proof of stillness.
+NOISE_FLOOR_DPS = 0.3
+FROZEN_SCATTER_DPS = 1e-3
+# Windows that differ by more cannot both show the bias: one of them is a steady turn.
+AGREEMENT_DPS = 2.5
+# Bias wanders with temperature, so stillness counts for less the further it is from movement.
+NEARBY_S = 3.0
+MAX_BIAS_DPS = 60.0
+MAX_CANDIDATES = 200
+
+
+def still_bias_dps(signal: SensorSignal) -> Floats | None:
+    """What each gyroscope axis reads at rest, or None if the sensor is never provably at rest."""
+    if len(signal.gyro_dps) < BLOCK_SAMPLES * WINDOW_BLOCKS:
+        return None
+    rate_dps, scatter_dps, still = _judge_windows(signal)
+    # A held or padded value is no reading, but a noiseless simulated sensor gives nothing else.
+    live = still & (scatter_dps > FROZEN_SCATTER_DPS)
+    windows = np.flatnonzero(live if live.any() else still)
+    if not len(windows):
+        return None
+    quietness = 1 / np.maximum(scatter_dps[windows], NOISE_FLOOR_DPS) ** 2
+    weights = quietness / (1 + (_distance_s(windows, np.flatnonzero(~still)) / NEARBY_S) ** 4)
+    at_rest = _at_rest(rate_dps[windows], weights)
+    bias_dps: Floats = np.average(rate_dps[windows][at_rest], axis=0, weights=weights[at_rest])
+    return bias_dps
+
+
+def _judge_windows(signal: SensorSignal) -> tuple[Floats, Floats, Mask]:
+    """Each window's mean rate, the scatter about it, and whether it may be still."""
+    gyro_blocks, acc_blocks = _block_means(signal.gyro_dps), _block_means(signal.acc_mps2)
+    rate_dps, acc_mps2 = _window_means(gyro_blocks), _window_means(acc_blocks)
+    scatter_dps = _scatter(signal.gyro_dps, rate_dps)
+
+    offsets_s = (np.arange(WINDOW_BLOCKS) - (WINDOW_BLOCKS - 1) / 2) * BLOCK_SAMPLES / RATE_HZ
+    acc_slope = _windows(acc_blocks) @ offsets_s / (offsets_s @ offsets_s)
+    tilt_rate_dps = np.degrees(np.linalg.norm(acc_slope, axis=1) / GRAVITY_MPS2)
+
+    # Interpolation is smooth whatever the sensor did meanwhile.
+    unread = signal.in_gap | signal.gyro_clipped
+    still = (
+        (scatter_dps < STILL_GYRO_SCATTER_DPS)
+        & (_scatter(signal.acc_mps2, acc_mps2) < STILL_ACC_SCATTER_MPS2)
+        & (tilt_rate_dps < STILL_TILT_RATE_DPS)
+        & (np.abs(np.linalg.norm(acc_mps2, axis=1) - GRAVITY_MPS2) < GRAVITY_TOLERANCE_MPS2)
+        & (np.linalg.norm(rate_dps, axis=1) < MAX_BIAS_DPS)
+        & (_window_means(_block_means(unread.astype(float))) == 0)
+        & (_window_means(_block_means(signal.bridged.astype(float))) < 0.5)
+    )
+    return rate_dps, scatter_dps, still
+
+
+def _at_rest(rate_dps: Floats, weights: Floats) -> Mask:
+    """The best-supported group of windows that agree on the bias."""
+    candidates = rate_dps[np.argsort(-weights, kind="stable")[:MAX_CANDIDATES]]
+    distance2 = (
+        np.square(candidates).sum(axis=1)[:, None]
+        + np.square(rate_dps).sum(axis=1)
+        - 2 * candidates @ rate_dps.T
+    )
+    agreeing = distance2 < AGREEMENT_DPS**2
+    best: Mask = agreeing[np.argmax(agreeing @ weights)]
+    return best
+
+
+def _distance_s(windows: np.ndarray, moving: np.ndarray) -> Floats:
+    """From each of `windows` to the nearest of `moving`."""
+    if not len(moving):
+        return np.zeros(len(windows))
+    after = np.searchsorted(moving, windows)
+    neighbours = moving[np.clip([after - 1, after], 0, len(moving) - 1)]
+    distance_s: Floats = np.abs(neighbours - windows).min(axis=0) * BLOCK_SAMPLES / RATE_HZ
+    return distance_s
+
+
+def _scatter(values: Floats, window_means: Floats) -> Floats:
+    mean_square = _window_means(_block_means(np.einsum("ij,ij->i", values, values)))
+    scatter: Floats = np.sqrt(np.maximum(mean_square - np.square(window_means).sum(axis=1), 0))
+    return scatter
+
+
+def _block_means(values: Floats) -> Floats:
+    starts = np.arange(0, len(values) - BLOCK_SAMPLES + 1, BLOCK_SAMPLES)
+    means: Floats = np.add.reduceat(values[: starts[-1] + BLOCK_SAMPLES], starts) / BLOCK_SAMPLES
+    return means
+
+
+def _windows(blocks: Floats) -> Floats:
+    return sliding_window_view(blocks, WINDOW_BLOCKS, axis=0)
+
+
+def _window_means(blocks: Floats) -> Floats:
+    means: Floats = _windows(blocks).mean(axis=-1)
+    return means

@@ -1,0 +1,52 @@
+"""From the sensor's axes to the body's, whatever the mount."""
+
+import numpy as np
+
+from upandgo.harmonization.axes import find_axes
+from upandgo.harmonization.bias import still_bias_dps
+from upandgo.harmonization.orientation import estimate_orientation, heading_deg
+from upandgo.schemas.findings import measuring
+from upandgo.schemas.protocols import Placement
+from upandgo.schemas.signals import BodySignal, SensorSignal
+
+# More than a calibrated gyroscope shows, so worth a word to whoever keeps the device.
+LARGE_BIAS_DPS = 5.0
+
+
+def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
+    """Remove the gyroscope's bias, and turn the signal so that its columns are V, ML and AP."""
+    findings = list(signal.findings)
+    bias_dps = still_bias_dps(signal)
+    bias_size_dps = None if bias_dps is None else float(np.linalg.norm(bias_dps))
+    if bias_size_dps is not None and bias_size_dps > LARGE_BIAS_DPS:
+        message = f"The gyroscope read {bias_size_dps:.1f} deg/s at rest. This was removed."
+        findings.append(measuring.LARGE_GYRO_BIAS.found(message))
+
+    orientation = estimate_orientation(
+        signal.acc_mps2,
+        signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps,
+        bias_known=bias_dps is not None,
+    )
+    axes = find_axes(signal.acc_mps2, orientation.gyro_dps, orientation.up, placement)
+    if not axes.walking_seen:
+        message = "No steady walking was seen, so the body's axes could not be found."
+        findings.append(measuring.AXES_UNKNOWN.found(message))
+    elif not axes.forward_known:
+        message = "Neither the steps nor a chair transfer show for sure which way is forward."
+        findings.append(measuring.FORWARD_UNKNOWN.found(message))
+
+    to_body = axes.rotation.T
+    up, gyro_dps = orientation.up @ to_body, orientation.gyro_dps @ to_body
+    return BodySignal(
+        acc_mps2=signal.acc_mps2 @ to_body,
+        gyro_dps=gyro_dps,
+        acc_clipped=signal.acc_clipped,
+        gyro_clipped=signal.gyro_clipped,
+        bridged=signal.bridged,
+        in_gap=signal.in_gap,
+        findings=tuple(findings),
+        up=up,
+        heading_deg=heading_deg(up, gyro_dps),
+        mount=axes.mount,
+        gyro_bias_dps=bias_size_dps,
+    )

@@ -1,0 +1,198 @@
+"""The feature dictionary, behind the warehouse's columns, the docs and the pooling rule.
+
+Published features and their labels are those of Albites-Sanabria et al. 2025, Table III.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from upandgo.schemas.protocols import Protocol
+
+FeaturePhase = Literal["StW", "W", "T1", "T2", "T3", "TtS", "Total"]
+
+SENSORS = ("acc", "gyro")
+AXES = ("v", "ml", "ap")
+STATISTICS = ("max", "range", "mean", "rms", "njs")
+# The phases that have signal statistics, and the protocol's phase on which each of them rests.
+SIGNAL_PHASES: dict[FeaturePhase, str] = {
+    "StW": "stand_up",
+    "T1": "corner_out",
+    "T2": "turn_around",
+    "T3": "corner_back",
+    "TtS": "final_turn",
+}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One measure of a trial. A value outside `plausible` is kept, with a warning."""
+
+    name: str
+    label: str
+    unit: str
+    description: str
+    published: bool
+    path_dependent: bool
+    phase: FeaturePhase
+    plausible: tuple[float, float] | None
+
+
+_PHASE_WORDS = {
+    "StW": "sit-to-walk",
+    "T1": "the corner on the way out",
+    "T2": "the turn around",
+    "T3": "the corner on the way back",
+    "TtS": "turn-to-sit",
+}
+_AXIS_WORDS = {"v": "vertical", "ml": "mediolateral", "ap": "anteroposterior"}
+_STATISTIC_WORDS = {
+    "max": ("Max", "Maximum"),
+    "range": ("Range", "Maximum less minimum"),
+    "mean": ("Mean", "Mean"),
+    "rms": ("RMS", "Root mean square, about its mean,"),
+    "njs": ("NJS", "Normalized jerk score"),
+}
+# What a trunk or a thigh stays well within, once filtered at 5 Hz.
+_SIGNAL_LIMITS = {"acc": 50.0, "gyro": 800.0}
+
+
+def _feature(
+    phase: FeaturePhase,
+    name: str,
+    label: str,
+    unit: str,
+    description: str,
+    plausible: tuple[float, float] | None,
+    *,
+    published: bool = False,
+    path_dependent: bool = False,
+) -> Feature:
+    return Feature(
+        name=f"{phase.lower()}_{name}",
+        label=f"{phase}-{label}",
+        unit=unit,
+        description=description,
+        published=published,
+        path_dependent=path_dependent,
+        phase=phase,
+        plausible=plausible,
+    )
+
+
+def _signal_statistic(phase: FeaturePhase, statistic: str, sensor: str, axis: str) -> Feature:
+    label, words = _STATISTIC_WORDS[statistic]
+    if phase == "StW" and (sensor == "acc") == (axis == "ml"):
+        words = {"max": "Largest size", "mean": "Size of the mean"}.get(statistic, words)
+    if sensor == "acc":
+        quantity = f"the {_AXIS_WORDS[axis]} acceleration"
+        unit = "m" if statistic == "njs" else "m/s^2"
+    else:
+        quantity = f"the angular rate about the {_AXIS_WORDS[axis]} axis"
+        unit = "1" if statistic == "njs" else "deg/s"
+    limit = _SIGNAL_LIMITS[sensor]
+    plausible = {"max": (-limit, limit), "mean": (-limit, limit), "range": (0, 2 * limit)}
+    plausible["rms"] = (0, limit)
+    return _feature(
+        phase,
+        f"{statistic}_{sensor}_{axis}",
+        f"{label} {sensor.capitalize()}{axis.upper()}",
+        unit,
+        f"{words} of {quantity} in {_PHASE_WORDS[phase]}",
+        plausible.get(statistic),
+        published=True,
+    )
+
+
+def _of_signal_phase(phase: FeaturePhase) -> Iterator[Feature]:
+    words = _PHASE_WORDS[phase]
+    is_transfer = phase in ("StW", "TtS")
+    duration_s = (0.4, 90) if is_transfer else (0.2, 60)
+    yield _feature(
+        phase, "duration", "Duration", "s", f"Duration of {words}", duration_s, published=True
+    )
+    if phase != "StW":
+        # Wider than the protocol's own ranges, which have a finding of their own.
+        angle_deg = (20, 180) if phase in ("T1", "T3") else (45, 360)
+        description = f"Unsigned angle turned in {words}"
+        yield _feature(phase, "angle", "V Angle", "deg", description, angle_deg, published=True)
+        description = f"Steps taken while turning in {words}"
+        yield _feature(phase, "steps", "Steps", "steps", description, (0, 100))
+    if is_transfer:
+        description = f"Range of the trunk's pitch (the thigh's, in a pocket) in {words}"
+        yield _feature(phase, "flexion_range", "Flexion Range", "deg", description, (2, 150))
+    description = f"Spectral arc length of the angular speed in {words}; nearer zero is smoother"
+    yield _feature(phase, "sparc", "SPARC", "1", description, None)
+    for statistic in STATISTICS:
+        for sensor in SENSORS:
+            for axis in AXES:
+                yield _signal_statistic(phase, statistic, sensor, axis)
+
+
+# fmt: off
+_OF_WALKING = (
+    _feature("W", "cadence", "Cadence", "steps/min",
+             "Steps a minute in the straight walks", (20, 240), published=True),
+    _feature("W", "stride_length", "Stride Length", "m",
+             "Mean length of a stride in the straight walks, by an inverted pendulum model",
+             (0.1, 2.4), published=True),
+    _feature("W", "speed", "Speed", "m/s",
+             "Speed in the straight walks, from cadence and stride length",
+             (0.05, 3), published=True),
+    _feature("W", "gait_initiation", "Gait Initiation", "s",
+             "From the end of rising to the first step; negative if the step comes first",
+             (-5, 60), published=True),
+    _feature("W", "duration", "Duration", "s",
+             "From the first step to the final turn or, with no chair, to the last step",
+             (1, 600), path_dependent=True),
+    _feature("W", "steps", "Steps", "steps",
+             "Steps taken in walking, those in its turns included", (2, 1000), path_dependent=True),
+    _feature("W", "path_speed", "Path Speed", "m/s",
+             "The length of the declared path over the walking time", (0.02, 3.5)),
+    _feature("W", "step_time_variability", "Step Time Variability", "%",
+             "Coefficient of variation of each foot's step time in the straight walks", (0, 60)),
+    _feature("W", "sparc", "SPARC", "1",
+             "Median spectral arc length of a stride's angular speed; nearer zero is smoother",
+             None),
+)
+_SIT_INITIATION = _feature(
+    "TtS", "sit_initiation", "Sit Initiation", "s",
+    "From the end of the final turn to the start of sitting; negative if they overlap",
+    (-20, 60), published=True,
+)
+_OF_WHOLE_TEST = (
+    _feature("Total", "duration", "Duration", "s",
+             "Duration of the whole test", (1.5, 900), path_dependent=True),
+    _feature("Total", "duration_standard", "Duration, Standard Path (estimate)", "s",
+             "Estimate of the whole test's duration over the standard distance: "
+             "20 m for an L-test, 6 m for a Timed Up and Go", (2, 1500)),
+)
+# fmt: on
+
+FEATURES: dict[str, Feature] = {
+    feature.name: feature
+    for feature in (
+        *_OF_WHOLE_TEST,
+        *_of_signal_phase("StW"),
+        *_OF_WALKING,
+        *_of_signal_phase("T1"),
+        *_of_signal_phase("T2"),
+        *_of_signal_phase("T3"),
+        _SIT_INITIATION,
+        *_of_signal_phase("TtS"),
+    )
+}
+
+
+def features_of(protocol: Protocol) -> tuple[str, ...]:
+    """The names of the features that a test has, in the dictionary's order."""
+    absent = {phase for phase, name in SIGNAL_PHASES.items() if name not in protocol.phase_names}
+    applies = {
+        "w_gait_initiation": protocol.uses_chair,
+        "total_duration_standard": protocol.standard_distance_m is not None,
+    }
+    return tuple(
+        name
+        for name, feature in FEATURES.items()
+        if feature.phase not in absent and applies.get(name, True)
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from upandgo.features.filters import band_pass, running_mean
-from upandgo.harmonization.walking import near_walking, walking_weights
+from upandgo.features.walking import near_walking, walking_weights
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
 

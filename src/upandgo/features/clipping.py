@@ -1,0 +1,53 @@
+"""What clipping may have hidden, and which features would have shown it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from upandgo.schemas.signals import AP, ML, RATE_HZ, BodySignal, Floats, Mask, V
+
+# Features that move by more than this when the lost peaks are put back are not reported.
+TOLERANCE = 0.02
+
+
+def with_peaks_restored(signal: BodySignal) -> BodySignal:
+    """The signal as it may have been: each clipped run becomes the arch that its flanks suggest."""
+    lost_dps = _lost(signal.gyro_dps, signal.gyro_clipped)
+    lost_pitch_rad = -np.radians(np.cumsum(lost_dps[:, ML])) / RATE_HZ
+    up = signal.up.copy()
+    cosine, sine = np.cos(lost_pitch_rad), np.sin(lost_pitch_rad)
+    up[:, V] = cosine * signal.up[:, V] + sine * signal.up[:, AP]
+    up[:, AP] = cosine * signal.up[:, AP] - sine * signal.up[:, V]
+    return replace(
+        signal,
+        acc_mps2=signal.acc_mps2 + _lost(signal.acc_mps2, signal.acc_clipped),
+        gyro_dps=signal.gyro_dps + lost_dps,
+        heading_deg=signal.heading_deg + np.cumsum((lost_dps * signal.up).sum(axis=1)) / RATE_HZ,
+    )
+
+
+def distorted(measured: dict[str, float], restored: dict[str, float]) -> set[str]:
+    """The features on which the two signals disagree."""
+
+    def scale(name: str) -> float:
+        # A mean or a maximum can lie near zero by chance; its channel's RMS says what is small.
+        rms_name = name.replace("_mean_", "_rms_").replace("_max_", "_rms_")
+        return max(abs(measured[name]), abs(measured[rms_name]))
+
+    return {
+        name
+        for name, value in measured.items()
+        if abs(restored.get(name, value) - value) > TOLERANCE * scale(name)
+    }
+
+
+def _lost(values: Floats, clipped: Mask) -> Floats:
+    lost = np.zeros_like(values)
+    last = len(values) - 1
+    for start, stop in np.flatnonzero(np.diff(clipped, prepend=False, append=False)).reshape(-1, 2):
+        before, after = max(start - 1, 0), min(stop, last)
+        rise = values[before] - values[max(before - 1, 0)]
+        fall = values[after] - values[min(after + 1, last)]
+        share = np.linspace(0, 1, after - before + 1)[:, None]
+        lost[before : after + 1] = (rise + fall) / 2 * (after - before) * share * (1 - share)
+    return lost

@@ -1,0 +1,39 @@
+"""The statistics of one stretch of signal. Columns are channels; rows are samples."""
+
+import numpy as np
+from scipy.fft import rfft, rfftfreq
+
+from upandgo.schemas.signals import RATE_HZ, Floats
+
+# As Balasubramanian et al. 2015, doi:10.1186/s12984-015-0090-9, recommend.
+SPARC_MAX_HZ = 10.0
+SPARC_THRESHOLD = 0.05
+SPARC_PADDING = 16
+
+
+def jerk_score_m(acc_mps2: Floats, duration_s: float) -> Floats:
+    """sqrt(T^5 / 2 * integral of (da/dt)^2)."""
+    return _normalized(np.diff(acc_mps2, axis=0) * RATE_HZ, duration_s)
+
+
+def angular_jerk_score(gyro_dps: Floats, duration_s: float, angle_deg: float) -> Floats:
+    """sqrt(T^5 / (2 angle^2) * integral of (d2w/dt2)^2), which has no unit."""
+    return _normalized(np.diff(gyro_dps, n=2, axis=0) * RATE_HZ**2, duration_s) / abs(angle_deg)
+
+
+def spectral_arc_length(speeds: Floats, rate_hz: float = RATE_HZ) -> Floats:
+    """Minus the length of each column's spectrum, scaled to a unit square; NaN if nothing moves."""
+    size = SPARC_PADDING * 2 ** int(np.ceil(np.log2(len(speeds))))
+    spectrum = np.abs(rfft(speeds, size, axis=0)[rfftfreq(size, 1 / rate_hz) <= SPARC_MAX_HZ])
+    peak = spectrum.max(axis=0)
+    spectrum = spectrum / np.where(peak > 0, peak, np.nan)
+    last = np.maximum(len(spectrum) - 1 - np.argmax(spectrum[::-1] >= SPARC_THRESHOLD, axis=0), 1)
+    pieces = np.hypot(1 / last, np.diff(spectrum, axis=0))
+    length: Floats = np.where(np.arange(len(pieces))[:, None] < last, pieces, 0).sum(axis=0)
+    return -length
+
+
+def _normalized(jerk: Floats, duration_s: float) -> Floats:
+    integral = np.mean(jerk**2, axis=0) * duration_s
+    score: Floats = np.sqrt(duration_s**5 / 2 * integral)
+    return score

@@ -1,0 +1,57 @@
+"""The phases of the instrumented L-test, as stretches of time derived from a segmentation."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from upandgo.schemas.features import SIGNAL_PHASES, FeaturePhase
+from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN, STAND_UP, Protocol
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import Floats
+
+
+class Span(NamedTuple):
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Features that rest on one span: on all of its signal, or only on the times of its ends."""
+
+    values: dict[str, float]
+    span: Span
+    reads_signal: bool
+
+
+def phase_spans(
+    segmentation: Segmentation, protocol: Protocol, contacts_s: Floats
+) -> dict[FeaturePhase, Span]:
+    """StW, W, T1, T2, T3 and TtS, those that the test has, and the whole test."""
+    first, last = (segmentation[protocol.phase_names[end]] for end in (0, -1))
+    spans: dict[FeaturePhase, Span] = {
+        phase: Span(segmentation[name].start_s, segmentation[name].end_s)
+        for phase, name in SIGNAL_PHASES.items()
+        if name in protocol.phase_names
+    }
+    spans["Total"] = spans["W"] = Span(first.start_s, last.end_s)
+    if protocol.uses_chair:
+        first_step_s = _first_step_s(segmentation, protocol, contacts_s)
+        turning_s = segmentation[FINAL_TURN.name].start_s
+        spans["StW"] = Span(first.start_s, max(first.end_s, first_step_s))
+        spans["W"] = Span(first_step_s, turning_s)
+        spans["TtS"] = Span(turning_s, segmentation[SIT_DOWN.name].end_s)
+    return spans
+
+
+def _first_step_s(segmentation: Segmentation, protocol: Protocol, contacts_s: Floats) -> float:
+    if segmentation.first_step_s is not None:
+        return segmentation.first_step_s
+    rise, walk = segmentation[STAND_UP.name], segmentation[protocol.of_kind("walk")[0].name]
+    # Leaving the seat loads the trunk as a step does, and lies in the first half of rising.
+    off_the_seat_s = (rise.start_s + rise.end_s) / 2
+    steps_s = contacts_s[(contacts_s > off_the_seat_s) & (contacts_s < walk.end_s)]
+    return float(steps_s[0]) if len(steps_s) else walk.start_s

@@ -5,24 +5,23 @@ whenever one of its inputs changes.
 """
 
 DICTIONARY = """
-    SELECT feature, label, published, path_dependent, phase, feature_order FROM feature_dictionary
+    SELECT feature, published, path_dependent, phase, feature_order FROM feature_dictionary
 """
 
-_MEASURED = """
+MEASURED_TRIALS = """
     SELECT recording_id, site, participant_id, visit, visit_order, trial, cohort, test, placement,
            path_m, device
     FROM recordings JOIN visits USING (visit)
     WHERE status <> 'rejected' AND cohort IN (SELECT cohort FROM cohorts)
 """
 _FIRST_TRIALS = f"""
-    SELECT * FROM ({_MEASURED})
+    SELECT * FROM ({MEASURED_TRIALS})
     QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, test, placement)
 """
 _FIRST_VISITS = f"""
     SELECT DISTINCT site, participant_id, test, placement, cohort, visit FROM ({_FIRST_TRIALS})
 """
 
-MEASURED_TRIALS = _MEASURED
 TRIAL_FEATURES = "SELECT * FROM features_wide"
 
 PEOPLE = f"""
@@ -34,7 +33,8 @@ PEOPLE = f"""
 """
 FIRST_VISIT_FEATURES = f"""
     SELECT site, participant_id, test, placement, path_m, feature, value
-    FROM visit_features SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id, test, placement, visit)
+    FROM visit_features
+    SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id, test, placement, visit)
     WHERE value IS NOT NULL
 """
 PARTICIPANTS = f"""
@@ -56,7 +56,7 @@ FIRST_VISIT_SCORES = f"""
 REPEATED_VISIT_FEATURES = f"""
     SELECT site, participant_id, cohort, test, placement, visit, visit_order, path_m, feature, value
     FROM visit_features SEMI JOIN (
-        SELECT site, participant_id, test, placement FROM ({_MEASURED})
+        SELECT site, participant_id, test, placement FROM ({MEASURED_TRIALS})
         GROUP BY ALL HAVING count(DISTINCT visit) > 1
     ) USING (site, participant_id, test, placement)
 """

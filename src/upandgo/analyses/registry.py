@@ -147,6 +147,7 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "changes",
         {
+            "people": queries.PEOPLE,
             "visit_features": queries.REPEATED_VISIT_FEATURES,
             "feature_dictionary": queries.DICTIONARY,
         },

@@ -1,0 +1,32 @@
+"""Intervals that resample people, since one person's trials are not independent."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from upandgo.analyses.notes import MIN_IN_GROUP
+
+RESAMPLES = 2000
+
+
+def mean_interval(values: NDArray[np.float64], person: NDArray, seed: int) -> tuple[float, float]:
+    """The 95% interval of the mean over trials; NaN for too few people. NaN values are skipped."""
+    known = ~np.isnan(values)
+    _, index, trials = np.unique(person[known], return_inverse=True, return_counts=True)
+    n = len(trials)
+    if n < MIN_IN_GROUP:
+        return np.nan, np.nan
+    draws = _draws(n, seed)
+    means = np.bincount(index, values[known])[draws].sum(axis=1) / trials[draws].sum(axis=1)
+    # Plain percentiles are too narrow for few people; these are expanded (Hesterberg 2015).
+    tail = special.ndtr(np.sqrt(n / (n - 1)) * special.stdtrit(n - 1, 0.025))
+    lower, upper = np.quantile(means, [tail, 1 - tail])
+    return float(lower), float(upper)
+
+
+@lru_cache(maxsize=2)
+def _draws(n: int, seed: int) -> NDArray[np.int32]:
+    # Seeded afresh, so that no interval depends on which others were computed before it.
+    return np.random.default_rng(seed).integers(n, size=(RESAMPLES, n), dtype=np.int32)

@@ -1,0 +1,77 @@
+"""Which groups of people are large enough to compare, and the Kruskal-Wallis test across them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
+from upandgo.analyses.panels import Matrix, Panel, count_known, varies
+from upandgo.analyses.ranks import RankedGroups
+from upandgo.analyses.significance import with_adjusted
+from upandgo.schemas.study import Study
+
+
+@dataclass(frozen=True)
+class GroupTest:
+    """The columns that could be tested, each group's values of them, and a result for each."""
+
+    panel: Panel
+    groups: list[Matrix]
+    ranked: RankedGroups
+    results: pd.DataFrame
+
+
+def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) -> GroupTest:
+    """Tests each feature across those levels of `factor` in which enough people have it."""
+    groups = [panel.values[(panel.rows[factor] == level).to_numpy()] for level in levels]
+    large = np.array([count_known(group) >= MIN_IN_GROUP for group in groups])
+    groups = [np.where(keep, group, np.nan) for group, keep in zip(groups, large, strict=True)]
+    enough = large.sum(axis=0) >= 2
+    testable = enough & varies(np.vstack(groups))
+
+    what = f"test across {factor}s"
+    too_few = f"fewer than two {factor}s have {MIN_IN_GROUP} people with a value"
+    notes.left_out(panel.where, panel.columns[~enough], what, too_few)
+    notes.left_out(panel.where, panel.columns[enough & ~testable], what, "it is constant")
+
+    panel, groups = panel.of_columns(testable), [group[:, testable] for group in groups]
+    ranked = RankedGroups(groups)
+    statistic, p_values = ranked.kruskal_wallis()
+    results = panel.results(
+        n=ranked.n,
+        n_groups=ranked.n_groups,
+        statistic=statistic,
+        effect_size=statistic / (ranked.n - 1),
+        **with_adjusted(p_values),
+    )
+    return GroupTest(panel, groups, ranked, results)
+
+
+def against_reference(
+    panel: Panel, study: Study, notes: Notes, what: str, minimum: int
+) -> Iterator[Panel]:
+    """Each cohort together with the reference cohort, where both have `minimum` people."""
+    reference, sizes = study.reference_cohort, panel.rows["cohort"].value_counts()
+    others = [cohort for cohort in panel.cohort_codes(study) if cohort != reference]
+    if not others:
+        notes.add(
+            panel.where,
+            f"No {what}: only the reference cohort, {reference}, has done this test with this "
+            "placement.",
+        )
+    for cohort in others:
+        n, n_reference = sizes[cohort], sizes.get(reference, 0)
+        if min(n, n_reference) >= minimum:
+            yield panel.of_rows(
+                panel.rows["cohort"].isin([cohort, reference]),
+                cohort=cohort,
+                reference_cohort=reference,
+            )
+        else:
+            notes.add(
+                panel.where | {"cohort": cohort},
+                f"No {what} for {cohort}: it has {people(n)} and {reference} has "
+                f"{people(n_reference)}, and each needs {minimum}.",
+            )

@@ -1,0 +1,59 @@
+"""A two-class random forest over scikit-learn's trees, for the hundred thousand trees of a study.
+
+On a few dozen people, RandomForestClassifier spends four fifths of its time cloning and checking
+each tree. This grows the same trees without that: on labels of 0 and 1, a regression tree splits
+as a Gini tree does, and its leaves hold the share of 1s.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn import config_context
+from sklearn.tree import DecisionTreeRegressor
+
+Values = NDArray[np.float32]
+
+
+class Forest:
+    """Trees on bootstrap samples, with the square root of the features tried at each split."""
+
+    def __init__(
+        self,
+        values: Values,
+        labels: NDArray[np.bool_],
+        *,
+        n_trees: int,
+        min_leaf: int = 1,
+        random: np.random.RandomState,
+    ) -> None:
+        n, targets = len(labels), labels.astype(float)
+        self._values, self._targets = np.ascontiguousarray(values), targets
+        self._times_drawn = random.multinomial(n, np.full(n, 1 / n), size=n_trees).astype(float)
+        with config_context(skip_parameter_validation=True, assume_finite=True):
+            self._trees = [
+                DecisionTreeRegressor(
+                    max_features="sqrt", min_samples_leaf=min_leaf, random_state=random
+                )
+                .fit(self._values, targets, sample_weight=weights, check_input=False)
+                .tree_
+                for weights in self._times_drawn
+            ]
+
+    def importances(self) -> NDArray[np.float64]:
+        """Each feature's mean share of the fall in impurity."""
+        return np.mean([tree.compute_feature_importances() for tree in self._trees], axis=0)
+
+    def probabilities(self, values: Values, n_trees: int) -> NDArray[np.float64]:
+        """By the first `n_trees` trees, which are a forest of that size."""
+        return self._votes(np.ascontiguousarray(values), n_trees).mean(axis=0)
+
+    def out_of_bag_error(self, n_trees: int) -> float:
+        """The Brier score when each person is judged only by the trees that never saw them."""
+        unseen = self._times_drawn[:n_trees] == 0
+        judged = unseen.any(axis=0)
+        sums = (self._votes(self._values, n_trees) * unseen).sum(axis=0)
+        return float(
+            np.mean((sums[judged] / unseen.sum(axis=0)[judged] - self._targets[judged]) ** 2)
+        )
+
+    def _votes(self, values: Values, n_trees: int) -> NDArray[np.float64]:
+        return np.array([tree.predict(values).ravel() for tree in self._trees[:n_trees]])

@@ -1,0 +1,114 @@
+"""Discriminant validity: Shapiro-Wilk, Kruskal-Wallis and Dunn's test on every feature."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from upandgo.analyses.comparisons import GroupTest, across_groups
+from upandgo.analyses.confounds import confounded_with
+from upandgo.analyses.frames import Rows
+from upandgo.analyses.notes import MIN_IN_GROUP, Notes, listed, people
+from upandgo.analyses.panels import Frames, Panel, person_panels, varies
+from upandgo.analyses.ranks import cliffs_delta
+from upandgo.analyses.significance import ALPHA, adjusted, with_adjusted
+from upandgo.schemas.study import Study
+
+
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+    normality, overall, pairwise, counted = [], [], [], []
+    for panel in person_panels(frames):
+        large = []
+        for cohort in panel.cohorts(study):
+            if len(cohort) >= MIN_IN_GROUP:
+                large.append(cohort.where["cohort"])
+                normality.append(_normality(cohort, notes))
+            else:
+                notes.add(
+                    cohort.where,
+                    f"{cohort.where['cohort']} is in no test: it has {people(len(cohort))}, and "
+                    f"a group needs {MIN_IN_GROUP}.",
+                )
+        if len(large) < 2:
+            notes.add(
+                panel.where,
+                f"Cohorts are not compared: that needs two with {MIN_IN_GROUP} people each, and "
+                + (f"only {listed(large)} has" if large else "none has")
+                + " that many.",
+            )
+            continue
+        test = across_groups(panel, "cohort", large, notes)
+        pairs = _dunn(test, large)
+        overall.append(test.results)
+        pairwise.append(pairs)
+        if study.reference_cohort in large:
+            counted.append(_count_by_phase(pairs, study.reference_cohort))
+        else:
+            notes.add(
+                panel.where,
+                f"No cohort is set against the reference cohort, {study.reference_cohort}: it "
+                f"has fewer than {MIN_IN_GROUP} people here.",
+            )
+    return {
+        "normality_tests": normality,
+        "group_tests": overall,
+        "pairwise_tests": pairwise,
+        "significant_features": counted,
+    }
+
+
+def _normality(cohort: Panel, notes: Notes) -> pd.DataFrame:
+    enough, varying = cohort.counts >= MIN_IN_GROUP, varies(cohort.values)
+    what = f"test of normality in {cohort.where['cohort']}"
+    too_few = f"fewer than {MIN_IN_GROUP} people have a value"
+    notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
+    notes.left_out(cohort.where, cohort.columns[enough & ~varying], what, "it is constant")
+    cohort = cohort.of_columns(enough & varying)
+    tests = [stats.shapiro(column[~np.isnan(column)]) for column in cohort.values.T]
+    statistic, p_values = np.array(tests).reshape(-1, 2).T
+    return cohort.results(n=cohort.counts, statistic=statistic, **with_adjusted(p_values))
+
+
+def _dunn(test: GroupTest, cohorts: list[str]) -> pd.DataFrame:
+    """The reference cohort comes first in `cohorts`, so it is always the pair's other cohort."""
+    pairs = list(combinations(range(len(cohorts)), 2))
+    z, p_values = np.array([test.ranked.dunn(own, other) for other, own in pairs]).swapaxes(0, 1)
+    p_adjusted = np.array([adjusted(family) for family in p_values.T]).T.reshape(p_values.shape)
+    significant = (p_adjusted < ALPHA) & (test.results["p_adjusted"].to_numpy() < ALPHA)
+    medians = np.array([pd.DataFrame(group).median() for group in test.groups])
+
+    tables = []
+    for pair, (other, own) in enumerate(pairs):
+        both = ~np.isnan(z[pair])
+        tables.append(
+            test.panel.of_columns(both).results(
+                cohort=cohorts[own],
+                other_cohort=cohorts[other],
+                n=test.ranked.sizes[own, both],
+                n_other=test.ranked.sizes[other, both],
+                median=medians[own, both],
+                median_other=medians[other, both],
+                z=z[pair, both],
+                effect_size=cliffs_delta(test.groups[own][:, both], test.groups[other][:, both]),
+                p_value=p_values[pair, both],
+                p_adjusted=p_adjusted[pair, both],
+                significant=significant[pair, both],
+                confounded_with=confounded_with(test.panel.rows, cohorts[own], cohorts[other]),
+            )
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _count_by_phase(pairs: pd.DataFrame, reference: str) -> pd.DataFrame:
+    own = pairs[pairs["other_cohort"] == reference]
+    # A feature that was tested on two paths is still one feature.
+    own = own.assign(
+        reference_cohort=reference,
+        n_tested=own["feature"],
+        n_significant=own["feature"].where(own["significant"]),
+        n_significant_published=own["feature"].where(own["significant"] & own["published"]),
+    )
+    keys = ["test", "placement", "cohort", "reference_cohort", "confounded_with", "phase"]
+    by_phase = own.groupby(keys, as_index=False, sort=False, dropna=False)
+    return by_phase[["n_tested", "n_significant", "n_significant_published"]].nunique()

@@ -1,0 +1,44 @@
+"""The sentences that an analysis gives in place of numbers, and the sizes below which it does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+MIN_IN_GROUP = 5
+MIN_FOR_CORRELATION = 8
+MIN_FOR_ICC = 8
+MIN_IN_CLASS = 10
+
+_MOST_NAMED = 6
+
+
+class Notes:
+    """Collects sentences, each with the test, placement, cohort and scale that it is about."""
+
+    def __init__(self) -> None:
+        self.rows: list[dict[str, Any]] = []
+
+    def add(self, where: dict[str, Any], note: str) -> None:
+        about = {key: where.get(key) for key in ("test", "placement", "cohort", "scale")}
+        self.rows.append(about | {"note": note})
+
+    def left_out(self, where: dict[str, Any], columns: pd.DataFrame, what: str, why: str) -> None:
+        """Names the features, if any, that have no `what`."""
+        if columns.empty:
+            return
+        names = [
+            feature if pd.isna(path) else f"{feature} on the {path} m path"
+            for feature, path in zip(columns["feature"], columns["path_m"], strict=True)
+        ]
+        if len(names) > _MOST_NAMED + 1:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more features"]
+        self.add(where, f"No {what} for {listed(names)}: {why}.")
+
+
+def people(n: int) -> str:
+    return {0: "nobody", 1: "1 person"}.get(n, f"{n} people")
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -1,0 +1,127 @@
+"""Features as a matrix, one for each test and placement, so that statistics run on all at once.
+
+A path-dependent feature has a column for each path, which is null for those who walked another.
+No statistic of a column can then pool paths.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from upandgo.analyses.frames import grouped
+from upandgo.schemas.study import Study
+
+Matrix = NDArray[np.float64]
+Frames = Mapping[str, pd.DataFrame]
+
+PERSON = ["site", "participant_id"]
+SETTING = ["test", "placement"]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`values` has a row for each of `rows` and a column for each of `columns`; NaN is unknown."""
+
+    where: dict[str, Any]
+    rows: pd.DataFrame
+    columns: pd.DataFrame
+    values: Matrix
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        return count_known(self.values)
+
+    def of_rows(self, chosen: ArrayLike, **where: Any) -> "Panel":
+        """Some rows, without the columns that are empty in them."""
+        mask = np.asarray(chosen, bool)
+        rows = self.rows[mask].reset_index(drop=True)
+        part = Panel(self.where | where, rows, self.columns, self.values[mask])
+        return part.of_columns(part.counts > 0)
+
+    def of_columns(self, chosen: ArrayLike) -> "Panel":
+        mask = np.asarray(chosen, bool)
+        columns = self.columns[mask].reset_index(drop=True)
+        return replace(self, columns=columns, values=self.values[:, mask])
+
+    def cohort_codes(self, study: Study) -> list[str]:
+        """The cohorts that have people here: the reference cohort, then the study's order."""
+        present = set(self.rows["cohort"])
+        return [c for c in dict.fromkeys((study.reference_cohort, *study.cohorts)) if c in present]
+
+    def cohorts(self, study: Study) -> Iterator["Panel"]:
+        for cohort in self.cohort_codes(study):
+            yield self.of_rows(self.rows["cohort"] == cohort, cohort=cohort)
+
+    def results(self, **statistics: Any) -> pd.DataFrame:
+        """A result table's rows: one for each column."""
+        return pd.DataFrame(self.where | dict(self.columns.items()) | statistics)
+
+
+def trial_panels(frames: Frames) -> Iterator[Panel]:
+    """A row for each measured trial."""
+    wide = frames["features_wide"].set_index("recording_id")
+    for where, trials in grouped(frames["recordings"], SETTING):
+        yield _split_paths(where, trials, wide.reindex(trials["recording_id"]), frames)
+
+
+def person_panels(frames: Frames) -> Iterator[Panel]:
+    """A row for each person, at their first visit."""
+    return _visit_panels(frames["people"], PERSON, frames)
+
+
+def visit_panels(frames: Frames) -> Iterator[Panel]:
+    """A row for each visit of each person."""
+    keys = [*PERSON, "visit"]
+    visits = frames["visit_features"][[*keys, *SETTING, "cohort", "visit_order"]].drop_duplicates()
+    return _visit_panels(visits, keys, frames)
+
+
+def count_known(values: Matrix) -> NDArray[np.int64]:
+    return (~np.isnan(values)).sum(axis=0)
+
+
+def varies(values: Matrix) -> NDArray[np.bool_]:
+    """Whether each column's known values differ by more than rounding."""
+    high = np.fmax.reduce(values, axis=0, initial=-np.inf)
+    low = np.fmin.reduce(values, axis=0, initial=np.inf)
+    return high - low > 1e-9 * np.maximum(np.abs(high), np.abs(low))
+
+
+def _visit_panels(visits: pd.DataFrame, keys: list[str], frames: Frames) -> Iterator[Panel]:
+    features = frames["visit_features"]
+    for where, rows in grouped(visits, SETTING):
+        own = (features["test"] == where["test"]) & (features["placement"] == where["placement"])
+        wide = features[own].pivot(index=[*keys, "path_m"], columns="feature", values="value")
+        walked = _split_paths(where, wide.index.to_frame(), wide, frames)
+        # Somebody who walked two paths at one visit is still one person.
+        merged = pd.DataFrame(walked.values, index=wide.index).groupby(keys).median()
+        values = merged.reindex(pd.MultiIndex.from_frame(rows[keys])).to_numpy(float)
+        yield Panel(where, rows.reset_index(drop=True), walked.columns, values)
+
+
+def _split_paths(
+    where: dict[str, Any], rows: pd.DataFrame, wide: pd.DataFrame, frames: Frames
+) -> Panel:
+    dictionary = frames["feature_dictionary"].sort_values("feature_order")
+    paths = rows["path_m"].to_numpy(object)
+    distinct = sorted(set(rows["path_m"].dropna()))
+    columns = pd.DataFrame(
+        [
+            (entry.feature, path, entry.phase, entry.published)
+            for entry in dictionary[dictionary["feature"].isin(wide.columns)].itertuples()
+            for path in (distinct if entry.path_dependent else [None])
+        ],
+        columns=["feature", "path_m", "phase", "published"],
+    )
+    values = wide[columns["feature"]].to_numpy(float, na_value=np.nan, copy=True)
+    for index, path in columns["path_m"].dropna().items():
+        values[paths != path, index] = np.nan
+    panel = Panel(where, rows.reset_index(drop=True), columns, values)
+    return panel.of_columns(panel.counts > 0)

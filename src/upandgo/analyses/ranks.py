@@ -1,0 +1,77 @@
+"""Rank statistics of every column of a matrix at once. NaN is unknown, and is skipped.
+
+SciPy and scikit-posthocs take one feature a call, which is too slow for hundreds of features.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special, stats
+
+from upandgo.analyses.panels import Matrix, count_known
+
+Vector = NDArray[np.float64]
+Z_95 = 1.959963984540054
+
+
+class RankedGroups:
+    """Groups ranked together, as both Kruskal-Wallis and Dunn's test need. Columns must vary."""
+
+    def __init__(self, groups: list[Matrix]) -> None:
+        ranks = _centred_ranks(np.vstack(groups))
+        self.sizes = np.array([count_known(group) for group in groups])
+        parts = np.split(ranks, np.cumsum([len(group) for group in groups])[:-1])
+        sums = np.array([np.nansum(part, axis=0) for part in parts])
+        self._mean_ranks = sums / np.where(self.sizes > 0, self.sizes, np.nan)
+        self.n = self.sizes.sum(axis=0)
+        self.n_groups = (self.sizes > 0).sum(axis=0)
+        # The ranks' own variance already holds the usual correction for ties.
+        self._variance = np.nansum(ranks**2, axis=0) / (self.n - 1)
+
+    def kruskal_wallis(self) -> tuple[Vector, Vector]:
+        """H, and its p-value."""
+        statistic = np.nansum(self.sizes * self._mean_ranks**2, axis=0) / self._variance
+        return statistic, special.chdtrc(self.n_groups - 1, statistic)
+
+    def dunn(self, first: int, second: int) -> tuple[Vector, Vector]:
+        """z of one group against another, and its two-sided p-value; NaN where one is empty."""
+        inverse_sizes = (1 / np.maximum(self.sizes[[first, second]], 1)).sum(axis=0)
+        difference = self._mean_ranks[first] - self._mean_ranks[second]
+        z = difference / np.sqrt(self._variance * inverse_sizes)
+        return z, 2 * special.ndtr(-np.abs(z))
+
+
+def cliffs_delta(first: Matrix, second: Matrix) -> Vector:
+    """The share of pairs in which `first` is the higher, minus that in which it is the lower."""
+    ranks = _centred_ranks(np.vstack([first, second]))[: len(first)]
+    return 2 * np.nansum(ranks, axis=0) / (count_known(first) * count_known(second))
+
+
+class Correlation(NamedTuple):
+    rho: Vector
+    lower: Vector
+    upper: Vector
+    p_value: Vector
+
+
+def spearman(first: Matrix, second: Matrix) -> Correlation:
+    """Column against column. The two must be unknown in the same places, and both must vary."""
+    n = count_known(first)
+    x, y = _centred_ranks(first), _centred_ranks(second)
+    spread = np.sqrt(np.nansum(x**2, axis=0) * np.nansum(y**2, axis=0))
+    rho = np.clip(np.nansum(x * y, axis=0) / spread, -1, 1)
+    with np.errstate(divide="ignore"):
+        t = rho * np.sqrt((n - 2) / (1 - rho**2))
+        z = np.arctanh(rho)
+    # The t approximation falls to 0 at rho = ±1, though two of the n! orders give that by chance.
+    least = np.exp(math.log(2) - special.gammaln(n + 1))
+    p_value = np.maximum(2 * special.stdtr(n - 2, -np.abs(t)), least)
+    # Bonett and Wright 2000: Fisher's interval is too narrow for ranks.
+    margin = Z_95 * np.sqrt((1 + rho**2 / 2) / (n - 3))
+    return Correlation(rho, np.tanh(z - margin), np.tanh(z + margin), p_value)
+
+
+def _centred_ranks(values: Matrix) -> Matrix:
+    return stats.rankdata(values, axis=0, nan_policy="omit") - (count_known(values) + 1) / 2

@@ -1,0 +1,75 @@
+"""How well a feature repeats: ICC, SEM and MDC95, from two trials of one session."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from upandgo.analyses.frames import Rows
+from upandgo.analyses.icc import intraclass
+from upandgo.analyses.notes import MIN_FOR_ICC, Notes, people
+from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, trial_panels, varies
+from upandgo.schemas.study import Study
+
+_SEM_TO_MDC95 = 1.96 * math.sqrt(2)
+
+
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+    tables = []
+    for panel in trial_panels(frames):
+        for cohort in panel.cohorts(study):
+            first, second = (cohort.values[rows] for rows in _first_two_trials(cohort.rows))
+            tables += repeatability(
+                cohort, first, second, "within-session", "two measured trials at one visit", notes
+            )
+    return {"reliability": tables}
+
+
+def repeatability(
+    cohort: Panel, first: Matrix, second: Matrix, kind: str, needed: str, notes: Notes
+) -> list[pd.DataFrame]:
+    """The reliability of each column between two occasions, unless too few people have both."""
+    what = f"{kind} reliability in {cohort.where['cohort']}"
+    if len(first) < MIN_FOR_ICC:
+        notes.add(
+            cohort.where,
+            f"No {what}: {people(len(first))} had {needed}, and an ICC needs {MIN_FOR_ICC}.",
+        )
+        return []
+    ratings = np.where(np.isnan(first + second), np.nan, [first, second])
+    n = count_known(ratings[0])
+    enough = n >= MIN_FOR_ICC
+    usable = enough & varies(ratings.reshape(2 * len(first), len(n)))
+    too_few = f"fewer than {MIN_FOR_ICC} people have both values"
+    notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
+    notes.left_out(cohort.where, cohort.columns[enough & ~usable], what, "it is constant")
+
+    ratings = ratings[:, :, usable]
+    found = intraclass(ratings)
+    table = cohort.of_columns(usable).results(
+        n=n[usable],
+        mean=np.nanmean(ratings, axis=(0, 1)),
+        bias=np.nanmean(ratings[1] - ratings[0], axis=0),
+        icc=found.icc,
+        icc_lower=found.lower,
+        icc_upper=found.upper,
+        sem=found.sem,
+        mdc95=_SEM_TO_MDC95 * found.sem,
+    )
+    return [table]
+
+
+def _first_two_trials(trials: pd.DataFrame) -> tuple[pd.Index, pd.Index]:
+    """The rows of each person's first and second trial, at their first visit that has two."""
+    place = {trial: i for i, trial in enumerate(sorted(set(trials["trial"]), key=_natural_order))}
+    trials = trials.assign(place=trials["trial"].map(place))
+    trials = trials.sort_values([*PERSON, "visit_order", "place"])
+    repeated = trials[trials.duplicated([*PERSON, "visit"], keep=False)].groupby(PERSON)
+    return repeated.nth(0).index, repeated.nth(1).index
+
+
+def _natural_order(trial: str) -> tuple[list[int | str], str]:
+    """Puts 2 before 10, and 2.2 before 2.10."""
+    parts = re.split(r"([0-9]+)", trial.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], trial

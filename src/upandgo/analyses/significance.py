@@ -1,0 +1,27 @@
+"""The adjustment of p-values for many tests."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+ALPHA = 0.05
+
+
+def adjusted(p_values: ArrayLike) -> NDArray[np.float64]:
+    """One family's p-values after the two-stage step-up of Benjamini, Krieger and Yekutieli.
+
+    Where most of a family is significant, that method gives values below the raw ones, which
+    would make a weak result look stronger for its company. NaN is no member of the family.
+    """
+    from statsmodels.stats.multitest import fdrcorrection_twostage
+
+    raw = np.asarray(p_values, float)
+    result, tested = raw.copy(), ~np.isnan(raw)
+    if tested.any():
+        stepped = fdrcorrection_twostage(raw[tested], alpha=ALPHA, method="bky")[1]
+        result[tested] = np.clip(stepped, raw[tested], 1)
+    return result
+
+
+def with_adjusted(p_values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+    """The two columns that every table of tests has."""
+    return {"p_value": p_values, "p_adjusted": adjusted(p_values)}

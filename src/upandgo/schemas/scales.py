@@ -1,19 +1,25 @@
 """Clinical scales, and those that every study knows."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 
 class Scale(BaseModel):
     """A clinical score's range and direction."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     name: str = Field(description="The scale's full name.")
     min: float = Field(description="Its lowest possible score.")
     max: float = Field(description="Its highest possible score.")
     better: Literal["higher", "lower"] = Field(description="Which end means better health.")
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError("min must be below max. Say which end is healthy with better.")
+        return self
 
 
 BUILT_IN_SCALES: dict[str, Scale] = {

@@ -1,17 +1,38 @@
 """The settings of `study.yaml`."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
-from upandgo.schemas.protocols import Gait, Placement
+from upandgo.schemas.connection import Address, Connection, VariableName
+from upandgo.schemas.patterns import RecordingPattern
+from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
-from upandgo.schemas.units import AccUnit, GyroUnit
+from upandgo.schemas.spelling import unknown
+from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit_spelled
+
+# No test's path is this long, so a larger number is in centimetres.
+LONGEST_LEG_M = 99
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_ONE_OR_MORE = BeforeValidator(_as_list)
+Names = Annotated[tuple[str, ...], _ONE_OR_MORE]
+Positive = Annotated[float, Field(gt=0)]
 
 
 class _Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+    )
 
 
 class Sensor(_Settings):
@@ -28,16 +49,54 @@ class Sensor(_Settings):
     )
     select: str | None = Field(None, description="The sensor or test to take from a file.")
 
+    @field_validator("acc_unit", "gyro_unit", mode="before")
+    @classmethod
+    def _in_our_spelling(cls, unit: Any, info: ValidationInfo) -> Any:
+        spelled = acc_unit_spelled if info.field_name == "acc_unit" else gyro_unit_spelled
+        return (isinstance(unit, str) and spelled(unit)) or unit
+
 
 class RecordingGroup(_Settings):
     """Recordings of one test, with one device, at one site."""
 
-    source: str = Field(description="A folder, relative to the study file, or an fsspec URL.")
+    source: Address = Field(description="A folder, relative to the study file, or an fsspec URL.")
     recordings: str = Field(description="The pattern of the recordings' paths in the source.")
     test: str = Field(description="The test that was done.")
-    path_m: tuple[float, ...] = Field(description="The lengths of the path, one way.")
+    path_m: Annotated[tuple[Positive, ...], _ONE_OR_MORE] = Field(
+        description="The lengths of the path, one way."
+    )
     placement: Placement = Field("lower-back", description="Where the sensor was worn.")
     sensor: Sensor = Field(Sensor(), description="What the files do not say about the sensor.")
+    connection: Connection = Field(Connection(), description="How the source is reached.")
+
+    @field_validator("recordings")
+    @classmethod
+    def _is_a_pattern(cls, pattern: str) -> str:
+        RecordingPattern(pattern)
+        return pattern
+
+    @field_validator("test")
+    @classmethod
+    def _is_a_protocol(cls, test: str) -> str:
+        if test not in PROTOCOLS:
+            raise ValueError(unknown("test", test, PROTOCOLS))
+        return test
+
+    @field_validator("path_m")
+    @classmethod
+    def _fits_the_test(cls, path_m: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
+        protocol = PROTOCOLS.get(info.data.get("test", ""))
+        if protocol and len(path_m) != protocol.path_legs:
+            wanted = (
+                "one length, such as [3]"
+                if protocol.path_legs == 1
+                else "two lengths, chair to corner and corner to cone, such as [7, 3]"
+            )
+            decimals = " Write decimals with a point." if len(path_m) > protocol.path_legs else ""
+            raise ValueError(f"{protocol.name} needs {wanted}; here are {len(path_m)}.{decimals}")
+        if max(path_m, default=0) > LONGEST_LEG_M:
+            raise ValueError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
+        return path_m
 
 
 class Cohort(_Settings):
@@ -45,7 +104,7 @@ class Cohort(_Settings):
 
     name: str = Field(description="The cohort's full name.")
     gait: Gait = Field("fast", description="Chooses `iltest`'s gait algorithms.")
-    scales: tuple[str, ...] = Field((), description="The scales to correlate features with.")
+    scales: Names = Field((), description="The scales to correlate features with.")
 
 
 class Statistics(_Settings):
@@ -58,7 +117,7 @@ class Statistics(_Settings):
     retest_visits: tuple[str, str] | None = Field(
         None, description="Two visits with no true change between them, for the MDC."
     )
-    mdc95: dict[str, float] = Field(
+    mdc95: dict[str, Positive] = Field(
         {}, description="A known minimal detectable change between visits, by feature."
     )
 
@@ -69,18 +128,19 @@ class Study(_Settings):
     name: str = Field(description="Shown on every page.")
     reference_cohort: str = Field(description="The cohort that the others are compared with.")
     cohorts: dict[str, Cohort] = Field(description="The cohorts, by their code in `participants`.")
-    sites: dict[str, tuple[RecordingGroup, ...]] = Field(
+    sites: dict[str, Annotated[tuple[RecordingGroup, ...], _ONE_OR_MORE]] = Field(
         description="The sites, each with one group of recordings or a list of them."
     )
     output: Path = Field(Path("output"), description="The folder for warehouse and pages.")
-    visits: tuple[str, ...] = Field((), description="The visits' order; by default, natural order.")
+    visits: Names = Field((), description="The visits' order; by default, natural order.")
     method: str = Field("guided", description="The segmentation that feeds the features.")
-    compare_methods: tuple[str, ...] = Field((), description="Further methods, run and scored.")
+    compare_methods: Names = Field((), description="Further methods, run and scored.")
     models: dict[str, Path] = Field({}, description="The model file of each trained method.")
     scales: dict[str, Scale] = Field({}, description="Scales beyond the built-in ones.")
     statistics: Statistics = Field(Statistics(), description="Choices for the cohort analyses.")
     simulated: bool = Field(False, description="Marks every page as made from simulated data.")
-    webhook_env: str | None = Field(
+    file_timeout_s: Positive = Field(300, description="A recording that takes longer is rejected.")
+    webhook_env: VariableName | None = Field(
         None, description="The environment variable with the URL that hears of a bad night."
     )
 

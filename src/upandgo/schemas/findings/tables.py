@@ -1,1 +1,94 @@
-"""Findings about a site's tables."""
+"""Findings about a site's tables. After an error a row is left out; after a warning, a cell."""
+
+from upandgo.schemas.findings.kind import FindingKind
+
+TABLE_UNREADABLE = FindingKind(
+    "table_unreadable",
+    "error",
+    "A table cannot be read",
+    "Save it as .csv or .xlsx, with the columns' names in one row above the values.",
+)
+TABLE_COLUMN_MISSING = FindingKind(
+    "table_column_missing",
+    "error",
+    "A table lacks a column that it needs",
+    "Add the column, or correct its name.",
+)
+TABLE_COLUMN_REPEATED = FindingKind(
+    "table_column_repeated",
+    "error",
+    "A table has a column twice, with different values",
+    "Delete or rename one of the two.",
+)
+TABLE_COLUMN_UNUSED = FindingKind(
+    "table_column_unused",
+    "info",
+    "A table has columns that are not used",
+    "Correct a name that is misspelt. Delete columns that identify people.",
+)
+TABLE_INTERPRETED = FindingKind(
+    "table_interpreted",
+    "info",
+    "A table's names or units were converted",
+    "Nothing, if that is what was meant.",
+)
+TABLE_ROW_MALFORMED = FindingKind(
+    "table_row_malformed",
+    "error",
+    "A row does not fit its table's header",
+    "Put quotes around a cell that holds the separator, or save the table as .xlsx.",
+)
+TABLE_CUT_SHORT = FindingKind(
+    "table_cut_short",
+    "warning",
+    "A table ends in the middle of a row",
+    "Save and upload the table again.",
+)
+TABLE_ROW_INVALID = FindingKind(
+    "table_row_invalid",
+    "error",
+    "A row lacks a valid value that it needs",
+    "Correct the row.",
+)
+TABLE_CELL_INVALID = FindingKind(
+    "table_cell_invalid",
+    "warning",
+    "A cell is unreadable or out of range",
+    "Correct the cell, or empty it if the value is unknown.",
+)
+TABLE_ROW_AMBIGUOUS = FindingKind(
+    "table_row_ambiguous",
+    "warning",
+    "A row can be read in more than one way",
+    "Check that the row was read as it was meant, and make it explicit.",
+)
+TABLE_ROWS_REPEATED = FindingKind(
+    "table_rows_repeated",
+    "info",
+    "A table repeats a row",
+    "Keep one of the rows.",
+)
+TABLE_ROWS_CONFLICT = FindingKind(
+    "table_rows_conflict",
+    "error",
+    "Rows of a table contradict each other",
+    "Keep the right row and delete the others.",
+)
+UNKNOWN_COHORT = FindingKind(
+    "unknown_cohort",
+    "error",
+    "A participant's cohort is not one of the study's",
+    "Correct the cohort, or ask the data manager to add it to study.yaml.",
+)
+SCORE_OUT_OF_RANGE = FindingKind(
+    "score_out_of_range",
+    "warning",
+    "A clinical score is outside its scale",
+    "Correct the score. Leave the cell empty if there is none, and use no code such as 999.",
+)
+NO_SCALE_IN_SCORES = FindingKind(
+    "no_scale_in_scores",
+    "warning",
+    "The scores table has no column of a known scale",
+    "Name each column after its scale, or ask the data manager to add the scale to study.yaml.",
+)

@@ -1,0 +1,52 @@
+# A study for upandgo. Paths are relative to this file.
+# `upandgo check .` tests the settings and the sites' files; `upandgo run .` measures them.
+
+name: My study
+reference_cohort: HA  # the cohort that the others are compared with
+
+# The codes that sites write in participants.csv. gait is fast or slow.
+# scales are the clinical scores that a cohort's features are correlated with.
+cohorts:
+  HA: {name: Healthy adults, gait: fast}
+  PD: {name: Parkinson's disease, gait: slow, scales: [MDS-UPDRS-III]}
+
+sites:
+  north:
+    source: sites/north  # a folder, or a URL such as sftp://user@host/folder or s3://bucket/folder
+    # Where the recordings lie in the source. {visit} and {trial} are optional, * matches any
+    # text, and {part} tells apart the files of one recording. Keep the quotes.
+    recordings: "{participant}/{visit}_{trial}.csv"
+    test: l-test  # l-test, tug, walk-turn or walk
+    path_m: [7, 3]  # one way: chair to corner, corner to cone; one length for the other tests
+    placement: lower-back  # or pocket
+    # Only what the files do not say. `upandgo inspect FILE` shows what they do.
+    # sensor:
+    #   rate_hz: 100
+    #   acc_unit: g  # m/s^2, g or mg
+    #   gyro_unit: deg/s  # deg/s or rad/s
+
+  # A site with several tests or devices gives a list.
+  # south:
+  #   - source: sftp://upandgo@sftp.example.org/data
+  #     recordings: "tug/{participant}_{trial}.txt"
+  #     test: tug
+  #     path_m: [3]
+  #     connection: {credentials_env: {password: SOUTH_PASSWORD}}  # the variable's name
+  #   - source: sites/south
+  #     recordings: "walk/{participant}.cwa"
+  #     test: walk
+  #     path_m: [10]
+
+# The order of the visits. By default it is natural order, with 2 before 10.
+# visits: [baseline, month_6]
+
+# Scales of your own. Those in scores.csv's header are built in.
+# scales:
+#   BBS: {name: Berg Balance Scale, min: 0, max: 56, better: higher}
+
+# The method whose phases feed the features, and others to run and score beside it.
+# method: guided
+# compare_methods: []
+
+# The folder for the warehouse and the reports.
+# output: output

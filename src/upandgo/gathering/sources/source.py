@@ -1,0 +1,182 @@
+"""A source as the night sees it: every call ends, is retried, and fails in one of two ways."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+from upandgo.gathering.sources.backend import (
+    Backend,
+    FileUnavailable,
+    Folder,
+    Listing,
+    SiteUnreachable,
+    SourceFile,
+)
+from upandgo.gathering.sources.deadline import Result, within
+from upandgo.schemas.connection import Connection, without_credentials
+
+_PATH_ERRORS = (FileNotFoundError, NotADirectoryError, IsADirectoryError, PermissionError)
+# A backstop against a loop of links that a server does not reveal.
+_DEEPEST_FOLDER = 32
+
+
+class _TargetError(Exception):
+    """Carries a fault of our own disk past the retries, which are for the source's."""
+
+
+class Source:
+    """A site's files, read-only. Use it from one thread at a time.
+
+    Calls raise `SiteUnreachable`, or `FileUnavailable` if only their file is at fault. After
+    `list_files`, `unreadable_folders` names the subfolders that it was not allowed to list.
+    """
+
+    def __init__(
+        self,
+        new_backend: Callable[[], Backend],
+        address: str,
+        connection: Connection,
+        secrets: Iterable[str] = (),
+    ) -> None:
+        self.address = without_credentials(address)
+        self.unreadable_folders: list[str] = []
+        self._new_backend = new_backend
+        self._connection = connection
+        self._secrets = sorted(secrets, key=len, reverse=True)
+        self._backend: Backend | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._disconnect()
+
+    def list_files(self) -> list[SourceFile]:
+        """Every file at any depth, sorted by path."""
+        files: list[SourceFile] = []
+        waiting = [Folder()]
+        self.unreadable_folders = []
+        while waiting:
+            listing = self._list(waiting.pop())
+            files += listing.files
+            waiting += [f for f in listing.folders if f.path.count("/") < _DEEPEST_FOLDER]
+        return sorted(files)
+
+    def describe(self, path: str) -> SourceFile:
+        """A file as it is now."""
+        return self._on_file(path, lambda backend: self._timed(partial(backend.describe, path)))
+
+    def fetch(self, path: str, target: Path) -> None:
+        """Copy a file, or leave no target. A full disk here raises its own `OSError`."""
+        try:
+            self._on_file(path, partial(self._copy, path, target))
+        except BaseException as error:
+            with suppress(OSError):
+                target.unlink()
+            if isinstance(error, _TargetError):
+                raise error.args[0] from None
+            raise
+
+    def _list(self, folder: Folder) -> Listing:
+        try:
+            return self._retried(lambda backend: self._timed(partial(backend.list_folder, folder)))
+        except _PATH_ERRORS as error:
+            is_refused = isinstance(error, PermissionError)
+        if not folder.path:
+            raise self._unreachable(
+                "Access is denied. Check the credentials and the folder's permissions."
+                if is_refused
+                else "There is no such folder. Check source in the settings."
+            )
+        if is_refused:
+            self.unreadable_folders.append(folder.path)
+        return Listing()
+
+    def _copy(self, path: str, target: Path, backend: Backend) -> None:
+        chunks = backend.read(path)
+        _on_target(target.write_bytes, b"")
+        while (chunk := self._timed(lambda: next(chunks, None))) is not None:
+            _on_target(partial(_append, target), chunk)
+
+    def _on_file(self, path: str, call: Callable[[Backend], Result]) -> Result:
+        try:
+            return self._retried(call)
+        except PermissionError:
+            cause = "access is denied"
+        except _PATH_ERRORS:
+            cause = "it is no longer there"
+        except SiteUnreachable as error:
+            if self._backend is None and not self._answers():
+                raise
+            cause = f"it keeps failing, although its source answers. {error}".rstrip(".")
+        raise FileUnavailable(f"{path} cannot be read: {cause}.")
+
+    def _answers(self) -> bool:
+        """Whether the source still lists, so that one bad file does not end its site's night."""
+        try:
+            self._timed(partial(self._connected().list_folder, Folder()))
+        except Exception:
+            self._disconnect()
+            return False
+        return True
+
+    def _retried(self, call: Callable[[Backend], Result]) -> Result:
+        # Errors are raised outside `except`, so that no library's message is chained to them.
+        tries = self._connection.retries + 1
+        for attempt in range(tries):
+            if attempt:
+                time.sleep(self._connection.retry_delay_s * 2 ** (attempt - 1))
+            try:
+                return call(self._connected())
+            except (_TargetError, *_PATH_ERRORS):
+                raise
+            except SiteUnreachable as error:
+                cause = str(error)
+                self._disconnect()
+                break
+            except Exception as error:
+                said = self._redacted(str(error).rstrip(".")) or type(error).__name__
+                cause = f"It failed {'once' if tries == 1 else f'{tries} times'}: {said}."
+                self._disconnect()
+        raise self._unreachable(cause)
+
+    def _connected(self) -> Backend:
+        if self._backend is None:
+            self._backend = self._new_backend()
+            try:
+                self._timed(self._backend.connect)
+            except _PATH_ERRORS as error:
+                raise SiteUnreachable(f"{self._redacted(str(error)).rstrip('.')}.") from None
+        return self._backend
+
+    def _disconnect(self) -> None:
+        backend, self._backend = self._backend, None
+        if backend is not None:
+            with suppress(Exception):
+                self._timed(backend.close)
+
+    def _timed(self, call: Callable[[], Result]) -> Result:
+        return within(self._connection.timeout_s, call)
+
+    def _redacted(self, text: str) -> str:
+        for secret in self._secrets:
+            text = text.replace(secret, "***")
+        return text
+
+    def _unreachable(self, cause: str) -> SiteUnreachable:
+        return SiteUnreachable(f"{self.address} cannot be read. {cause}")
+
+
+def _append(target: Path, chunk: bytes) -> None:
+    with target.open("ab") as file:
+        file.write(chunk)
+
+
+def _on_target(write: Callable[[bytes], object], chunk: bytes) -> None:
+    try:
+        write(chunk)
+    except OSError as error:
+        raise _TargetError(error) from None

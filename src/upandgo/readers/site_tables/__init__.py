@@ -1,0 +1,74 @@
+"""Read a site's table: its good rows, and a finding for each fault."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from upandgo.readers.site_tables.cells import is_missing
+from upandgo.readers.site_tables.duplicates import merge_duplicates
+from upandgo.readers.site_tables.faults import Faults
+from upandgo.readers.site_tables.header import find_header
+from upandgo.readers.site_tables.rows import (
+    Texts,
+    name_visits_after_events,
+    typed_values,
+    used_cells,
+)
+from upandgo.readers.site_tables.sheet import read_sheet
+from upandgo.readers.site_tables.validation import as_frame, valid_values
+from upandgo.schemas.findings import Finding
+from upandgo.schemas.findings.tables import NO_SCALE_IN_SCORES, TABLE_ROW_AMBIGUOUS
+from upandgo.schemas.site_tables import SiteTable, site_table
+from upandgo.schemas.study import Study
+
+
+def read_site_table(
+    table: str,
+    file_name: str,
+    data: bytes,
+    study: Study,
+    *,
+    leave_out: Callable[[str], bool] | None = None,
+) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
+    """The good rows, with all of the table's own columns and no others; `scores` is long.
+
+    The index is the row's number in a spreadsheet. Rows whose participant `leave_out` is true
+    for go before any check. Raises `Rejected` if the table as a whole cannot be read.
+    """
+    layout, faults = site_table(table, study), Faults(file_name)
+    sheet = read_sheet(file_name, data)
+    header = find_header(sheet.rows, layout, faults)
+    texts = used_cells(sheet, header, layout, faults, leave_out)
+    if header.visits_are_events:
+        name_visits_after_events(texts, study.visits)
+    if table == "corrections":
+        _clear_phases_of_exclusions(texts, faults)
+    if table == "reference_features":
+        texts = {number: row for number, row in texts.items() if not is_missing(row["value"])}
+    if table == "scores" and texts and header.places.keys() <= set(layout.key):
+        faults.in_table(NO_SCALE_IN_SCORES, f"it has none of {', '.join(study.all_scales)}.")
+
+    values, lost = typed_values(texts, layout, faults)
+    values = valid_values(values, layout, faults, lost)
+    merged = merge_duplicates(values, layout, faults, events=header.is_redcap)
+    if len(merged) < len(values):
+        # A start from one row may lie after the end from another.
+        merged = valid_values(merged, layout, faults, set())
+    frame = as_frame(merged, layout)
+    return _long_scores(frame, layout) if table == "scores" else frame, faults.findings()
+
+
+def _clear_phases_of_exclusions(texts: Texts, faults: Faults) -> None:
+    for number, row in texts.items():
+        given = [
+            name for name in ("phase", "start_s", "end_s") if not is_missing(row.get(name, ""))
+        ]
+        if row["action"].casefold() == "exclude" and given:
+            row |= dict.fromkeys(given, "")
+            problem = "`exclude` comes with a phase or a time"
+            faults.in_row(TABLE_ROW_AMBIGUOUS, number, problem, "The whole trial is excluded.")
+
+
+def _long_scores(wide: pd.DataFrame, layout: SiteTable) -> pd.DataFrame:
+    long = wide.melt(list(layout.key), var_name="scale", value_name="value", ignore_index=False)
+    return long.dropna(subset="value").astype({"scale": "str"}).sort_index(kind="stable")

@@ -1,0 +1,82 @@
+"""Rows about the same thing: merged where they agree, and never chosen between."""
+
+from collections import defaultdict
+
+from upandgo.readers.site_tables.faults import Faults
+from upandgo.readers.site_tables.rows import Value, Values
+from upandgo.schemas.findings.tables import (
+    TABLE_INTERPRETED,
+    TABLE_ROW_AMBIGUOUS,
+    TABLE_ROWS_CONFLICT,
+    TABLE_ROWS_REPEATED,
+)
+from upandgo.schemas.site_tables import PARTICIPANT_ID, SiteTable, TableColumn
+from upandgo.schemas.spelling import id_key
+
+
+def merge_duplicates(values: Values, table: SiteTable, faults: Faults, *, events: bool) -> Values:
+    """One row for each key, under its first row's number.
+
+    With `events`, as from REDCap, several rows for a key are expected.
+    """
+    # Only the list of participants can say that 007 and 7 are two people.
+    lists_people = table.key == (PARTICIPANT_ID.name,)
+    spelling = str if lists_people else id_key
+    alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for number, row in values.items():
+        alike[tuple(spelling(str(row[name])) for name in table.key)].append(number)
+    merged = {}
+    for first, *others in alike.values():
+        rows = {number: values[number] for number in (first, *others)}
+        if kept := _merge(rows, table, faults, events) if others else rows[first]:
+            merged[first] = kept
+    if lists_people:
+        _report_ids_alike(merged, faults)
+    return merged
+
+
+def _merge(rows: Values, table: SiteTable, faults: Faults, events: bool) -> dict[str, Value] | None:
+    merged = dict(next(iter(rows.values())))
+    in_conflict = []
+    for column in (column for column in table.columns if column.name not in table.key):
+        given = {n: row[column.name] for n, row in rows.items() if row[column.name] is not None}
+        distinct = list(dict.fromkeys(given.values()))
+        merged[column.name] = distinct[0] if distinct else None
+        if len(distinct) < 2:
+            continue
+        if not (column.limits or column.choices):
+            merged[column.name] = "; ".join(map(str, distinct))
+        elif events and _is_drift(distinct, column):
+            problem = f"{column.name} changes at later events than the one"
+            faults.in_row(TABLE_INTERPRETED, min(given), problem, "This first value is used.")
+        else:
+            in_conflict.append(column)
+            merged[column.name] = None
+            problem = f"rows with the same {_key_in_words(table)} differ in {column.name}"
+            outcome = f"None of these {'rows' if column.vital else 'values'} is used."
+            for number, value in given.items():
+                detail = f"{value:g}" if column.limits else str(value)
+                faults.in_row(TABLE_ROWS_CONFLICT, number, problem, outcome, detail)
+    if not in_conflict and not events:
+        for number in rows:
+            problem = f"the same {_key_in_words(table)} is repeated"
+            faults.in_row(TABLE_ROWS_REPEATED, number, problem, "They agree, and count once.")
+    return None if any(column.vital for column in in_conflict) else merged
+
+
+def _is_drift(distinct: list[Value], column: TableColumn) -> bool:
+    numbers = [value for value in distinct if isinstance(value, float)]
+    return bool(numbers) and max(numbers) - min(numbers) <= column.drift
+
+
+def _key_in_words(table: SiteTable) -> str:
+    return ", ".join(name for name in table.key if name != "test")
+
+
+def _report_ids_alike(people: Values, faults: Faults) -> None:
+    alike: dict[str, list[int]] = defaultdict(list)
+    for number, row in people.items():
+        alike[id_key(str(row[PARTICIPANT_ID.name]))].append(number)
+    for number in (number for numbers in alike.values() if len(numbers) > 1 for number in numbers):
+        problem = "ids differ only in case or leading zeros"
+        faults.in_row(TABLE_ROW_AMBIGUOUS, number, problem, "They are taken as different people.")

@@ -1,0 +1,48 @@
+"""Comparing names as people type them, and suggesting the one that was meant."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+MOST_CHOICES_LISTED = 12
+
+
+def id_key(text: str) -> str:
+    """The form in which ids, visits and trials are compared when they do not match exactly.
+
+    It ignores case, Unicode form, padding, and what a spreadsheet does to a number: `007`,
+    `7` and `7.0` have one key. `P07` and `P7` do not, since no spreadsheet confuses those.
+    """
+    key = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", key)
+    return number[1] if number else key
+
+
+def name_key(text: str) -> str:
+    """A name with only its letters and digits, so that `Height (cm)` is `height_cm`."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a slip for, if any is near."""
+    by_key = {name_key(choice): choice for choice in choices}
+    key = name_key(word)
+    near = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)
+    begun = [choice for choice in by_key if len(key) > 2 and choice.startswith(key)]
+    return by_key[(near or begun)[0]] if near or len(begun) == 1 else None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence with the nearest choice, else with all of them if they are few."""
+    choices = list(choices)
+    if meant := closest(word, choices):
+        return f"Did you mean '{meant}'?"
+    if 0 < len(choices) <= MOST_CHOICES_LISTED:
+        return f"The choices are: {', '.join(choices)}."
+    return ""
+
+
+def unknown(what: str, word: str, choices: Iterable[str]) -> str:
+    """Say that `word` is no known `what`, and what may have been meant."""
+    return f"There is no {what} '{word}'. {did_you_mean(word, choices)}".strip()

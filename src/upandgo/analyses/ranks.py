@@ -70,6 +70,8 @@ def spearman(first: Matrix, second: Matrix) -> Correlation:
     p_value = np.maximum(2 * special.stdtr(n - 2, -np.abs(t)), least)
     # Bonett and Wright 2000: Fisher's interval is too narrow for ranks.
     margin = Z_95 * np.sqrt((1 + rho**2 / 2) / (n - 3))
+    # A perfect order would have an interval of no width, which claims too much.
+    z = np.where(np.isinf(z), np.nan, z)
     return Correlation(rho, np.tanh(z - margin), np.tanh(z + margin), p_value)
 
 

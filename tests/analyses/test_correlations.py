@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from tests.analyses.studies import MadeUpStudy, noise, row_of, sentences
+from upandgo.analyses.ranks import spearman
+
+
+def scored(features, scores, **options):
+    study = MadeUpStudy(scales=("SPPB",))
+    study.score(study.cohort("PD", features), "SPPB", scores, **options)
+    return study
+
+
+def test_rho_agrees_with_scipy_despite_ties_and_missing_values():
+    random = np.random.default_rng(0)
+    score = random.integers(0, 13, 20).astype(float)
+    features = noise(random, 20, 3) | {"w_speed": (score + random.normal(0, 2, 20)).round()}
+    features["w_speed"][[2, 5]] = np.nan
+    table = scored(features, score).run("correlations")["correlations"]
+
+    assert len(table) == 4
+    for row in table.itertuples():
+        expected = stats.spearmanr(features[row.feature], score, nan_policy="omit")
+        assert (row.rho, row.p_value) == pytest.approx(tuple(expected))
+    assert row_of(table, feature="w_speed").n == 18
+    raw = table["p_value"].to_numpy(float)
+    expected = np.clip(multipletests(raw, 0.05, "fdr_tsbky")[1], raw, 1)
+    assert list(table["p_adjusted"]) == pytest.approx(expected)
+
+
+def test_the_interval_covers_the_true_rho_about_95_times_in_100():
+    x, error = np.random.default_rng(0).normal(size=(2, 20, 4000))
+    found = spearman(x, 0.8 * x + 0.6 * error)
+    true_rho = 6 / np.pi * np.arcsin(0.8 / 2)
+    assert 0.935 < np.mean((found.lower < true_rho) & (true_rho < found.upper)) < 0.97
+
+
+def test_a_perfect_order_has_the_p_value_of_its_permutations_and_no_interval():
+    row = row_of(scored({"w_speed": range(8)}, range(8)).run("correlations")["correlations"])
+    assert (row.rho, row.p_value) == pytest.approx((1, 2 / 40320))
+    assert row[["rho_lower", "rho_upper"]].isna().all()
+
+
+def test_only_a_cohorts_own_scales_are_correlated():
+    study = MadeUpStudy(scales=("SPPB", "AMP"))
+    people = study.cohort("PD", {"w_speed": range(9)})
+    study.score(people, "SPPB", range(9))
+    study.score(people, "EDSS", range(9))
+    results = study.run("correlations")
+    assert list(results["correlations"]["scale"]) == ["SPPB"]
+    assert row_of(results["notes"], scale="AMP").note.startswith("No correlations with AMP in PD")
+
+
+@pytest.mark.parametrize(
+    ("features", "scores", "visit", "sentence"),
+    [
+        ({"w_speed": range(7)}, range(7), "1", "7 people of 7 had a score"),
+        ({"w_speed": range(9)}, range(9), "2", "nobody of 9 had a score"),
+        ({"w_speed": range(9)}, [5] * 9, "1", "every score is the same"),
+        ({"w_speed": [1] * 9}, range(9), "1", "is constant"),
+        ({"w_speed": [*range(7), np.nan, np.nan]}, range(9), "1", "fewer than 8 people"),
+    ],
+)
+def test_what_cannot_be_correlated_gives_a_sentence(features, scores, visit, sentence):
+    results = scored(features, scores, visit=visit).run("correlations")
+    assert results["correlations"].empty
+    assert sentence in sentences(results)
+
+
+def test_scores_with_no_visit_belong_to_the_first_where_visits_have_names():
+    study = MadeUpStudy(visits=("baseline", "1"), scales=("SPPB",))
+    study.score(study.cohort("PD", {"w_speed": range(9)}, visit="baseline"), "SPPB", range(9))
+    assert row_of(study.run("correlations")["correlations"]).n == 9

@@ -9,15 +9,16 @@ from typing import Any
 
 from upandgo.features.extract import extract_features
 from upandgo.harmonization.body import to_body_frame
-from upandgo.harmonization.standardize import standardize
+from upandgo.harmonization.standardize import describe, standardize
 from upandgo.readers.registry import read_recording
-from upandgo.readers.site_tables import id_key
 from upandgo.schemas.findings import Finding, Rejected, status_of
 from upandgo.schemas.findings.gathering import MEASURING_CRASHED
 from upandgo.schemas.plan import MeasurePlan
-from upandgo.schemas.results import MethodResult, TrialResult
+from upandgo.schemas.results import Inspection, MethodResult, TrialResult
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal, RecordingFiles, UnreadableTrial
+from upandgo.schemas.spelling import id_key
+from upandgo.schemas.study import Sensor
 from upandgo.segmentation.conditions import check_conditions
 from upandgo.segmentation.corrections import apply_corrections
 from upandgo.segmentation.methods import METHODS
@@ -56,6 +57,26 @@ def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[Tr
             yield replace(trial, findings=_why(error))
         else:
             yield replace(trial, findings=signal.findings, device=device, signal=signal)
+
+
+def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspection]:
+    """Judge only the format: a short, still or slow recording reads all the same."""
+    try:
+        raw_trials = read_recording(files, sensor)
+    except Exception as error:
+        yield Inspection(source_path=files.name, findings=_why(error))
+        return
+    for raw in raw_trials:
+        seen = Inspection(source_path=files.name, trial=raw.trial or "1", format=raw.format)
+        if isinstance(raw, UnreadableTrial):
+            yield replace(seen, findings=raw.findings)
+            continue
+        try:
+            device, findings = describe(raw, sensor)
+        except Exception as error:
+            yield replace(seen, findings=_why(error))
+        else:
+            yield replace(seen, findings=findings, device=device)
 
 
 def unmeasured(name: str, plan: MeasurePlan, finding: Finding) -> TrialResult:

@@ -35,6 +35,10 @@ class OutputFolder:
         return self.root / "freezes"
 
     @property
+    def exports(self) -> Path:
+        return self.root / "exports"
+
+    @property
     def failed_runs(self) -> Path:
         return self.root / "failed-runs.jsonl"
 

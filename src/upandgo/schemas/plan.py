@@ -1,6 +1,8 @@
 """Everything, beside its bytes and the code, that bears on a recording's numbers."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
 
 from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
 from upandgo.schemas.study import Sensor
@@ -25,7 +27,7 @@ class MeasurePlan(BaseModel):
 
     test: str
     placement: Placement = "lower-back"
-    path_m: tuple[float, ...] | None = None
+    path_m: tuple[Annotated[float, Field(gt=0, allow_inf_nan=False)], ...] | None = None
     gait: Gait = "fast"
     height_cm: float | None = None
     sensor_height_cm: float | None = None

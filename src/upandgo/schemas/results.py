@@ -1,6 +1,6 @@
 """What measuring a recording gives."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from upandgo.schemas.findings import Finding, Status, status_of
@@ -54,4 +54,31 @@ class TrialResult:
             "segments": [asdict(segment) for segment in self.segments],
             "features": self.features,
             "conditions": self.conditions,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inspection:
+    """What a reader makes of one trial of a file, before any measuring."""
+
+    source_path: str
+    trial: str = "1"
+    findings: tuple[Finding, ...] = ()
+    format: str | None = None
+    device: DeviceFacts | None = None
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.findings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `upandgo inspect --json` prints."""
+        facts = {fact.name: getattr(self.device, fact.name, None) for fact in fields(DeviceFacts)}
+        return {
+            "source_path": self.source_path,
+            "trial": self.trial,
+            "status": self.status,
+            "findings": [asdict(finding) for finding in self.findings],
+            **facts,
+            "format": self.format,
         }

@@ -47,6 +47,12 @@ DUPLICATE_FILE = FindingKind(
     "Send the right recording under this name, or delete the copy. If it is the other file "
     "that has the wrong name, delete that one.",
 )
+OWNER_IN_DOUBT = FindingKind(
+    "owner_in_doubt",
+    "warning",
+    "One recording came under two people's names",
+    "Find out whose it is, and delete the file with the wrong name.",
+)
 CONFLICTING_FILES = FindingKind(
     "conflicting_files",
     "error",
@@ -96,11 +102,18 @@ TABLE_TWICE = FindingKind(
     "A table is there in more than one file",
     "Keep one file for the table, and delete the others.",
 )
+ROWS_OF_STRANGERS = FindingKind(
+    "unknown_participant_in_table",
+    "warning",
+    "Rows of a table name a person who is not in the participants table",
+    "Add the person to `participants`, mend their row there, or correct the id in these rows.",
+)
 ROWS_WITHOUT_MATCH = FindingKind(
     "rows_without_match",
     "warning",
-    "Rows of a table name a person or a trial that the site does not have",
-    "Correct the id, visit, trial or phase in these rows, or send what is missing.",
+    "Rows of a table name a trial or a phase that the site does not have",
+    "Correct the visit, trial or phase in these rows, or send the recording. A test done "
+    "twice in the file of trial 2 gives the trials 2.1 and 2.2.",
 )
 ROWS_AMBIGUOUS = FindingKind(
     "rows_ambiguous",

@@ -1,6 +1,10 @@
 -- Tables are private and may change with a migration; users read the views in schema main.
 -- Keys are not declared: the checks before publishing hold them, and indexes would cost memory.
 CREATE SCHEMA core;
+-- The results of the analyses. Their tables are made anew by each run, so they need no migration.
+CREATE SCHEMA analysis;
+
+CREATE TABLE core.format AS SELECT 0 AS format_version;
 
 -- The settings in force.
 CREATE TABLE core.study (

@@ -1,0 +1,85 @@
+"""`query` and `export`: getting the numbers out."""
+
+import json
+import math
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import upandgo
+from upandgo.cli.arguments import Output, StudyPath
+from upandgo.cli.printing import print_table
+from upandgo.schemas.errors import UsageError
+
+
+class Shape(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class ExportFormat(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+    xlsx = "xlsx"
+    bids = "bids"
+
+
+def query(
+    study: StudyPath,
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="A query over the views.")],
+    format: Annotated[Shape, typer.Option(help="json gives one object a line.")] = Shape.table,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Short for --format csv.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Short for --format json.")] = False,
+    output: Output = None,
+) -> None:
+    """Ask the warehouse a question in SQL."""
+    import duckdb
+
+    from upandgo.warehouse.export import write_csv
+
+    with upandgo.connect(study, output) as connection:
+        try:
+            cursor = connection.execute(sql)
+            if cursor is None or cursor.description is None:
+                raise UsageError("The query is empty. Try: SELECT * FROM recordings")
+            names = [column[0] for column in cursor.description]
+            if as_csv or format is Shape.csv:
+                write_csv(cursor, sys.stdout)
+            elif as_json or format is Shape.json:
+                for row in iter(cursor.fetchone, None):
+                    typer.echo(
+                        json.dumps(dict(zip(names, map(_finite, row), strict=True)), default=str)
+                    )
+            else:
+                print_table(names, cursor.fetchall())
+        except duckdb.Error as error:
+            raise UsageError(
+                f"{error}\nThe warehouse is read-only; the query SHOW TABLES lists its views."
+            ) from error
+
+
+def export(
+    study: StudyPath,
+    format: Annotated[ExportFormat, typer.Option(help="What to write.")] = ExportFormat.csv,
+    to: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A new folder; by default, exports/FORMAT in the output."),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Write the views with a data dictionary, or the signals as BIDS."""
+    from upandgo.readers.study_file import load_study
+    from upandgo.schemas.output import OutputFolder
+    from upandgo.warehouse.export import export_study
+
+    folder = OutputFolder(load_study(study, output).output)
+    typer.echo(export_study(folder, format.value, to))
+
+
+def _finite(value: object) -> object:
+    """JSON has no NaN or infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,57 @@
+"""The findings that a night would give a site, without keeping anything."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from upandgo.gathering.inventory import PlacedFinding
+from upandgo.gathering.names import natural_order
+from upandgo.gathering.planning import find_models
+from upandgo.gathering.rehearsal import rehearse
+from upandgo.gathering.roster import call_roll
+from upandgo.measure import measure_recording
+from upandgo.schemas.findings import Finding, Status
+from upandgo.schemas.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class SitePreview:
+    """The status of each of a site's trials, and all its findings."""
+
+    site: str
+    reached: bool
+    statuses: list[Status]
+    findings: list[PlacedFinding]
+
+
+def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
+    """Gather and measure with the study's own method, as if for the first time."""
+    study = study.model_copy(update={"compare_methods": ()})
+    statuses: dict[str, list[tuple[str, Status]]] = {}
+    measuring_findings: dict[tuple[str | None, str], tuple[Finding, ...]] = {}
+    with rehearse(study, sites, find_models(study)) as (plan, archive):
+        for job in plan.jobs.values():
+            results = measure_recording(job.files(archive), job.plan, job.models())
+            statuses[job.key] = [(result.trial, result.status) for result in results]
+            measuring_findings |= {(job.key, result.trial): result.findings for result in results}
+    trials = call_roll(plan, statuses)
+    trials.sort(key=lambda trial: natural_order(trial.delivery.source_path))
+
+    previews = []
+    for inventory in plan.inventories:
+        own = [trial for trial in trials if trial.delivery.site == inventory.site]
+        findings = list(plan.site_rows[inventory.site].findings)
+        for trial in own:
+            measured = (
+                measuring_findings[trial.measurement_key, trial.label] if trial.assessed else ()
+            )
+            path = trial.delivery.source_path
+            findings += [PlacedFinding(path, finding) for finding in (*trial.findings, *measured)]
+        previews.append(
+            SitePreview(
+                site=inventory.site,
+                reached=inventory.reached,
+                statuses=[trial.status for trial in own],
+                findings=findings,
+            )
+        )
+    return previews

@@ -1,0 +1,95 @@
+"""Loading what measuring gave: tonight's results, and those of earlier nights that still hold."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from upandgo.gathering.jobs import result_path
+from upandgo.schemas.findings import Status
+from upandgo.schemas.output import OutputFolder
+from upandgo.warehouse.staging import Connection, insert, select
+
+Row = dict[str, Any]
+
+_TABLES = (
+    "measurements",
+    "trials",
+    "trial_findings",
+    "method_runs",
+    "segments",
+    "conditions",
+    "features",
+)
+_RESULTS_AT_A_TIME = 100
+
+
+def reusable_keys(connection: Connection, output: OutputFolder) -> set[str]:
+    """The published measurements that ran to their end and still have their signals."""
+    signals = {path.relative_to(output.root).as_posix() for path in output.signals.glob("*")}
+    published = select(
+        connection,
+        """SELECT measurement_key, list(signal_path) FILTER (signal_path IS NOT NULL) AS paths
+        FROM previous.core.measurements JOIN previous.core.trials USING (measurement_key)
+        WHERE NOT try_again GROUP BY ALL""",
+    )
+    return {row["measurement_key"] for row in published if signals.issuperset(row["paths"] or ())}
+
+
+def load_measurements(
+    connection: Connection,
+    output: OutputFolder,
+    *,
+    reused: Collection[str],
+    new: Sequence[str],
+    run_id: str,
+) -> None:
+    connection.register("reused", pa.table({"key": pa.array(list(reused), pa.string())}))
+    for table in _TABLES:
+        connection.execute(
+            f"""INSERT INTO core.{table} BY NAME
+            FROM previous.core.{table} WHERE measurement_key IN (SELECT key FROM reused)"""
+        )
+    for start in range(0, len(new), _RESULTS_AT_A_TIME):
+        rows: dict[str, list[Row]] = defaultdict(list)
+        for key in new[start : start + _RESULTS_AT_A_TIME]:
+            result = json.loads(result_path(output, key).read_text("utf-8"))
+            rows["measurements"].append(result | {"measurement_key": key, "run_id": run_id})
+            for trial in result["trials"]:
+                owner = {"measurement_key": key, "trial": trial["trial"]}
+                for table, row in _trial_rows(trial, result["trained_on_participant"]):
+                    rows[table].append(row | owner)
+        for table, new_rows in rows.items():
+            insert(connection, f"core.{table}", new_rows)
+
+
+def measured_trials(connection: Connection) -> dict[str, list[tuple[str, Status]]]:
+    """The label and status of each trial, by measurement key."""
+    trials = defaultdict(list)
+    for row in select(connection, "FROM core.trials ORDER BY measurement_key, trial"):
+        trials[row["measurement_key"]].append((row["trial"], row["status"]))
+    return trials
+
+
+def _trial_rows(trial: Row, trained_on: list[str]) -> Iterator[tuple[str, Row]]:
+    yield "trials", trial | (trial["device"] or {})
+    yield from (("trial_findings", finding) for finding in trial["findings"])
+    for feature, value in trial["features"].items():
+        yield "features", {"feature": feature, "value": value}
+    for position, answer in enumerate(trial["methods"]):
+        method = answer["method"]
+        yield "method_runs", answer | {"trained_on_participant": method in trained_on}
+        for condition, passed in answer["conditions"].items():
+            yield "conditions", {"method": method, "condition": condition, "passed": passed}
+        is_overruled = position == 0 and trial["segments"] != answer["segments"]
+        yield from _segment_rows(answer, method, is_automatic=True, is_current=not is_overruled)
+        if is_overruled:
+            yield from _segment_rows(trial, method, is_automatic=False, is_current=True)
+
+
+def _segment_rows(holder: Row, method: str, **flags: bool) -> Iterator[tuple[str, Row]]:
+    for order, segment in enumerate(holder["segments"], start=1):
+        place = {"phase_order": order, "cut_off": segment["phase"] in holder["cut_off"]}
+        yield "segments", segment | place | flags | {"method": method}

@@ -1,0 +1,121 @@
+"""A run builds a new warehouse file beside a copy of the old one, and publishes it by rename.
+
+The new file only ever receives rows, so nothing that was left out survives in its free blocks.
+"""
+
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from upandgo.schemas.errors import UpandgoError
+from upandgo.schemas.output import OutputFolder, replacing
+from upandgo.warehouse.access import sql_text
+from upandgo.warehouse.format import format_version, migrate
+
+Connection = duckdb.DuckDBPyConnection
+
+# Analysts' R and DBeaver drivers lag behind, and do not open a newer storage format.
+STORAGE_VERSION = "v1.0.0"
+# Past this DuckDB spills to disk, so a large study needs no more memory than a small one.
+MEMORY_LIMIT = "512MB"
+
+
+def staging_path(output: OutputFolder) -> Path:
+    return output.scratch / "staging.duckdb"
+
+
+def _previous_path(output: OutputFolder) -> Path:
+    return output.scratch / "previous.duckdb"
+
+
+def refuse_newer_warehouse(output: OutputFolder) -> None:
+    """An early look that changes nothing. A file that will not open is left to `start_staging`."""
+    with suppress(duckdb.Error), duckdb.connect() as connection:
+        connection.execute(f"ATTACH {sql_text(output.warehouse)} AS w (READ_ONLY); USE w")
+        format_version(connection)
+
+
+def start_staging(output: OutputFolder) -> None:
+    """Make the empty staging file, and an up-to-date copy of the published warehouse."""
+    is_first = not output.warehouse.exists()
+    if not is_first:
+        # A copy, because an analyst's client may hold a lock on the published file.
+        shutil.copyfile(output.warehouse, _previous_path(output))
+    try:
+        with _attached(output) as connection:
+            connection.execute("USE previous")
+            migrate(connection, from_version=0 if is_first else format_version(connection))
+            connection.execute("USE staging")
+            migrate(connection, from_version=0)
+    except (duckdb.IOException, duckdb.CatalogException) as error:
+        if is_first or "space" in str(error):
+            raise
+        raise UpandgoError(
+            f"{output.warehouse} is damaged, or is no upandgo warehouse: {error}\nRestore it from "
+            "a backup or a freeze, or move it away to build a new one from the sites."
+        ) from error
+
+
+@contextmanager
+def open_staging(output: OutputFolder) -> Iterator[Connection]:
+    """The staging file, with the published state attached as `previous`."""
+    with _attached(output) as connection:
+        connection.execute("USE staging")
+        yield connection
+        # Closing would write too, but would not tell us of a full disk.
+        connection.execute("CHECKPOINT staging")
+
+
+@contextmanager
+def _attached(output: OutputFolder) -> Iterator[Connection]:
+    config: dict[str, Any] = {
+        "memory_limit": MEMORY_LIMIT,
+        "temp_directory": str(output.scratch / "spill"),
+        "threads": 2,
+    }
+    with duckdb.connect(config=config) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.execute(f"ATTACH {sql_text(_previous_path(output))} AS previous")
+        connection.execute(
+            f"ATTACH {sql_text(staging_path(output))} AS staging "
+            f"(STORAGE_VERSION '{STORAGE_VERSION}')"
+        )
+        yield connection
+
+
+def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Add rows to a table. A key that the table lacks is ignored; a missing one is null."""
+    schema = connection.execute(f"SELECT * FROM {table} LIMIT 0").to_arrow_table().schema
+    insert_frame(connection, table, pa.Table.from_pylist(list(rows), schema=schema))
+
+
+def insert_frame(connection: Connection, table: str, frame: Any) -> None:
+    connection.register("new_rows", frame)
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
+    connection.unregister("new_rows")
+
+
+def select(connection: Connection, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+    cursor = connection.execute(sql, parameters)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+def publish(output: OutputFolder) -> None:
+    """Put a copy of the staging file in the warehouse's place. The pages are drawn from staging."""
+    try:
+        with replacing(output.warehouse, scratch=output.scratch) as partial:
+            shutil.copyfile(staging_path(output), partial)
+            # A client that wrote to the old file leaves a log that must not reach the new one.
+            Path(f"{output.warehouse}.wal").unlink(missing_ok=True)
+    except (PermissionError, IsADirectoryError) as error:
+        raise UpandgoError(
+            f"The new warehouse could not take the place of {output.warehouse} "
+            f"({error.strerror}). Close the programs that have it open, and run again. "
+            "The old warehouse is whole, and tonight's measurements are kept."
+        ) from error

@@ -1,0 +1,66 @@
+"""Filling the analyses' views. An analysis runs only if its input, settings or code changed."""
+
+import hashlib
+import json
+from functools import cache
+
+from upandgo.analyses.registry import ANALYSES, Analysis, Map
+from upandgo.analyses.tables.shared import NOTES
+from upandgo.schemas.code_version import source_digest
+from upandgo.schemas.columns import Column, ResultTable
+from upandgo.schemas.study import Study
+from upandgo.warehouse.staging import Connection, insert, insert_frame
+from upandgo.warehouse.views import create_result_table
+
+ANALYSIS_NOTES = ResultTable(
+    "analysis_notes",
+    NOTES.description,
+    {"analysis": Column("VARCHAR", "The analysis that the note is about.")} | NOTES.columns,
+)
+_SETTINGS_READ = {"reference_cohort", "cohorts", "scales", "statistics", "method", "visits"}
+
+
+def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> list[str]:
+    """Returns the names of the analyses that had to run."""
+
+    @cache
+    def rows_digest(sql: str) -> str:
+        summed = f"SELECT count(*), sum(hash(one)::HUGEINT) FROM ({sql}) one"
+        return str(connection.execute(summed).fetchall())
+
+    create_result_table(connection, ANALYSIS_NOTES)
+    published = dict(connection.execute("FROM previous.core.analysis_inputs").fetchall())
+    shared = [source_digest("analyses", "schemas"), study.model_dump_json(include=_SETTINGS_READ)]
+    ran = []
+    for analysis in ANALYSES:
+        for table in analysis.tables:
+            create_result_table(connection, table)
+        inputs = json.dumps([*shared, *map(rows_digest, analysis.inputs.values())])
+        digest = hashlib.sha256(inputs.encode()).hexdigest()
+        if published.get(analysis.name) == digest:
+            _carry_over(connection, analysis)
+        else:
+            _run(connection, analysis, study, map_jobs)
+            ran.append(analysis.name)
+        insert(connection, "core.analysis_inputs", [{"analysis": analysis.name, "digest": digest}])
+    return ran
+
+
+def _run(connection: Connection, analysis: Analysis, study: Study, map_jobs: Map) -> None:
+    # Through Arrow, so that text stays in compact columns and not as a million Python strings.
+    frames = {
+        name: connection.execute(sql).to_arrow_table().to_pandas()
+        for name, sql in analysis.inputs.items()
+    }
+    results = analysis.run(frames, study, map_jobs)
+    for table in analysis.tables:
+        insert_frame(connection, f"analysis.{table.name}", results[table.name])
+    notes = results[NOTES.name].assign(analysis=analysis.name)
+    insert_frame(connection, f"analysis.{ANALYSIS_NOTES.name}", notes)
+
+
+def _carry_over(connection: Connection, analysis: Analysis) -> None:
+    copy = "INSERT INTO analysis.{0} BY NAME FROM previous.analysis.{0}"
+    for table in analysis.tables:
+        connection.execute(copy.format(table.name))
+    connection.execute(f"{copy.format(ANALYSIS_NOTES.name)} WHERE analysis = ?", [analysis.name])

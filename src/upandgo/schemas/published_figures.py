@@ -14,6 +14,10 @@ class Paper:
     doi: str
     data: str
 
+    @property
+    def reference(self) -> str:
+        return f"{self.citation}, doi:{self.doi}"
+
 
 @dataclass(frozen=True)
 class PublishedFigure:

@@ -9,10 +9,18 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, get_args
 
+from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import PROTOCOLS, Placement
+from upandgo.schemas.published_figures import (
+    ADAPTIVE_PAPER,
+    FOREST_PAPER,
+    ILTEST_PAPER,
+    THRESHOLD_PAPER,
+)
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal
 from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.trained import require_model
 
 
 @dataclass(frozen=True)
@@ -38,12 +46,45 @@ class Method:
     def segment(
         self, signal: BodySignal, setup: TrialSetup, model: Any = None
     ) -> list[Segmentation]:
+        if refusal := self.refusal(setup.protocol.name, setup.placement):
+            raise UsageError(refusal)
+        if self.trained:
+            require_model(model, self.name, setup)
         module = import_module(f"upandgo.segmentation.{self.module}")
         found: list[Segmentation] = module.segment(signal, setup, model)
         return found
 
 
+_ANYWHERE: tuple[Placement, ...] = get_args(Placement)
+_LOWER_BACK: tuple[Placement, ...] = ("lower-back",)
+
 METHODS: dict[str, Method] = {
     method.name: method
-    for method in (Method("guided", "guided", tuple(PROTOCOLS), get_args(Placement)),)
+    for method in (
+        Method("guided", "guided", tuple(PROTOCOLS), _ANYWHERE),
+        Method("iltest", "published.iltest", ("l-test",), _LOWER_BACK, ILTEST_PAPER.reference),
+        Method(
+            "threshold", "published.threshold", ("l-test",), _LOWER_BACK, THRESHOLD_PAPER.reference
+        ),
+        Method("adaptive", "published.adaptive", ("tug",), _LOWER_BACK, ADAPTIVE_PAPER.reference),
+        Method(
+            "forest",
+            "published.forest",
+            ("l-test",),
+            _ANYWHERE,
+            FOREST_PAPER.reference,
+            trained=True,
+        ),
+        *(
+            Method(
+                name,
+                "published.windows",
+                ("tug",),
+                _ANYWHERE,
+                ADAPTIVE_PAPER.reference,
+                trained=True,
+            )
+            for name in ("window-rf", "window-svm", "window-xgb")
+        ),
+    )
 }

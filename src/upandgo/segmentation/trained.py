@@ -35,14 +35,13 @@ def training_advice(method: str) -> str:
     return f"Train one with `upandgo train STUDY --method {method} --model PATH`."
 
 
-def require_model(model: TrainedModel | None, method: str, setup: TrialSetup) -> TrainedModel:
-    """The model, if it is one for this method, test and placement."""
+def require_model(model: TrainedModel | None, method: str, setup: TrialSetup) -> None:
+    """Raise `UsageError` unless the model is one for this method, test and placement."""
     if model is None:
         raise UsageError(f"The method {method} needs a model. {training_advice(method)}")
     trained_for = (model.method, model.test, model.placement)
     if problem := mismatch(trained_for, (method, setup.protocol.name, setup.placement)):
         raise UsageError(f"The model {problem}")
-    return model
 
 
 def mismatch(trained_for: tuple[str, str, str], needed_for: tuple[str, str, str]) -> str | None:

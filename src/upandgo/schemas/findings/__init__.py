@@ -1,6 +1,6 @@
 """The finding catalogue, in one module for each stage that a recording passes."""
 
-from upandgo.schemas.findings import gathering, measuring, reading, segmenting, tables
+from upandgo.schemas.findings import gathering, measuring, published, reading, segmenting, tables
 from upandgo.schemas.findings.kind import (
     Finding,
     FindingKind,
@@ -12,7 +12,7 @@ from upandgo.schemas.findings.kind import (
 
 CATALOGUE: dict[str, FindingKind] = {
     kind.code: kind
-    for stage in (gathering, tables, reading, segmenting, measuring)
+    for stage in (gathering, tables, reading, segmenting, published, measuring)
     for kind in vars(stage).values()
     if isinstance(kind, FindingKind)
 }

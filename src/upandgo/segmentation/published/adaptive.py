@@ -1,0 +1,82 @@
+"""DOC"""
+
+from typing import Any
+
+import numpy as np
+
+from upandgo.features.filters import low_pass, running_mean
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import RATE_HZ, BodySignal, samples
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.published.assembly import assemble, missed, require_length
+from upandgo.segmentation.published.envelopes import (
+    CUTOFF_HZ,
+    GYRO_WINDOW_S,
+    Envelopes,
+    movement_window,
+    rms,
+    sitting,
+    threshold,
+)
+from upandgo.segmentation.published.runs import Span, runs, sample, span
+
+NAME = "adaptive"
+EARLY_TURN_MADS = 2.0
+LATE_TURN_MADS = 2.25
+AREA_WINDOW_S = 1.0
+AREA_DEG = 20.0
+SHORTEST_TURN_S = 0.25
+# Candidates with less between them are one turn with a hesitation in it.
+HESITATION_S = 0.3
+# The trunk is upright again once this share of its forward lean is left.
+UPRIGHT_SHARE = 0.2
+
+
+def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+    protocol = setup.protocol
+    require_length(NAME, signal, protocol)
+    envelopes = Envelopes.of(signal)
+    window_s = movement_window(signal, envelopes)
+    if window_s is None:
+        raise missed(NAME, protocol.phase_names, "the sensor does not move")
+    turns = _turns(signal, window_s)
+    if len(turns) < 2:
+        raise missed(NAME, ["turn_around", "final_turn"][len(turns) :])
+
+    events = {"turn_around": turns[0], "final_turn": turns[1]}
+    if rise := _rising(signal, window_s[0], turns[0][0]):
+        events["stand_up"] = rise
+    if sit := sitting(envelopes, float(np.mean(turns[1])), window_s[1]):
+        events["sit_down"] = sit
+    return [assemble(NAME, signal, protocol, events)]
+
+
+def _turns(signal: BodySignal, window_s: Span) -> list[Span]:
+    """The two candidates, by peak or by area, with the largest angles; in order of time."""
+    window = samples(*window_s)
+    rate_dps = low_pass(np.gradient(signal.heading_deg) * RATE_HZ, CUTOFF_HZ)
+    envelope = rms(rate_dps, GYRO_WINDOW_S)[window]
+    early = np.arange(len(envelope)) < len(envelope) * 2 / 3
+    by_peak = envelope > np.where(
+        early, threshold(envelope, EARLY_TURN_MADS), threshold(envelope, LATE_TURN_MADS)
+    )
+    area_deg = AREA_WINDOW_S * running_mean(rate_dps, AREA_WINDOW_S)[window]
+
+    candidates = []
+    for side in (1, -1):
+        turning = (by_peak & (side * rate_dps[window] > 0)) | (side * area_deg > AREA_DEG)
+        lasting = np.zeros_like(turning)
+        for start, end in runs(turning, at_least_s=SHORTEST_TURN_S):
+            lasting[start : end + 1] = True
+        candidates += [span(*(window.start + run)) for run in runs(lasting, bridge_s=HESITATION_S)]
+    return sorted(sorted(candidates, key=lambda turn: -abs(signal.angle_deg(*turn)))[:2])
+
+
+def _rising(signal: BodySignal, start_s: float, turn_s: float) -> Span | None:
+    """From the start of the movement until the trunk has straightened from its forward lean."""
+    pitch_deg = low_pass(signal.pitch_deg, CUTOFF_HZ)[samples(start_s, turn_s)]
+    if not pitch_deg.size:
+        return None
+    deepest = int(np.argmax(pitch_deg))
+    (upright,) = (pitch_deg[deepest:] < UPRIGHT_SHARE * pitch_deg[deepest]).nonzero()
+    return span(sample(start_s), sample(start_s) + deepest + upright[0]) if upright.size else None

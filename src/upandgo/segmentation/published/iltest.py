@@ -1,0 +1,171 @@
+"""DOC"""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from mobgap.cadence import CadFromIcDetector
+from mobgap.data_transform import ButterworthFilter
+from mobgap.gait_sequences import GsdIluz, GsdIonescu
+from mobgap.initial_contacts import IcdIonescu
+from mobgap.turning import TdElGohary
+
+from upandgo.schemas.protocols import Gait, Phase
+from upandgo.schemas.segments import Segment, Segmentation
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.published.assembly import assemble, missed, require_length
+from upandgo.segmentation.published.runs import Span, sample, span
+from upandgo.segmentation.published.transfers import find_transfers
+
+NAME = "iltest"
+GAIT_DETECTORS = {"fast": GsdIluz, "slow": GsdIonescu}
+CADENCE_PRESETS = {
+    "fast": CadFromIcDetector.PredefinedParameters.regular_walking,
+    "slow": CadFromIcDetector.PredefinedParameters.impaired_walking,
+}
+# From mobgap's cut-off up to El-Gohary's own.
+TURN_CUTOFFS_HZ = (0.5, 0.7, 1.0, 1.5)
+# Pieces of a turn are joined while their sum stays under this many times its nominal angle.
+JOINED_TURN_SHARE = 1.25
+
+
+def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+    protocol = setup.protocol
+    require_length(NAME, signal, protocol)
+    frame = _mobgap_frame(signal)
+    turns = protocol.of_kind("turn")
+    events = _transfers(signal)
+    test_s = (events["stand_up"][1], events["sit_down"][1])
+    events |= _turns(signal, frame, turns, test_s)
+
+    walking_s = _walking(frame, setup.gait, (events["stand_up"][0], events[turns[-1].name][0]))
+    with warnings.catch_warnings():
+        # mobgap warns of each second in which it has no steps, which it also marks with NaN.
+        warnings.simplefilter("ignore", UserWarning)
+        steps_s = _steps_s(frame, walking_s)
+        steps_s = steps_s[steps_s > np.mean(events["stand_up"])]
+        if not steps_s.size:
+            raise missed(NAME, ["the walks"], "its gait sequence holds no steps")
+        found = assemble(NAME, signal, protocol, events, first_step_s=float(steps_s[0]))
+        walks = [found[phase.name] for phase in protocol.of_kind("walk")]
+        return [replace(found, cadence_spm=_cadence_spm(frame, setup.gait, steps_s, walks))]
+
+
+def _mobgap_frame(signal: BodySignal) -> pd.DataFrame:
+    """mobgap's body axes are ours. Its vertical rate is here the rate about gravity."""
+    frame = pd.DataFrame(
+        np.column_stack([signal.acc_mps2, signal.gyro_dps]),
+        columns=["acc_is", "acc_ml", "acc_pa", "gyr_is", "gyr_ml", "gyr_pa"],
+    )
+    return frame.assign(gyr_is=np.gradient(signal.heading_deg) * RATE_HZ)
+
+
+def _transfers(signal: BodySignal) -> dict[str, Span]:
+    """Of all rises that are followed by sitting down, the pair with most turning between."""
+    transfers = find_transfers(signal)
+    rises = [transfer.span_s for transfer in transfers if transfer.height_m > 0]
+    sits = [transfer.span_s for transfer in transfers if transfer.height_m < 0]
+    pairs = [
+        (rise, sit)
+        for rise in rises
+        for sit in sits
+        if rise[1] < sit[0] and not any(rise[1] < other[0] < sit[0] for other in (*rises, *sits))
+    ]
+    if not pairs:
+        raise missed(
+            NAME, ["sit_down"] if rises else ["stand_up"] if sits else ["stand_up", "sit_down"]
+        )
+    rise, sit = max(
+        pairs, key=lambda pair: np.ptp(signal.heading_deg[samples(pair[0][0], pair[1][1])])
+    )
+    return {"stand_up": rise, "sit_down": sit}
+
+
+def _turns(
+    signal: BodySignal, frame: pd.DataFrame, phases: tuple[Phase, ...], test_s: Span
+) -> dict[str, Span]:
+    """El-Gohary's turns, under the smoothest filter that keeps the protocol's turns apart."""
+    counts = []
+    for cutoff_hz in TURN_CUTOFFS_HZ:
+        detector = TdElGohary(
+            smoothing_filter=ButterworthFilter(
+                order=4, cutoff_freq_hz=cutoff_hz, filter_type="lowpass"
+            )
+        )
+        listed = detector.detect(frame, sampling_rate_hz=RATE_HZ).turn_list_
+        spans = [
+            span(start, end) for start, end in zip(listed["start"], listed["end"], strict=True)
+        ]
+        spans = [turn for turn in spans if test_s[0] < np.mean(turn) < test_s[1]]
+        if named := _name_turns(signal, spans, phases):
+            return named
+        counts.append(len(spans))
+    raise missed(
+        NAME,
+        [phase.name for phase in phases],
+        f"the turns between rising and sitting, {counts[0]} in number, do not make up these",
+    )
+
+
+def _name_turns(
+    signal: BodySignal, spans: list[Span], phases: tuple[Phase, ...]
+) -> dict[str, Span]:
+    """Give the turns to the phases in order, joining the pieces of one that has a pause in it."""
+    named: dict[str, Span] = {}
+    waiting = list(spans)
+    for position, phase in enumerate(phases):
+        if not waiting:
+            return {}
+        turn = waiting.pop(0)
+        while len(waiting) > len(phases) - position - 1:
+            joined = (turn[0], waiting[0][1])
+            most_deg = JOINED_TURN_SHARE * (phase.nominal_deg or 0)
+            if not abs(signal.angle_deg(*turn)) < abs(signal.angle_deg(*joined)) < most_deg:
+                break
+            turn = joined
+            waiting.pop(0)
+        named[phase.name] = turn
+    return {} if waiting else named
+
+
+def _walking(frame: pd.DataFrame, gait: Gait, between_s: Span) -> Span:
+    """From the first to the last gait sequence that reaches into the test."""
+    detector = GAIT_DETECTORS[gait]()
+    listed = detector.detect(frame, sampling_rate_hz=RATE_HZ).gs_list_
+    listed = listed[
+        (listed["end"] > sample(between_s[0])) & (listed["start"] < sample(between_s[1]))
+    ]
+    if listed.empty:
+        raise missed(NAME, ["the walks"], f"{type(detector).__name__} sees no gait sequence")
+    start_s, end_s = span(listed["start"].min(), listed["end"].max())
+    return max(start_s, between_s[0]), end_s
+
+
+def _steps_s(frame: pd.DataFrame, walking_s: Span) -> Floats:
+    walking = frame.iloc[samples(*walking_s)]
+    contacts = IcdIonescu().detect(walking, sampling_rate_hz=RATE_HZ).ic_list_["ic"]
+    steps_s: Floats = walking_s[0] + contacts.to_numpy(float) / RATE_HZ
+    return steps_s
+
+
+def _cadence_spm(
+    frame: pd.DataFrame, gait: Gait, steps_s: Floats, walks: list[Segment]
+) -> float | None:
+    """The mean of CAD A's or CAD B's cadence over the seconds of straight walking."""
+    first = sample(steps_s[0])
+    contacts = np.round(steps_s * RATE_HZ).astype(int) - first
+    if contacts[-1] < sample(2.0):
+        return None
+    calculator = CadFromIcDetector(**{**CADENCE_PRESETS[gait], "silence_ic_warning": True})
+    each_second = calculator.calculate(
+        frame.iloc[first : first + contacts[-1] + 1],
+        initial_contacts=pd.DataFrame({"ic": contacts}),
+        sampling_rate_hz=RATE_HZ,
+    ).cadence_per_sec_["cadence_spm"]
+    time_s = (first + each_second.index.to_numpy()) / RATE_HZ
+    straight = np.any([(time_s >= walk.start_s) & (time_s < walk.end_s) for walk in walks], axis=0)
+    cadence_spm = each_second[straight].mean()
+    return float(cadence_spm) if np.isfinite(cadence_spm) else None

@@ -1,0 +1,97 @@
+"""Rising and sitting down from acceleration alone, after Adamowicz 2020 (doi:10.3390/s20226618).
+
+Peaks of slow wavelet power in the acceleration's length are candidates. Around each, vertical
+acceleration is integrated twice, and a move of over 0.125 m in under 4.5 s is a transfer.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pywt
+from scipy.signal import find_peaks
+
+from upandgo.features.filters import low_pass, running_mean
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
+from upandgo.segmentation.published.runs import Span, runs, sample, span
+
+CUTOFF_HZ = 5.0
+SMOOTHING_S = 0.25
+WAVELET = "gaus1"
+POWER_BAND_HZ = (0.3, 0.5)
+LEAST_HEIGHT_M = 0.125
+LONGEST_S = 4.5
+STILL_S = 0.3
+STILL_SD_MPS2 = 0.1
+STILL_DPS = 8.0
+# How far from a candidate its still stretch is looked for.
+REACH_S = 3.0
+# The pelvis is moving up or down while it has this share of its peak speed.
+MOVING_SHARE = 0.05
+# A transfer's trunk flexion comes within this time of its vertical move.
+FLEXION_S = 1.0
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A change of the pelvis's height: positive in rising, negative in sitting down."""
+
+    span_s: Span
+    height_m: float
+
+
+def find_transfers(signal: BodySignal) -> list[Transfer]:
+    """Every transfer, in order of time."""
+    length = low_pass(np.linalg.norm(signal.acc_mps2, axis=1), CUTOFF_HZ, order=4)
+    power = _wavelet_power(running_mean(length - np.median(length), SMOOTHING_S))
+    spread = np.sqrt(running_mean((length - running_mean(length, STILL_S)) ** 2, STILL_S).clip(0))
+    rotation = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), STILL_S)
+    still = (spread < STILL_SD_MPS2) & (rotation < STILL_DPS)
+    vertical = low_pass(signal.vertical_acc_mps2, CUTOFF_HZ, order=4)
+
+    found: list[Transfer] = []
+    for direction in (1, -1):
+        peaks, _ = find_peaks(direction * power, height=power.std(), distance=RATE_HZ)
+        found += filter(None, (_integrate(vertical, still, peak, direction) for peak in peaks))
+    return sorted(found, key=lambda transfer: transfer.span_s)
+
+
+def _wavelet_power(values: Floats) -> Floats:
+    """Positive where acceleration up is followed by braking, as in rising."""
+    scales = pywt.frequency2scale(WAVELET, np.linspace(*POWER_BAND_HZ, 5) / RATE_HZ)
+    coefficients, _ = pywt.cwt(values, scales, WAVELET, method="fft")
+    power: Floats = coefficients.sum(axis=0)
+    return power
+
+
+def _integrate(vertical: Floats, still: Mask, peak: int, direction: int) -> Transfer | None:
+    reach = sample(REACH_S)
+    first, last = max(peak - reach, 0), min(peak + reach, len(vertical) - 1)
+    rests = first + runs(still[first : last + 1], at_least_s=STILL_S)
+    rest_before, rest_after = rests[rests[:, 1] < peak, 1], rests[rests[:, 0] > peak, 0]
+    first = rest_before[-1] if rest_before.size else first
+    last = rest_after[0] if rest_after.size else last
+
+    speed = direction * np.cumsum(vertical[first : last + 1]) / RATE_HZ
+    # The pelvis keeps its height in a still stretch, and on average over a second of walking.
+    head = 1 if rest_before.size or first == 0 else sample(1.0)
+    tail = 1 if rest_after.size or last == len(vertical) - 1 else sample(1.0)
+    position = np.arange(len(speed))
+    drift = (speed[-tail:].mean() - speed[:head].mean()) / (
+        position[-tail:].mean() - position[:head].mean()
+    )
+    speed -= speed[:head].mean() + drift * (position - position[:head].mean())
+
+    moves = runs(speed > MOVING_SHARE * speed.max())
+    nearby = sample(SMOOTHING_S)
+    moves = moves[(moves[:, 0] - nearby <= peak - first) & (peak - first <= moves[:, 1] + nearby)]
+    if not len(moves):
+        return None
+    start, end = max(moves, key=lambda move: speed[move[0] : move[1] + 1].sum())
+    height_m = speed[start : end + 1].sum() / RATE_HZ
+    if height_m < LEAST_HEIGHT_M or end - start > sample(LONGEST_S):
+        return None
+    if direction > 0 and rest_before.size and start < sample(FLEXION_S):
+        start = 0
+    if direction < 0 and rest_after.size and len(speed) - end < sample(FLEXION_S):
+        end = len(speed) - 1
+    return Transfer(span(first + start, first + end), float(direction * height_m))

@@ -1,0 +1,68 @@
+"""DOC"""
+
+from typing import Any
+
+import numpy as np
+
+from upandgo.schemas.protocols import Protocol
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import BodySignal, Floats
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.published.assembly import assemble, missed, require_length
+from upandgo.segmentation.published.envelopes import Envelopes, movement_window, sitting
+from upandgo.segmentation.published.window_features import window_features
+from upandgo.segmentation.trained import TrainedModel
+
+CLASSES = ("stand", "walk", "turn")
+STAND, WALK, TURN = range(len(CLASSES))
+HOP_S = 0.1
+# So that one window's certainty cannot outvote all its neighbours.
+LEAST_PROBABILITY = 0.01
+
+
+def segment(signal: BodySignal, setup: TrialSetup, model: TrainedModel) -> list[Segmentation]:
+    return [phases_by(model.estimators["classifier"], model.method, signal, setup.protocol)]
+
+
+def phases_by(classifier: Any, method: str, signal: BodySignal, protocol: Protocol) -> Segmentation:
+    """The test, as this classifier labels the windows of its movement."""
+    require_length(method, signal, protocol)
+    envelopes = Envelopes.of(signal)
+    window_s = movement_window(signal, envelopes)
+    if window_s is None:
+        raise missed(method, protocol.phase_names, "the sensor does not move")
+    start_s, end_s = window_s
+    centres_s = np.arange(start_s, end_s, HOP_S)
+    if len(centres_s) < len(protocol.phases):
+        raise missed(method, protocol.phase_names, "the sensor hardly moves")
+
+    probability = classifier.predict_proba(window_features(envelopes, centres_s))
+    # No class is trained for sitting down, so all that is known of it is that it is no turn.
+    by_phase = np.column_stack(
+        [probability[:, [STAND, WALK, TURN, WALK, TURN]], 1 - probability[:, TURN]]
+    )
+    changes = _ordered_changes(np.log(by_phase.clip(LEAST_PROBABILITY)))
+    risen_s, *turning_s = centres_s[changes] - HOP_S / 2
+    events = {
+        "stand_up": (start_s, risen_s),
+        "turn_around": (turning_s[0], turning_s[1]),
+        "final_turn": (turning_s[2], turning_s[3]),
+    }
+    if sit := sitting(envelopes, float(np.mean(events["final_turn"])), end_s):
+        events["sit_down"] = sit
+    return assemble(method, signal, protocol, events)
+
+
+def _ordered_changes(scores: Floats) -> list[int]:
+    """The first row of each column but the first, on the best path through the columns in order."""
+    totals = np.cumsum(scores, axis=0).T
+    best = totals[0]
+    entries = []
+    for total in totals[1:]:
+        entry = np.r_[-np.inf, (best - total)[:-1]]
+        entries.append(entry)
+        best = total + np.maximum.accumulate(entry)
+    changes = [len(scores)]
+    for entry in reversed(entries):
+        changes.insert(0, int(np.argmax(entry[: changes[0]])))
+    return changes[:-1]

@@ -1,0 +1,23 @@
+"""What training a method gives, before it is made a model with a card."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from upandgo.schemas.segments import Segmentation
+
+# With fewer, none can be held out while others are left to choose settings on.
+FEWEST_PEOPLE = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    """Estimators fitted on everyone, and what others like them did for people left out."""
+
+    estimators: dict[str, Any]
+    settings: dict[str, Any]
+    # How people were kept out, in a sentence.
+    scheme: str
+    # For each trial, the answer of estimators that never saw its person.
+    held_out: list[Segmentation | None]
+    # The card's section for each estimator.
+    classifiers: dict[str, dict[str, Any]]

@@ -21,6 +21,7 @@ from upandgo.schemas.segments import Segment
 from upandgo.schemas.signals import RecordingFiles
 from upandgo.schemas.spelling import unknown
 from upandgo.schemas.study import Sensor, check_path
+from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 from upandgo.segmentation.methods import METHODS
 
 if TYPE_CHECKING:
@@ -39,9 +40,6 @@ __all__ = [
 ]
 
 AnyPath = str | PathLike[str]
-
-HEIGHT_RANGE_CM = (50, 250)
-SENSOR_HEIGHT_RANGE_CM = (30, 160)
 
 
 def analyze(

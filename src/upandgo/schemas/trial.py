@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from upandgo.schemas.protocols import Gait, Placement, Protocol
 
+# The lower limits also keep out heights in inches.
+HEIGHT_RANGE_CM = (90, 250)
+SENSOR_HEIGHT_RANGE_CM = (50, 160)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrialSetup:

@@ -34,7 +34,7 @@ class Worker:
         for _ in range(2):
             answer, timed_out = self._ask(job)
             if answer == worker_process.DONE:
-                return None
+                return
             self.stop()
             if answer:
                 cause = answer.removeprefix(worker_process.FAILED).strip()
@@ -44,7 +44,8 @@ class Worker:
                 )
             if timed_out:
                 message = f"Measuring was stopped after {self._timeout_s:g} s."
-                return give_up(job, self._output, MEASURING_TIMED_OUT.found(message))
+                give_up(job, self._output, MEASURING_TIMED_OUT.found(message))
+                return
         give_up(job, self._output, MEASURING_CRASHED.found("It ended its worker's process twice."))
 
     def stop(self) -> None:

@@ -153,7 +153,8 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
         """SELECT method, phase, count(*) AS n, count(DISTINCT recording_id) AS recordings,
             min(s.start_s) AS earliest_s, min(s.end_s - s.start_s) AS shortest_s,
             bool_and(coalesce(s.end_s <= r.duration_s + 0.05, false)) AS within
-        FROM segments s JOIN (SELECT recording_id, duration_s FROM recordings) r USING (recording_id)
+        FROM segments s
+        JOIN (SELECT recording_id, duration_s FROM recordings) r USING (recording_id)
         GROUP BY ALL""",
         [
             _equal("n", "recordings", "No trial has a phase twice"),

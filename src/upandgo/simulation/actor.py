@@ -84,7 +84,7 @@ class Actor:
         landing_s = start_s + duration_s * self.about(0.48 if dropping else 0.6)
         deepest_s = start_s + 0.8 * (landing_s - start_s)
         lean_deg = self.about(person.flexion_deg, 0.1) * (0.45 if dropping else 0.9)
-        impact_mps2 = self.rng.uniform(9, 16) if dropping else person.seat_impact_mps2
+        impact_mps2 = person.seat_impact_mps2 + (self.rng.uniform(7, 13) if dropping else 0)
         script.move_to("pitch_deg", lean_deg + person.stoop_deg / 2, start_s, deepest_s)
         script.move_to("pitch_deg", -self.about(person.recline_deg, 0.12), deepest_s, end_s)
         script.move_to("height_m", -person.rise_m, start_s, landing_s + 0.06 * duration_s)

@@ -136,7 +136,7 @@ def _add_heel_strikes(
     person: Person,
     rng: np.random.Generator,
 ) -> None:
-    """The shock of each landing: up, backward and away from the foot, with a shake of the pelvis."""
+    """The shock of each landing: up, backward and away from the foot, with a small shake."""
     shakes = rng.normal(1, 0.3, (len(contacts_s), 4))
     for at_s, side, peak_mps2, shake in zip(contacts_s, sides, strikes_mps2, shakes, strict=True):
         for row, delay_s, width_s, push_mps2 in (

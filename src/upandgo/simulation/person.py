@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from math import exp
 from typing import Self
 
-import numpy as np
 from numpy.random import Generator
 
 from upandgo.schemas.errors import UsageError

@@ -1,0 +1,173 @@
+"""The demo's seven fictional sites: whom they recruit, and how their files look."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from upandgo.schemas.signals import RawRecording
+from upandgo.simulation import files
+from upandgo.simulation.device import Device
+from upandgo.simulation.trial import USUAL_PATHS_M
+
+# The ranges and resolutions of the two devices in Albites-Sanabria 2025.
+WIDE_RANGE = Device()
+NARROW_RANGE = Device(
+    acc_range_g=2, gyro_range_dps=250, acc_resolution_g=0.00006, gyro_resolution_dps=0.0076
+)
+SHORT_L_M = (4.0, 2.0)
+MOBILISE_D_TESTS = {"l-test": "Test8", "tug": "Test4"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """A site. With no `layout`, it keeps each visit's trials in one Mobilise-D file."""
+
+    name: str
+    recruits: Mapping[str, int]
+    id_format: str
+    pattern: str
+    layout: Callable[[RawRecording], bytes] | None
+    device: Device
+    # What the files do not say, beyond the device's ranges.
+    sensor: Mapping[str, Any] = field(default_factory=dict)
+    l_path_m: tuple[float, ...] = SHORT_L_M
+    # 1 where the L bends to the left, -1 to the right.
+    corner_side: int
+    table_suffix: str = "csv"
+    measures_sensor_height: bool = True
+
+    def path_m(self, test: str) -> tuple[float, ...]:
+        return self.l_path_m if test == "l-test" else USUAL_PATHS_M[test]
+
+    def settings(self, test: str) -> dict[str, Any]:
+        """The site's entry in `study.yaml`."""
+        sensor = {
+            "acc_range_g": self.device.acc_range_g,
+            "gyro_range_dps": self.device.gyro_range_dps,
+            **self.sensor,
+        }
+        if self.layout is None:
+            sensor["select"] = MOBILISE_D_TESTS[test]
+        return {
+            "source": f"sites/{self.name}",
+            "recordings": self.pattern,
+            "test": test,
+            "path_m": list(self.path_m(test)),
+            "sensor": sensor,
+        }
+
+    def path_of(self, participant_id: str, visit: str, trial: str) -> str:
+        return self.pattern.format(participant=participant_id, visit=visit, trial=trial)
+
+    def exported(
+        self, participant_id: str, visit: str, trials: Mapping[str, RawRecording], test: str
+    ) -> dict[str, bytes]:
+        """The files of one visit, by their paths in the site's folder."""
+        if self.layout is None:
+            data = files.mobilise_d_mat(trials, MOBILISE_D_TESTS[test])
+            return {self.path_of(participant_id, visit, ""): data}
+        return {
+            self.path_of(participant_id, visit, trial): self.layout(recording)
+            for trial, recording in trials.items()
+        }
+
+
+SITES: dict[str, Site] = {
+    site.name: site
+    for site in (
+        Site(
+            name="atlantis",
+            recruits={"HA": 5, "COPD": 9, "PD": 7},
+            id_format="AT{:03}",
+            pattern="{participant}/{visit}_{trial}.csv",
+            layout=files.plain_csv,
+            device=WIDE_RANGE,
+            corner_side=1,
+        ),
+        Site(
+            name="avalon",
+            recruits={"HA": 5, "CHF": 5, "MS": 10},
+            id_format="2{:03}",
+            pattern="{participant}/{visit}/data.mat",
+            layout=None,
+            device=replace(WIDE_RANGE, acc_unit="g"),
+            corner_side=-1,
+        ),
+        Site(
+            name="brigadoon",
+            recruits={"HA": 5, "CHF": 5, "PFF": 8},
+            id_format="B{:02}",
+            pattern="{visit}/{participant}-{trial}_lb.txt",
+            layout=files.xsens_text,
+            device=replace(WIDE_RANGE, gyro_unit="rad/s", mount=("up", "left")),
+            corner_side=1,
+        ),
+        Site(
+            name="camelot",
+            recruits={"MS": 9, "PD": 6, "PFF": 7},
+            id_format="CAM{:02}",
+            pattern="{participant}/{visit}/trial {trial}.csv",
+            layout=files.decimal_comma_csv,
+            device=replace(WIDE_RANGE, rate_hz=128, acc_unit="mg", mount=("right", "up")),
+            corner_side=-1,
+            table_suffix="xlsx",
+            measures_sensor_height=False,
+        ),
+        Site(
+            name="eldorado",
+            recruits={"HA": 5, "COPD": 8, "PD": 6},
+            id_format="{:03}",
+            pattern="imu/{visit}/sub-{participant}_run-{trial}.csv",
+            layout=files.bare_csv,
+            device=replace(
+                WIDE_RANGE, rate_hz=200, acc_unit="g", mount=("down", "left"), gyro_bias_dps=2
+            ),
+            sensor={"rate_hz": 200},
+            corner_side=1,
+        ),
+        Site(
+            name="lilliput",
+            recruits={"TFA": 7},
+            id_format="L{:02}",
+            pattern="{participant}/{visit}-{trial}.tsv",
+            layout=files.gyro_first_tsv,
+            device=replace(NARROW_RANGE, acc_unit="g", mount=("left", "up")),
+            l_path_m=USUAL_PATHS_M["l-test"],
+            corner_side=-1,
+            table_suffix="tsv",
+            measures_sensor_height=False,
+        ),
+        Site(
+            name="utopia",
+            recruits={"TFA": 6},
+            id_format="U{:02}",
+            pattern="{visit}/{participant}.{trial}.csv",
+            layout=files.numbered_csv,
+            device=replace(NARROW_RANGE, gyro_unit="rad/s", mount=("right", "down")),
+            sensor={"acc_unit": "m/s^2", "gyro_unit": "rad/s", "columns": files.NUMBERED_COLUMNS},
+            l_path_m=USUAL_PATHS_M["l-test"],
+            corner_side=1,
+            measures_sensor_height=False,
+        ),
+    )
+}
+
+TINY_SITES = (
+    replace(SITES["atlantis"], recruits={"HA": 1, "PD": 1}),
+    replace(SITES["brigadoon"], recruits={"HA": 1, "PFF": 1}),
+    replace(SITES["lilliput"], recruits={"TFA": 2}),
+)
+
+
+def sites_with(people: int) -> list[Site]:
+    """The demo's sites, recruiting this many people in all, in the demo's proportions."""
+    places = [(site, cohort) for site in SITES.values() for cohort in site.recruits]
+    total = sum(site.recruits[cohort] for site, cohort in places)
+    recruits: dict[str, dict[str, int]] = {}
+    counted = recruited = 0
+    for site, cohort in places:
+        counted += site.recruits[cohort]
+        if count := round(people * counted / total) - recruited:
+            recruits.setdefault(site.name, {})[cohort] = count
+            recruited += count
+    return [replace(SITES[name], recruits=counts) for name, counts in recruits.items()]

@@ -138,3 +138,11 @@ def test_a_method_that_fails_on_every_trial_still_has_its_rows():
     turn = row_of(study.run("agreement")["agreement"], phase="turn_around")
     assert (turn.n, turn.n_failed, turn.jaccard, turn.accuracy_ad) == (1, 1, 0, 0)
     assert pd.isna(turn.start_mae_s)
+
+
+def test_two_sources_for_one_phase_are_one_trial_scored_against_their_mean():
+    study = MadeUpStudy()
+    trial = add_tug(study, study.person(), 0.0)
+    study.add("reference_segments", recording_id=trial, phase="stand_up", start_s=1.4, end_s=None)
+    rising = row_of(study.run("agreement")["agreement"], phase="stand_up")
+    assert (rising.n, rising.start_mae_s, rising.end_mae_s) == pytest.approx((1, 0.2, 0))

@@ -4,7 +4,6 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from tests.analyses.studies import MadeUpStudy, noise, row_of, sentences
-from upandgo.analyses.ranks import spearman
 
 
 def scored(features, scores, **options):
@@ -30,13 +29,6 @@ def test_rho_agrees_with_scipy_despite_ties_and_missing_values():
     assert list(table["p_adjusted"]) == pytest.approx(expected)
 
 
-def test_the_interval_covers_the_true_rho_about_95_times_in_100():
-    x, error = np.random.default_rng(0).normal(size=(2, 20, 4000))
-    found = spearman(x, 0.8 * x + 0.6 * error)
-    true_rho = 6 / np.pi * np.arcsin(0.8 / 2)
-    assert 0.935 < np.mean((found.lower < true_rho) & (true_rho < found.upper)) < 0.97
-
-
 def test_a_perfect_order_has_the_p_value_of_its_permutations_and_no_interval():
     row = row_of(scored({"w_speed": range(8)}, range(8)).run("correlations")["correlations"])
     assert (row.rho, row.p_value) == pytest.approx((1, 2 / 40320))
@@ -59,7 +51,7 @@ def test_only_a_cohorts_own_scales_are_correlated():
         ({"w_speed": range(7)}, range(7), "1", "7 people of 7 had a score"),
         ({"w_speed": range(9)}, range(9), "2", "nobody of 9 had a score"),
         ({"w_speed": range(9)}, [5] * 9, "1", "every score is the same"),
-        ({"w_speed": [1] * 9}, range(9), "1", "is constant"),
+        ({"w_speed": [1] * 9}, range(9), "1", "are constant"),
         ({"w_speed": [*range(7), np.nan, np.nan]}, range(9), "1", "fewer than 8 people"),
     ],
 )

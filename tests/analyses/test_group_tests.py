@@ -112,5 +112,15 @@ def test_constant_and_sparse_features_give_sentences():
     study.cohort("PD", {"t2_steps": [3] * 6, "w_speed": [1, 2, 3, 4, np.nan, np.nan]})
     results = study.run("group_tests")
     assert results["group_tests"].empty
-    assert "across cohorts for t2_steps: it is constant" in sentences(results)
+    assert "across cohorts for t2_steps: the values are constant" in sentences(results)
     assert "across cohorts for w_speed: fewer than two cohorts" in sentences(results)
+
+
+def test_a_cohort_that_lacks_one_feature_is_named_as_missing_from_its_test():
+    study, values = MadeUpStudy(("HA", "PD", "TFA")), np.arange(6.0)
+    study.cohort("HA", {"t2_max_gyro_v": values})
+    study.cohort("PD", {"t2_max_gyro_v": values})
+    study.cohort("TFA", {"t2_max_gyro_v": np.where(values < 3, values, np.nan)})
+    results = study.run("group_tests")
+    assert row_of(results["group_tests"]).n == 12
+    assert "No place for TFA in the test across cohorts for t2_max_gyro_v" in sentences(results)

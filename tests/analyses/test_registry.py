@@ -117,3 +117,57 @@ for analysis in ANALYSES:
 assert "sklearn" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def ragged_study(seed):
+    """Uneven groups, gaps of every kind, ties, and several tests, paths, devices and visits."""
+    random = np.random.default_rng(seed)
+    study = MadeUpStudy(("HA", "PD", "MS"), scales=("SPPB",), retest_visits=("1", "10"))
+    gaps, variety = random.choice([0, 0.2, 0.6]), random.choice([0, 0.1, 0.5])
+
+    def maybe(value):
+        return None if random.random() < gaps else value
+
+    def usually(usual, other):
+        return other if random.random() < variety else usual
+
+    for cohort in ("HA", "PD", "MS", None):
+        for _ in range(random.choice([0, 1, 5, 9] if cohort != "HA" else [0, 6, 25, 25])):
+            facts = {"age_years": maybe(int(random.integers(60, 63))), "sex": maybe(usually(*"FM"))}
+            person = study.person(cohort, usually("north", "south"), **facts)
+            study.score([person], "SPPB", [maybe(int(random.integers(3)))], usually("1", "2"))
+            for visit, trial in [("1", "1"), ("1", "2"), ("10", "1")][: random.choice([1, 3, 3])]:
+                features = {
+                    "w_cadence": maybe(random.normal(100, 5)),
+                    "total_duration": maybe(random.normal(10, 1)),
+                    "t2_steps": maybe(usually(3, 4)),
+                    "w_gait_initiation": 0,
+                }
+                recording_id = study.trial(
+                    person,
+                    features,
+                    visit=visit,
+                    trial=trial,
+                    test=usually("tug", "walk"),
+                    path_m=usually("3", "5"),
+                    device=maybe(usually("wide range", "narrow range")),
+                )
+                keys = {"recording_id": recording_id, "method": "guided"}
+                study.add("method_runs", **keys, succeeded=True, elapsed_s=maybe(0.01))
+                study.add("reference_features", **keys, feature="t2_steps", value=maybe(3))
+                for table in ("reference_segments", "automatic_segments"):
+                    study.add(table, **keys, phase="walk_1", start_s=maybe(1), end_s=maybe(2))
+    return study
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_ragged_study_gives_no_crash_and_no_test_without_its_p_value(seed):
+    study = ragged_study(seed)
+    inputs = inputs_of(study)
+    for analysis in ANALYSES:
+        for name, frame in analysis.run(inputs[analysis.name], study.settings).items():
+            if "p_value" in frame:
+                assert frame[["p_value", "p_adjusted"]].notna().all().all(), name
+                assert frame["p_adjusted"].between(frame["p_value"], 1).all(), name

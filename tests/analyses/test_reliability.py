@@ -47,7 +47,7 @@ def test_it_takes_the_first_two_measured_trials_of_one_visit_in_natural_order():
     [
         (FIRST[:7], SECOND[:7], "7 people had two measured trials at one visit"),
         (FIRST[:8], [None, *SECOND[1:8]], "fewer than 8 people have both values"),
-        ([5] * 8, [5] * 8, "it is constant"),
+        ([5] * 8, [5] * 8, "the values are constant"),
     ],
 )
 def test_what_has_no_icc_gives_a_sentence(first, second, sentence):

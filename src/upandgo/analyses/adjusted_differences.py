@@ -96,10 +96,10 @@ def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFra
     what = f"{_WHAT} of {cohort}"
     for skipped, why in (
         (~enough, f"one of the two cohorts has fewer than {MIN_IN_GROUP} people with a value"),
-        (enough & ~testable, "it is constant"),
+        (enough & ~testable, "the values are constant"),
         (
             testable & ~fitted,
-            f"{listed(covariates)} cannot be told from the cohort, or nothing is left to explain",
+            f"{listed(covariates)} would explain the cohort, or the values, in full",
         ),
     ):
         notes.left_out(pair.where, pair.columns[skipped], what, why)

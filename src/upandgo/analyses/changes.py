@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from upandgo.analyses.frames import Rows, grouped
 from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, visit_panels
+from upandgo.analyses.ranks import signed_rank_p
 from upandgo.analyses.reliability import repeatability
 from upandgo.analyses.significance import with_adjusted
 from upandgo.schemas.study import Study
@@ -63,7 +63,7 @@ def _with_mdc(cohort: Panel, retest: list[pd.DataFrame], study: Study, notes: No
             "one leaves out day-to-day variation, and there is none from `retest_visits` or "
             "`mdc95` under `statistics` in the study's settings.",
         )
-    source = np.where(given.notna(), "settings", np.where(mdc95.notna(), "retest", None))
+    source = given.notna().map({True: "settings", False: "retest"}).where(mdc95.notna())
     columns = columns.assign(mdc95=mdc95, mdc_source=source)
     return Panel(cohort.where, cohort.rows, columns, cohort.values)
 
@@ -104,7 +104,7 @@ def _cohort_change(later: Panel, change: Matrix, notes: Notes) -> list[pd.DataFr
 
     later, change = later.of_columns(usable), change[:, usable]
     changes, mdc95 = pd.DataFrame(change), later.columns["mdc95"].to_numpy(float)
-    p_values = np.array([_signed_rank_p(column[~np.isnan(column)]) for column in change.T])
+    p_values = np.array([signed_rank_p(column[~np.isnan(column)]) for column in change.T])
     table = later.results(
         n=n[usable],
         median_change=changes.median(),
@@ -115,7 +115,3 @@ def _cohort_change(later: Panel, change: Matrix, notes: Notes) -> list[pd.DataFr
         **with_adjusted(p_values),
     )
     return [table]
-
-
-def _signed_rank_p(change: Matrix) -> float:
-    return float(stats.wilcoxon(change).pvalue)

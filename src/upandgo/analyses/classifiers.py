@@ -31,11 +31,12 @@ def run(frames: Frames, study: Study, notes: Notes, map: Map) -> dict[str, list[
         for pair in against_reference(panel, study, notes, "classifier", MIN_IN_CLASS):
             reasons = _reasons_to_leave_out(pair)
             left_out = pair.results(reason=reasons).dropna(subset="reason")
-            tables["classifier_exclusions"].append(left_out.drop_duplicates("feature"))
+            left_out = left_out.drop_duplicates("feature").assign(path_m=None)
+            tables["classifier_exclusions"].append(left_out)
             cohort = pair.where["cohort"]
-            for reason, columns in left_out.drop_duplicates("feature").groupby("reason"):
+            for reason, columns in left_out.groupby("reason"):
                 what = f"place in the classifier of {cohort}"
-                notes.left_out(pair.where, columns.assign(path_m=None), what, reason)
+                notes.left_out(pair.where, columns, what, reason)
             if reasons.isna().any():
                 pairs.append(pair.of_columns(reasons.isna()))
             else:
@@ -52,7 +53,7 @@ def _reasons_to_leave_out(pair: Panel) -> pd.Series:
     null = np.isnan(pair.values)
     several_paths = pair.rows["path"].nunique() > 1 or pair.columns["path_m"].nunique() > 1
     rules = {
-        "it depends on the path, and these people walked different ones": several_paths
+        "the values depend on the path, and these people walked different ones": several_paths
         & pair.columns["path_m"].notna().to_numpy()
     }
     for factor in ("device", "site", "cohort"):
@@ -62,11 +63,11 @@ def _reasons_to_leave_out(pair: Panel) -> pd.Series:
             if not own.all():
                 excess = null[own].mean(axis=0) - null[~own].mean(axis=0)
                 telling |= (excess > MAX_NULL_EXCESS) & (null[own].sum(axis=0) > 1)
-        rules[f"its being null would give away the {factor}"] = telling
-    rules[f"it is null for over {MAX_NULL_SHARE:.0%} of these people"] = (
+        rules[f"missing values would give away the {factor}"] = telling
+    rules[f"over {MAX_NULL_SHARE:.0%} of these people have no value"] = (
         null.mean(axis=0) > MAX_NULL_SHARE
     )
-    rules["it is constant"] = ~varies(pair.values)
+    rules["the values are constant"] = ~varies(pair.values)
     return pd.Series(np.select(list(rules.values()), list(rules), "")).replace("", None)
 
 

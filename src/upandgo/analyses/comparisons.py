@@ -26,7 +26,8 @@ class GroupTest:
 def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) -> GroupTest:
     """Tests each feature across those levels of `factor` in which enough people have it."""
     groups = [panel.values[(panel.rows[factor] == level).to_numpy()] for level in levels]
-    large = np.array([count_known(group) >= MIN_IN_GROUP for group in groups])
+    sizes = np.array([count_known(group) for group in groups])
+    large = sizes >= MIN_IN_GROUP
     groups = [np.where(keep, group, np.nan) for group, keep in zip(groups, large, strict=True)]
     enough = large.sum(axis=0) >= 2
     testable = enough & varies(np.vstack(groups))
@@ -34,7 +35,16 @@ def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) ->
     what = f"test across {factor}s"
     too_few = f"fewer than two {factor}s have {MIN_IN_GROUP} people with a value"
     notes.left_out(panel.where, panel.columns[~enough], what, too_few)
-    notes.left_out(panel.where, panel.columns[enough & ~testable], what, "it is constant")
+    notes.left_out(panel.where, panel.columns[enough & ~testable], what, "the values are constant")
+    for level, size in zip(levels, sizes, strict=True):
+        # A group that never walked a path is not missing from that path's features.
+        expected = (size > 0) | panel.columns["path_m"].isna().to_numpy()
+        notes.left_out(
+            panel.where,
+            panel.columns[testable & expected & (size < MIN_IN_GROUP)],
+            f"place for {level} in the {what}",
+            f"fewer than {MIN_IN_GROUP} of its people have a value",
+        )
 
     panel, groups = panel.of_columns(testable), [group[:, testable] for group in groups]
     ranked = RankedGroups(groups)

@@ -63,7 +63,7 @@ def _correlate(scored: Panel, notes: Notes) -> pd.DataFrame:
     what = f"correlation with {scored.where['scale']} in {scored.where['cohort']}"
     too_few = f"fewer than {MIN_FOR_CORRELATION} people have both a value and a score"
     notes.left_out(scored.where, scored.columns[~enough], what, too_few)
-    constant = "it, or the score of those who have it, is constant"
+    constant = "the values, or those people's scores, are constant"
     notes.left_out(scored.where, scored.columns[enough & ~usable], what, constant)
 
     scored = scored.of_columns(usable)

@@ -1,14 +1,14 @@
 """Puts what goes into an analysis in a fixed order, and what comes out in its declared shape."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from upandgo.schemas.columns import ResultTable
 
 # A table's rows: a frame, frames to be stacked, or one dictionary a row.
-Rows = pd.DataFrame | Sequence[pd.DataFrame] | Sequence[dict[str, Any]]
+Rows: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Sequence[dict[str, Any]]
 
 _DTYPES = {"VARCHAR": "string", "DOUBLE": "Float64", "INTEGER": "Int32", "BOOLEAN": "boolean"}
 

@@ -63,7 +63,7 @@ def _normality(cohort: Panel, notes: Notes) -> pd.DataFrame:
     what = f"test of normality in {cohort.where['cohort']}"
     too_few = f"fewer than {MIN_IN_GROUP} people have a value"
     notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
-    notes.left_out(cohort.where, cohort.columns[enough & ~varying], what, "it is constant")
+    notes.left_out(cohort.where, cohort.columns[enough & ~varying], what, "the values are constant")
     cohort = cohort.of_columns(enough & varying)
     tests = [stats.shapiro(column[~np.isnan(column)]) for column in cohort.values.T]
     statistic, p_values = np.array(tests).reshape(-1, 2).T

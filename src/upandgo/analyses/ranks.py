@@ -1,4 +1,4 @@
-"""Rank statistics of every column of a matrix at once. NaN is unknown, and is skipped.
+"""Rank statistics, most of them of every column of a matrix at once, where NaN is skipped.
 
 SciPy and scikit-posthocs take one feature a call, which is too slow for hundreds of features.
 """
@@ -13,7 +13,8 @@ from scipy import special, stats
 from upandgo.analyses.panels import Matrix, count_known
 
 Vector = NDArray[np.float64]
-Z_95 = 1.959963984540054
+Z_95 = special.ndtri(0.975)
+MOST_FOR_EXACT = 50
 
 
 class RankedGroups:
@@ -73,6 +74,21 @@ def spearman(first: Matrix, second: Matrix) -> Correlation:
     # A perfect order would have an interval of no width, which claims too much.
     z = np.where(np.isinf(z), np.nan, z)
     return Correlation(rho, np.tanh(z - margin), np.tanh(z + margin), p_value)
+
+
+def signed_rank_p(changes: Vector) -> float:
+    """Wilcoxon's two-sided p-value, without the zeros; exact for up to 50 people, ties and all."""
+    changes = changes[changes != 0]
+    # Doubled, a tie's half ranks are whole numbers.
+    ranks = (2 * stats.rankdata(np.abs(changes))).astype(int)
+    smaller_sum = min(ranks[changes > 0].sum(), ranks[changes < 0].sum())
+    if len(ranks) > MOST_FOR_EXACT:
+        return float(2 * special.ndtr((2 * smaller_sum - ranks.sum()) / np.linalg.norm(ranks)))
+    chances = np.zeros(ranks.sum() + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, rank)) / 2
+    return min(1.0, float(2 * chances[: smaller_sum + 1].sum()))
 
 
 def _centred_ranks(values: Matrix) -> Matrix:

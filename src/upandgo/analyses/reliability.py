@@ -43,7 +43,7 @@ def repeatability(
     usable = enough & varies(ratings.reshape(2 * len(first), len(n)))
     too_few = f"fewer than {MIN_FOR_ICC} people have both values"
     notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
-    notes.left_out(cohort.where, cohort.columns[enough & ~usable], what, "it is constant")
+    notes.left_out(cohort.where, cohort.columns[enough & ~usable], what, "the values are constant")
 
     ratings = ratings[:, :, usable]
     found = intraclass(ratings)

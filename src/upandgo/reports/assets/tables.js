@@ -1,0 +1,146 @@
+// Makes every table sort, filter and download, and every marked text copy.
+"use strict";
+(() => {
+  const FIRST_ROWS = 15;
+  const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+  const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
+
+  const element = (tag, properties, ...children) => {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  };
+
+  const valueOf = (cell, isNumber) => {
+    const text = cell.dataset.value ?? cell.textContent.trim();
+    return isNumber ? text.replaceAll("−", "-").replace(/^–$/, "") : text;
+  };
+
+  // A spreadsheet would run text that starts like a formula; the apostrophe keeps it text.
+  const csvField = (text, isNumber) => {
+    const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(text) && !(isNumber && NUMBER.test(text));
+    const safe = isFormula ? `'${text}` : text;
+    return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  };
+
+  const save = (name, lines) => {
+    // Without the byte-order mark, Excel misreads units such as m/s².
+    const file = new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" });
+    const prefix = document.querySelector(".simulated") ? "simulated-" : "";
+    const href = URL.createObjectURL(file);
+    element("a", { href, download: `${prefix}${name}.csv` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+
+  const enliven = (box) => {
+    const headings = [...box.querySelectorAll("thead th")];
+    const isNumber = headings.map((heading) => heading.classList.contains("number"));
+    const body = box.querySelector("tbody");
+    const original = [...body.rows];
+    const isLong = original.length > FIRST_ROWS + 10;
+    const searchable = new Map();
+    let rows = original;
+    let showAll = !isLong;
+
+    const filter = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter rows" });
+    const matches = element("span", { role: "status" });
+    const shown = element("span", { className: "shown" });
+    const more = element("button", { type: "button", className: "more" });
+    const download = element("button", { type: "button", className: "download" }, "Download CSV");
+
+    const textOf = (row) => {
+      if (!searchable.has(row)) {
+        const text = [...row.cells].map((cell) => cell.textContent).join(" ");
+        searchable.set(row, text.toLowerCase().replaceAll("−", "-"));
+      }
+      return searchable.get(row);
+    };
+
+    const refresh = () => {
+      const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
+      let found = 0;
+      for (const row of rows) {
+        row.hidden = !words.every((word) => textOf(row).includes(word));
+        if (!row.hidden) found += 1;
+        row.classList.toggle("beyond", !showAll && found > FIRST_ROWS);
+      }
+      matches.textContent = words.length ? `${found} of ${rows.length} rows match` : "";
+      more.hidden = !isLong || found <= FIRST_ROWS;
+      shown.textContent = more.hidden || showAll ? "" : `The first ${FIRST_ROWS} rows.`;
+      more.textContent = showAll ? "Show fewer" : `Show all ${found}`;
+    };
+
+    // Up, down, then back to the page's own order. Empty cells go last either way.
+    const sortBy = (column) => {
+      const order = { ascending: "descending", descending: null };
+      const before = headings[column].ariaSort;
+      const now = before ? order[before] : "ascending";
+      headings.forEach((heading, index) => (heading.ariaSort = index === column ? now : null));
+      const keyed = original.map((row) => {
+        const text = valueOf(row.cells[column], isNumber[column]);
+        const key = isNumber[column] ? parseFloat(text) : text;
+        return { row, key, empty: text === "" || Number.isNaN(key) };
+      });
+      const compare = isNumber[column] ? (a, b) => a - b : collator.compare;
+      const sign = now === "ascending" ? 1 : -1;
+      if (now) keyed.sort((a, b) => (a.empty || b.empty ? a.empty - b.empty : sign * compare(a.key, b.key)));
+      rows = keyed.map(({ row }) => row);
+      body.replaceChildren();
+      for (const row of rows) body.append(row);
+      refresh();
+    };
+
+    headings.forEach((heading, column) => {
+      const onclick = () => sortBy(column);
+      heading.append(element("button", { type: "button", title: "Sort", onclick }, ...heading.childNodes));
+    });
+    filter.oninput = refresh;
+    more.onclick = () => {
+      showAll = !showAll;
+      refresh();
+    };
+    download.onclick = () => {
+      const line = (cells, numbers) =>
+        [...cells].map((cell, i) => csvField(valueOf(cell, numbers[i]), numbers[i])).join(",");
+      const kept = rows.filter((row) => !row.hidden);
+      save(box.dataset.name, [line(headings, []), ...kept.map((row) => line(row.cells, isNumber))]);
+    };
+
+    // A long table is searched before it is read, so its tools come first.
+    const tools = element("div", { className: "tools" }, filter, matches, download);
+    if (isLong) {
+      box.prepend(tools);
+      box.append(element("div", { className: "tools" }, shown, more));
+    } else {
+      box.append(tools);
+    }
+    refresh();
+  };
+
+  const offerCopy = (box) => {
+    const text = box.firstElementChild;
+    const button = element("button", { type: "button" }, "Copy");
+    button.onclick = async () => {
+      getSelection().selectAllChildren(text);
+      try {
+        await navigator.clipboard.writeText(text.innerText);
+        button.textContent = "Copied";
+      } catch {
+        button.textContent = "Selected: copy it with the keyboard";
+      }
+    };
+    box.append(element("div", { className: "tools" }, button));
+  };
+
+  // A site's page that was mailed has no other pages beside it to link to.
+  const unlinkIfMoved = () => {
+    const home = document.body.dataset.home;
+    if (!home || location.pathname.split("/").at(-2) === home) return;
+    document.querySelector(".masthead nav").remove();
+    document.querySelectorAll('a[href^="../"]').forEach((link) => link.removeAttribute("href"));
+  };
+
+  unlinkIfMoved();
+  document.querySelectorAll(".table").forEach(enliven);
+  document.querySelectorAll(".copy").forEach(offerCopy);
+})();

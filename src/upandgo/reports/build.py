@@ -1,0 +1,46 @@
+"""Writes a study's reports folder from its warehouse."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from upandgo.reports.folder import ReportFolder, digest_of
+from upandgo.reports.overview import overview
+from upandgo.reports.recording_pages import ranges_script, write_recording_pages
+from upandgo.reports.rendering import ASSETS, asset, page_digest, render, site_page
+from upandgo.reports.site import site_report
+from upandgo.reports.views import Views
+
+# The overview comes last: it is where a reader starts.
+_STUDY_PAGES: tuple[tuple[str, str, Callable[[Views], Mapping[str, Any]]], ...] = (
+    ("index.html", "overview.html", overview),
+)
+
+
+def write_reports(warehouse: Path, output: Path) -> None:
+    """Bring `output/reports` up to date, drawing only the pages that would change.
+
+    A page is written before the pages that lead to it, and deleted after them, so a reader who
+    browses meanwhile, or after a crash, meets no broken link.
+    """
+    folder = ReportFolder(output / "reports")
+    with duckdb.connect(warehouse, read_only=True) as connection:
+        views = Views(connection)
+        assets = {name: str(asset(name)) for name in ASSETS} | {"ranges.js": ranges_script(views)}
+        for name, text in assets.items():
+            if not folder.keep_if_current(f"assets/{name}", digest := digest_of(text)):
+                folder.write(f"assets/{name}", digest, text)
+
+        def write_page(name: str, template: str, shown: Mapping[str, Any]) -> None:
+            context = {"study": views.study, **shown}
+            if not folder.keep_if_current(name, digest := page_digest(context)):
+                folder.write(name, digest, render(template, context))
+
+        write_recording_pages(views, folder, output)
+        for site in views.rows("SELECT * FROM sites ORDER BY site"):
+            write_page(site_page(site["site"]), "site.html", site_report(views, site))
+        for name, template, report in _STUDY_PAGES:
+            write_page(name, template, report(views))
+    folder.sweep("sites", "recordings", "assets")

@@ -1,0 +1,68 @@
+"""The reports folder: files are replaced whole, and only when what they show has changed."""
+
+import hashlib
+import os
+import re
+from pathlib import Path
+
+_UNFINISHED = ".unfinished"
+_PLAIN_NAME = re.compile(r"\w[\w .+-]{0,99}")
+
+
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:32]
+
+
+def file_stem(name: str) -> str:
+    """The name itself if any file system takes it, else a stand-in that no other name gets."""
+    if _PLAIN_NAME.fullmatch(name):
+        return name
+    return re.sub(r"[^\w-]+", "_", name)[:40] + "~" + digest_of(name)[:12]
+
+
+class ReportFolder:
+    """Writes each file with the digest of its inputs as its last line.
+
+    The digest is renamed into place with the page, so no crash can part the two, as it could a
+    page and a separate list. A page that was cut short or deleted has none, and is drawn again.
+    """
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._wanted: set[str] = set()
+
+    def keep_if_current(self, name: str, digest: str) -> bool:
+        """Keep this file at the sweep, and say whether it was drawn from these inputs."""
+        self._wanted.add(name)
+        stamp = _stamp(name, digest)
+        try:
+            with (self._root / name).open("rb") as file:
+                file.seek(-len(stamp), os.SEEK_END)
+                return file.read() == stamp
+        except OSError:
+            return False
+
+    def write(self, name: str, digest: str, text: str) -> None:
+        self._wanted.add(name)
+        target = self._root / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = target.with_name(target.name + _UNFINISHED)
+        try:
+            unfinished.write_bytes(text.encode(errors="replace") + _stamp(name, digest))
+            unfinished.replace(target)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+    def sweep(self, *subfolders: str) -> None:
+        """Delete what a killed run left, and all in `subfolders` that this run did not ask for."""
+        for path in self._root.glob("*" + _UNFINISHED):
+            path.unlink()
+        for subfolder in subfolders:
+            paths = [path for path in (self._root / subfolder).glob("*") if path.is_file()]
+            for path in paths:
+                if f"{subfolder}/{path.name}" not in self._wanted:
+                    path.unlink()
+
+
+def _stamp(name: str, digest: str) -> bytes:
+    return (f"\n<!-- {digest} -->\n" if name.endswith(".html") else f"\n/* {digest} */\n").encode()

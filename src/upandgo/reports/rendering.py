@@ -1,0 +1,87 @@
+"""Fills the templates, and says when a page would come out as it did before."""
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from upandgo import __version__
+from upandgo.reports import wording
+from upandgo.reports.folder import digest_of, file_stem
+
+_HERE = Path(__file__).parent
+ASSETS = ("report.css", "tables.js", "recording.js")
+
+
+def site_page(site: str) -> str:
+    return f"sites/{file_stem(site)}.html"
+
+
+def recording_page(recording_id: str) -> str:
+    return f"recordings/{file_stem(recording_id)}.html"
+
+
+def site_href(site: str, root: str = "") -> str:
+    return root + quote(site_page(site))
+
+
+def recording_href(recording_id: str | None, root: str = "") -> str | None:
+    return None if recording_id is None else root + quote(recording_page(recording_id))
+
+
+@cache
+def asset(name: str) -> Markup:
+    return Markup((_HERE / "assets" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(asset=asset, version=__version__)
+    environment.filters.update(
+        number=wording.number,
+        counted=wording.count,
+        people=wording.people,
+        listing=wording.listing,
+        moment=wording.moment,
+    )
+    return environment
+
+
+def render(template: str, context: Mapping[str, Any]) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _design() -> str:
+    """Changes with this package's code, templates and styles, so an upgrade redraws all pages."""
+    kinds = {".py", ".html", ".css", ".js"}
+    paths = sorted(path for path in _HERE.rglob("*") if path.suffix in kinds)
+    return digest_of(__version__ + "".join(path.read_text(encoding="utf-8") for path in paths))
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return [type(value).__name__, vars(value)]
+    if isinstance(value, datetime):
+        return value.isoformat()
+    raise TypeError(f"A page cannot be told from its last version by a {type(value).__name__}.")
+
+
+def page_digest(shown: Any) -> str:
+    """The digest of all that a page shows. A chart counts by its data, and is not drawn."""
+    return digest_of(_design() + json.dumps(shown, default=_plain))

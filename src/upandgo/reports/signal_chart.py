@@ -1,0 +1,161 @@
+"""A recording's signals as the few hundred points that a template draws as SVG.
+
+matplotlib would take a hundred times as long, and a study has thousands of these.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from upandgo.reports import wording
+from upandgo.schemas.signals import Floats, Mask
+
+# A trace is drawn on a grid of this size, which the browser stretches to fit.
+COLUMNS, LEVELS = 600, 200
+_MARGIN_S = 3.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signals:
+    """The columns that are drawn, named as in the signal's Parquet file."""
+
+    time_s: Floats
+    heading_deg: Floats
+    pitch_deg: Floats
+    gyro_v_dps: Floats
+    acc_v_mps2: Floats
+    acc_clipped: Mask
+    gyro_clipped: Mask
+    in_gap: Mask
+
+
+class Tick(NamedTuple):
+    label: str
+    # In per cent: from the left for a time, from the top for a value.
+    at: float
+
+
+class Band(NamedTuple):
+    """A stretch of the time axis, in per cent of its width."""
+
+    left: float
+    width: float
+
+
+class Trace(NamedTuple):
+    title: str
+    path: str
+    ticks: list[Tick]
+    clipped: list[Band]
+
+
+@dataclass(frozen=True)
+class SignalChart:
+    start_s: float
+    end_s: float
+    duration_s: float
+    time_ticks: list[Tick]
+    traces: list[Trace]
+    gaps: list[Band]
+    view_box = f"0 0 {2 * COLUMNS} {LEVELS}"
+
+    @property
+    def is_cropped(self) -> bool:
+        return self.end_s - self.start_s < self.duration_s
+
+    def at(self, time_s: float) -> float:
+        share = (time_s - self.start_s) / (self.end_s - self.start_s)
+        return round(100 * min(max(share, 0.0), 1.0), 2)
+
+    def band(self, start_s: float, end_s: float) -> Band:
+        return Band(self.at(start_s), round(max(self.at(end_s) - self.at(start_s), 0.0), 2))
+
+
+def signal_chart(signals: Signals, events_s: Sequence[float]) -> SignalChart | None:
+    """The stretch around `events_s`, or all of the recording if there are none."""
+    time_s = signals.time_s
+    if len(time_s) < 2:
+        return None
+    shown = slice(None)
+    if events_s:
+        first, last = np.searchsorted(
+            time_s, [min(events_s) - _MARGIN_S, max(events_s) + _MARGIN_S]
+        )
+        if last - first >= 2:
+            shown = slice(first, last + 1)
+    start_s, end_s = float(time_s[shown][0]), float(time_s[shown][-1])
+    heading_deg = signals.heading_deg[shown]
+    acc_clipped, gyro_clipped = (
+        _bands(signals.acc_clipped[shown]),
+        _bands(signals.gyro_clipped[shown]),
+    )
+    return SignalChart(
+        start_s,
+        end_s,
+        float(time_s[-1] - time_s[0]),
+        [
+            Tick(f"{tick:g}", round(100 * (tick - start_s) / (end_s - start_s), 2))
+            for tick in _round_values(start_s, end_s, 8)
+        ],
+        [
+            _trace("Heading (°), left is up", heading_deg - heading_deg[0], 90, [], angle=True),
+            _trace("Forward lean (°)", signals.pitch_deg[shown], 20, []),
+            _trace("Rotation about V (°/s)", signals.gyro_v_dps[shown], 60, gyro_clipped),
+            _trace("Acceleration along V (m/s²)", signals.acc_v_mps2[shown], 3, acc_clipped),
+        ],
+        _bands(signals.in_gap[shown]),
+    )
+
+
+def _round_values(low: float, high: float, at_most: int, *, angle: bool = False) -> list[float]:
+    """Round values between two bounds; for a heading, eighths, quarters or whole turns."""
+    rough = (high - low) / at_most
+    if angle:
+        step = 45 * 2.0 ** max(math.ceil(math.log2(rough / 45)), 0)
+    else:
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
+    return [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _trace(
+    title: str, values: Floats, least_span: float, clipped: list[Band], *, angle: bool = False
+) -> Trace:
+    # `least_span` keeps the noise of a still sensor from looking like movement.
+    middle = float(values.max() + values.min()) / 2
+    span = 1.12 * max(float(np.ptp(values)), least_span)
+    low, high = middle - span / 2, middle + span / 2
+    ticks = [
+        Tick(wording.number(tick, 0), round(100 * (high - tick) / span, 1))
+        for tick in _round_values(low, high, 5, angle=angle)
+    ]
+    kept = peak_samples(values)
+    x = np.rint(kept * (2 * COLUMNS / (len(values) - 1))).astype(int)
+    y = np.rint((high - values[kept]) * (LEVELS / span)).astype(int)
+    moves = np.column_stack([np.diff(x), np.diff(y)])
+    # Equal moves in a row are one straight line.
+    firsts = np.flatnonzero(np.r_[True, (moves[1:] != moves[:-1]).any(axis=1)])
+    steps = " ".join(map(str, np.add.reduceat(moves, firsts).ravel().tolist()))
+    return Trace(title, f"M{x[0]} {y[0]}l{steps.replace(' -', '-')}", ticks, clipped)
+
+
+def peak_samples(values: Floats) -> np.ndarray:
+    """The samples to draw: each column's lowest and highest, so that no peak is lost."""
+    size = math.ceil(len(values) / COLUMNS)
+    columns = np.r_[values, np.full(-len(values) % size, values[-1])].reshape(-1, size)
+    starts = np.arange(len(columns)) * size
+    kept = np.r_[0, starts + columns.argmin(axis=1), starts + columns.argmax(axis=1)]
+    return np.unique(np.r_[kept, len(values) - 1])
+
+
+def _bands(mask: Mask) -> list[Band]:
+    """The stretches where `mask` holds, widened to whole columns so that one sample shows."""
+    columns = np.zeros(COLUMNS + 2, dtype=bool)
+    edges = np.arange(len(mask) + 1) * COLUMNS // len(mask)
+    for first, last in np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2):
+        columns[1 + edges[first] : 1 + max(edges[last], edges[first] + 1)] = True
+    runs = np.flatnonzero(np.diff(columns)).reshape(-1, 2) * (100 / COLUMNS)
+    return [Band(round(left, 2), round(right - left, 2)) for left, right in runs.tolist()]

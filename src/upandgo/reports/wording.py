@@ -1,0 +1,127 @@
+"""How numbers, times and names are written on every page."""
+
+import math
+from collections.abc import Iterable
+from datetime import datetime
+
+from upandgo.schemas.protocols import PROTOCOLS
+
+MISSING = "–"
+ESTIMATED_FEATURE = "total_duration_standard"
+# The iL-test's phases, by which the feature dictionary groups its features.
+FEATURE_PHASES = {
+    "StW": "Sit to walk",
+    "W": "Walking",
+    "T1": "First corner",
+    "T2": "Turn around",
+    "T3": "Second corner",
+    "TtS": "Turn to sit",
+    "Total": "Whole test",
+}
+# What a reader looks at first, and what stands for a phase where nothing else stands out.
+MAIN_FEATURES = (
+    *("total_duration", ESTIMATED_FEATURE, "w_speed", "w_path_speed", "w_cadence"),
+    *("w_stride_length", "stw_duration", "t1_duration", "t2_duration", "t3_duration"),
+    *("tts_duration", "t2_angle", "t2_max_gyro_v"),
+)
+# Albites-Sanabria 2025, Table II.
+CONDITIONS = {
+    "C1": "One rise from the chair",
+    "C2": "One walk",
+    "C3": "The turns while walking are as the test asks",
+    "C3.1": "Every turn is found",
+    "C3.2": "The first corner is near 90°",
+    "C3.3": "The turn around is near 180°",
+    "C3.4": "The second corner is near 90°",
+    "C3.5": "The two corners go opposite ways",
+    "C4": "One turn to sit",
+}
+_PLACEMENTS = {"lower-back": "lower back", "pocket": "trouser pocket"}
+
+
+def is_number(value: float | None) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def number(value: float | None, decimals: int | None = None) -> str:
+    """A value with fixed decimals or, by default, at least three significant digits."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    size = abs(value)
+    if decimals is not None:
+        text = f"{value:.{decimals}f}"
+    elif size == 0:
+        text = "0"
+    elif 1e-4 <= size < 1e7:
+        text = f"{value:.{max(0, 2 - math.floor(math.log10(size)))}f}"
+    else:
+        text = f"{value:.2e}"
+    return text.lstrip("-") if float(text) == 0 else text.replace("-", "−")
+
+
+def p_value(value: float | None) -> str:
+    """Three decimals, or more where three would round a significant value up to 0.05."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value < 0.001:
+        return "<0.001"
+    return "0.0499" if 0.0499 < value < 0.05 else number(value, 4 if 0.049 < value < 0.05 else 3)
+
+
+def stars(p_adjusted: float | None) -> str:
+    if p_adjusted is None:
+        return ""
+    return "*" * sum(p_adjusted < level for level in (0.05, 0.01, 0.001))
+
+
+def interval(low: float | None, high: float | None, decimals: int | None = None) -> str:
+    if not (is_number(low) and is_number(high)):
+        return MISSING
+    return f"{number(low, decimals)} to {number(high, decimals)}"
+
+
+def count(n: int, singular: str, plural: str | None = None) -> str:
+    return f"{n:,} {singular if n == 1 else plural or singular + 's'}"
+
+
+def people(n: int) -> str:
+    return count(n, "person", "people")
+
+
+def listing(words: Iterable[str]) -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    *first, last = list(words) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def moment(time: datetime | None) -> str:
+    """The warehouse's times are UTC. This form sorts as text."""
+    return MISSING if time is None else f"{time:%Y-%m-%d %H:%M} UTC"
+
+
+def phase_label(phase: str) -> str:
+    return phase.replace("_", " ").capitalize()
+
+
+def setup_label(test: str, placement: str) -> str:
+    """A test and placement: the pair that is never pooled with another."""
+    name = PROTOCOLS[test].label if test in PROTOCOLS else test
+    return f"{name}, {_PLACEMENTS.get(placement, placement)}"
+
+
+def feature_label(feature: str, label: str, path_m: str | None = None) -> str:
+    if feature == ESTIMATED_FEATURE and "estimate" not in label.lower():
+        label += " (estimate)"
+    return f"{label}, {path_m} m path" if path_m else label
+
+
+def unit_label(unit: str | None) -> str:
+    return "" if unit in (None, "none") else str(unit).replace("/s2", "/s²").replace("^2", "²")
+
+
+def units(acc_unit: str, gyro_unit: str) -> str:
+    return f"{unit_label(acc_unit)}, {unit_label(gyro_unit)}"
+
+
+def with_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit_label(unit) else label

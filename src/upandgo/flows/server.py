@@ -43,15 +43,21 @@ def prefect_server(home: Path, *, lasting: bool = False, port: int | None = None
     if lasting and not port and not _is_in_use(PREFECTS_USUAL_PORT):
         port = PREFECTS_USUAL_PORT
     log.info("Starting a Prefect server" if lasting else "Starting Prefect's temporary server")
-    url = f"http://127.0.0.1:{port or _free_port()}/api"
+    with (
+        own_server(home, port=port or free_port(), lasting=lasting) as url,
+        temporary_settings({PREFECT_API_URL: url}),
+    ):
+        yield url
+
+
+@contextmanager
+def own_server(home: Path, *, port: int, lasting: bool) -> Iterator[str]:
+    url = f"http://127.0.0.1:{port}/api"
     server = _start(home, url, is_temporary=not lasting)
     try:
-        with temporary_settings({PREFECT_API_URL: url}):
-            try:
-                yield url
-            finally:
-                _flush_client()
+        yield url
     finally:
+        _flush_client()
         _stop(server)
 
 
@@ -91,7 +97,7 @@ def _is_in_use(port: int) -> bool:
     return False
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])

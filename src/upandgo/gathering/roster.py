@@ -46,6 +46,11 @@ class Trial:
             if id_key(row["trial"]) == id_key(self.label) and row.get("phase") in phases
         ]
 
+    def references(self, table: str) -> list[Row]:
+        """One row for each phase or feature and source. One that names the test comes first."""
+        rows = sorted(self.rows(table), key=lambda row: row.get("test") is not None)
+        return list({(r.get("phase"), r.get("feature"), r["source"]): r for r in rows}.values())
+
 
 def call_roll(plan: Plan, measured: Mapping[str, Sequence[tuple[str, Status]]]) -> list[Trial]:
     """`measured` gives the label and status of each trial that a job's key stands for."""

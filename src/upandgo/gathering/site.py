@@ -120,10 +120,16 @@ class _SourceVisit:
         )
         self._archive(source, self._sort(listing))
         listed = {file.path for file in listing}
+        denied = tuple(f"{folder}/" for folder in source.unreadable_folders)
         self.files += [
-            replace(file, at_source=False)
+            file if path.startswith(denied) else replace(file, at_source=False)
             for path, file in self.known_files.items()
             if path not in listed and file.sha256
+        ]
+        self.findings += [
+            PlacedFinding(folder, kinds.FILE_UNAVAILABLE.found("The folder may not be listed."))
+            for folder in denied
+            if not self.gatherer.withdrawals.named_in(self.site, folder)
         ]
         if self.withdrawn_count:
             message = f"Files left alone for this reason: {self.withdrawn_count}."

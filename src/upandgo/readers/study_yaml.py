@@ -108,7 +108,7 @@ def _value(node: Node, place: Place, document: YamlDocument) -> Any:
     if len(place) > _DEEPEST or len(document.lines) > _MOST_VALUES:
         raise _Unreadable(Mistake((), "The settings nest without end.", node.start_mark.line + 1))
     if isinstance(node, ScalarNode):
-        return None if node.tag.endswith(":null") else node.value.strip()
+        return None if node.tag.endswith(":null") else _text(node)
     if isinstance(node, SequenceNode):
         for index, item in enumerate(node.value):
             document.lines[*place, index] = item.start_mark.line + 1
@@ -118,6 +118,13 @@ def _value(node: Node, place: Place, document: YamlDocument) -> Any:
         document.lines[*place, name] = key.start_mark.line + 1
         values[name] = _value(item, (*place, name), document)
     return values
+
+
+def _text(node: ScalarNode) -> str:
+    """To YAML, a word processor's curly quotes are part of the value."""
+    text = node.value.strip()
+    curly = None if node.style else re.fullmatch("[“„‘]([^“”]*)[”“’]", text)
+    return curly[1] if curly else text
 
 
 def _entries(node: Node, place: Place, document: YamlDocument) -> dict[str, tuple[Node, Node]]:

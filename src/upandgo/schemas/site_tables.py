@@ -8,6 +8,7 @@ from upandgo.schemas.findings import FindingKind
 from upandgo.schemas.findings.tables import SCORE_OUT_OF_RANGE, UNKNOWN_COHORT
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.study import Study
+from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 
 if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
@@ -129,13 +130,14 @@ def _participants(study: Study) -> SiteTable:
             ),
             TableColumn("age_years", ("age", "age_y"), limits=(1, 120), unit="years", drift=120),
             TableColumn("sex", ("gender",), choices=_SEXES),
-            # The lower limit also keeps out heights in inches.
-            TableColumn("height_cm", ("height_m", "height"), limits=(90, 250), unit="cm", drift=5),
+            TableColumn(
+                "height_cm", ("height_m", "height"), limits=HEIGHT_RANGE_CM, unit="cm", drift=5
+            ),
             TableColumn("weight_kg", ("weight",), limits=(10, 350), unit="kg", drift=350),
             TableColumn(
                 "sensor_height_cm",
                 ("sensor_height_m", "sensor_height"),
-                limits=(50, 160),
+                limits=SENSOR_HEIGHT_RANGE_CM,
                 unit="cm",
                 drift=5,
             ),

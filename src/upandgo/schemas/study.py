@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
 from upandgo.schemas.connection import Address, Connection, VariableName
+from upandgo.schemas.errors import UsageError
 from upandgo.schemas.patterns import RecordingPattern
 from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
@@ -56,6 +57,21 @@ class Sensor(_Settings):
         return (isinstance(unit, str) and spelled(unit)) or unit
 
 
+def check_path(path_m: tuple[float, ...], test: str) -> None:
+    """Raise `UsageError` unless these lengths can describe the path of the test."""
+    protocol = PROTOCOLS.get(test)
+    if protocol and len(path_m) != protocol.path_legs:
+        wanted = (
+            "one length, such as [3]"
+            if protocol.path_legs == 1
+            else "two lengths, chair to corner and corner to cone, such as [7, 3]"
+        )
+        decimals = " Write decimals with a point." if len(path_m) > protocol.path_legs else ""
+        raise UsageError(f"{protocol.name} needs {wanted}; here are {len(path_m)}.{decimals}")
+    if max(path_m, default=0) > LONGEST_LEG_M:
+        raise UsageError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
+
+
 class RecordingGroup(_Settings):
     """Recordings of one test, with one device, at one site."""
 
@@ -85,17 +101,7 @@ class RecordingGroup(_Settings):
     @field_validator("path_m")
     @classmethod
     def _fits_the_test(cls, path_m: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
-        protocol = PROTOCOLS.get(info.data.get("test", ""))
-        if protocol and len(path_m) != protocol.path_legs:
-            wanted = (
-                "one length, such as [3]"
-                if protocol.path_legs == 1
-                else "two lengths, chair to corner and corner to cone, such as [7, 3]"
-            )
-            decimals = " Write decimals with a point." if len(path_m) > protocol.path_legs else ""
-            raise ValueError(f"{protocol.name} needs {wanted}; here are {len(path_m)}.{decimals}")
-        if max(path_m, default=0) > LONGEST_LEG_M:
-            raise ValueError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
+        check_path(path_m, info.data.get("test", ""))
         return path_m
 
 

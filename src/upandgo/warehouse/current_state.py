@@ -37,7 +37,7 @@ def load_current_state(connection: Connection, plan: Plan, trials: Sequence[Tria
                 row | {"recording_id": trial.recording_id}
                 for trial in trials
                 if trial.assessed
-                for row in trial.rows(table)
+                for row in trial.references(table)
             ),
         )
 

@@ -74,7 +74,9 @@ class SftpBackend(Backend):
                 f"Its host key has changed, to {error.key.fingerprint}. Ask the site whether that "
                 f"is right before you replace the key in {known_hosts}."
             ) from None
-        except paramiko.AuthenticationException:
+        except paramiko.AuthenticationException as error:
+            if "transport shut down" in str(error):
+                raise
             # Not retried: servers lock an account after a few wrong passwords.
             raise SiteUnreachable("The login was refused. Check the credentials.") from None
         self._sftp = self._client.open_sftp()

@@ -23,6 +23,10 @@ _PATH_ERRORS = (FileNotFoundError, NotADirectoryError, IsADirectoryError, Permis
 _DEEPEST_FOLDER = 32
 
 
+class _GaveUp(Exception):
+    """A call failed for good. Whether the source or only one path is at fault is still open."""
+
+
 class _TargetError(Exception):
     """Carries a fault of our own disk past the retries, which are for the source's."""
 
@@ -31,7 +35,7 @@ class Source:
     """A site's files, read-only. Use it from one thread at a time.
 
     Calls raise `SiteUnreachable`, or `FileUnavailable` if only their file is at fault. After
-    `list_files`, `unreadable_folders` names the subfolders that it was not allowed to list.
+    `list_files`, `unreadable_folders` names the subfolders that could not be listed.
     """
 
     def __init__(
@@ -83,16 +87,19 @@ class Source:
     def _list(self, folder: Folder) -> Listing:
         try:
             return self._retried(lambda backend: self._timed(partial(backend.list_folder, folder)))
-        except _PATH_ERRORS as error:
-            is_refused = isinstance(error, PermissionError)
+        except PermissionError:
+            cause = "Access is denied. Check the credentials and the folder's permissions."
+        except _PATH_ERRORS:
+            if folder.path:
+                return Listing()
+            cause = "There is no such folder. Check source in the settings."
+        except _GaveUp as error:
+            cause = str(error)
+            if folder.path and not self._answers():
+                raise self._unreachable(cause) from None
         if not folder.path:
-            raise self._unreachable(
-                "Access is denied. Check the credentials and the folder's permissions."
-                if is_refused
-                else "There is no such folder. Check source in the settings."
-            )
-        if is_refused:
-            self.unreadable_folders.append(folder.path)
+            raise self._unreachable(cause)
+        self.unreadable_folders.append(folder.path)
         return Listing()
 
     def _copy(self, path: str, target: Path, backend: Backend) -> None:
@@ -108,10 +115,10 @@ class Source:
             cause = "access is denied"
         except _PATH_ERRORS:
             cause = "it is no longer there"
-        except SiteUnreachable as error:
-            if self._backend is None and not self._answers():
-                raise
-            cause = f"it keeps failing, although its source answers. {error}".rstrip(".")
+        except _GaveUp as error:
+            if not self._answers():
+                raise self._unreachable(str(error)) from None
+            cause = f"its source answers, but does not deliver it. {error}".rstrip(".")
         raise FileUnavailable(f"{path} cannot be read: {cause}.")
 
     def _answers(self) -> bool:
@@ -141,7 +148,7 @@ class Source:
                 said = self._redacted(str(error).rstrip(".")) or type(error).__name__
                 cause = f"It failed {'once' if tries == 1 else f'{tries} times'}: {said}."
                 self._disconnect()
-        raise self._unreachable(cause)
+        raise _GaveUp(cause)
 
     def _connected(self) -> Backend:
         if self._backend is None:

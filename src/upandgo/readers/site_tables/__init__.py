@@ -36,7 +36,7 @@ def read_site_table(
     for go before any check. Raises `Rejected` if the table as a whole cannot be read.
     """
     layout, faults = site_table(table, study), Faults(file_name)
-    sheet = read_sheet(file_name, data)
+    sheet = read_sheet(data, layout, faults)
     header = find_header(sheet.rows, layout, faults)
     texts = used_cells(sheet, header, layout, faults, leave_out)
     if header.visits_are_events:
@@ -50,7 +50,7 @@ def read_site_table(
 
     values, lost = typed_values(texts, layout, faults)
     values = valid_values(values, layout, faults, lost)
-    merged = merge_duplicates(values, layout, faults, events=header.is_redcap)
+    merged = merge_duplicates(values, layout, faults, events=header.has_events)
     if len(merged) < len(values):
         # A start from one row may lie after the end from another.
         merged = valid_values(merged, layout, faults, set())

@@ -30,8 +30,8 @@ class Header:
     places: dict[str, int]
 
     @property
-    def is_redcap(self) -> bool:
-        return redcap.is_export(self.names)
+    def has_events(self) -> bool:
+        return redcap.has_events(self.names)
 
     @property
     def visits_are_events(self) -> bool:
@@ -40,16 +40,15 @@ class Header:
 
 def find_header(rows: Rows, table: SiteTable, faults: Faults) -> Header:
     """Raises `Rejected` if there is none, or if a column that every row needs is not clear."""
-    filled = [index for index, cells in enumerate(rows) if any(cells)][:_MOST_TITLE_ROWS]
-    known = {index: _known_columns(rows[index], table) for index in filled}
+    known = _candidates(rows, table)
     if not any(known.values()):
         needed = " and ".join(column.name for column in table.columns if column.required)
         problem = (
-            f"no row names the columns, of which it needs {needed}" if filled else "it is empty"
+            f"no row names the columns, of which it needs {needed}" if known else "it is empty"
         )
         faults.in_table(TABLE_UNREADABLE, f"{problem}.")
         raise Rejected(*faults.findings())
-    index = max(filled, key=lambda i: (len(known[i]), sum(map(bool, rows[i])) * bool(known[i])))
+    index = max(known, key=lambda i: (len(known[i]), sum(map(bool, rows[i])) * bool(known[i])))
     names, body = rows[index], rows[index + 1 :]
     places, is_usable = {}, True
     for name, candidates in known[index].items():
@@ -72,6 +71,16 @@ def find_header(rows: Rows, table: SiteTable, faults: Faults) -> Header:
     _report_names(names, places, faults)
     _report_unused(names, body, used, absent, faults)
     return Header(index + 1, names, places)
+
+
+def count_known_columns(rows: Rows, table: SiteTable) -> int:
+    return max(map(len, _candidates(rows, table).values()), default=0)
+
+
+def _candidates(rows: Rows, table: SiteTable) -> dict[int, dict[str, list[int]]]:
+    """The known columns in each row that could be the header."""
+    filled = [index for index, cells in enumerate(rows) if any(cells)][:_MOST_TITLE_ROWS]
+    return {index: _known_columns(rows[index], table) for index in filled}
 
 
 def cell_at(cells: Sequence[str], place: int) -> str:

@@ -13,10 +13,14 @@ def is_event(column_name: str) -> bool:
 
 
 def is_export(names: Sequence[str]) -> bool:
-    return any(
-        is_event(name) or name.startswith("redcap_") or name.endswith(("_complete", "Complete?"))
-        for name in names
+    return has_events(names) or any(
+        last.endswith(("_complete", "Complete?")) for last in names[-1:]
     )
+
+
+def has_events(names: Sequence[str]) -> bool:
+    """Whether a record may have several rows: one for each event or repeated form."""
+    return any(is_event(name) or name_key(name).endswith("repeatinstance") for name in names)
 
 
 def visit_of_event(event: str, visits: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """From the rows under a header to typed values, of the used columns only."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from upandgo.readers.site_tables import cells, redcap
@@ -40,7 +41,7 @@ def used_cells(
         number: {name: cell_at(row, place) for name, place in header.places.items()}
         for number, row in body.items()
     }
-    if header.is_redcap:
+    if header.has_events:
         _share_within_records(texts, {number: row[0] for number, row in body.items()})
     width = len(header.names)
     short = [number for number, row in body.items() if len(row) < width]
@@ -67,10 +68,13 @@ def used_cells(
 def _share_within_records(texts: Texts, record_of: dict[int, str]) -> None:
     """REDCap gives an id or a cohort only in the event at which it was entered."""
     for name in (_ID, "cohort"):
-        entered = {record_of[number]: row[name] for number, row in texts.items() if row.get(name)}
+        entered = defaultdict(set)
         for number, row in texts.items():
-            if name in row and not row[name] and record_of[number]:
-                row[name] = entered.get(record_of[number], "")
+            entered[record_of[number]] |= {row.get(name, "")} - {""}
+        for number, row in texts.items():
+            if name in row and record_of[number] and len(entered[record_of[number]]) == 1:
+                (row[name],) = entered[record_of[number]]
+        record_of = {number: row[_ID] for number, row in texts.items()}
 
 
 def name_visits_after_events(texts: Texts, visits: Sequence[str]) -> None:

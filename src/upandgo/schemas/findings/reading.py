@@ -1,1 +1,232 @@
 """Findings about a recording's format, units, clock and samples."""
+
+from upandgo.schemas.findings.kind import FindingKind
+
+_EXPORT_AGAIN = "Export the recording again from the device's software, and send it unedited."
+
+EMPTY_FILE = FindingKind("empty_file", "error", "The file is empty", _EXPORT_AGAIN)
+DAMAGED_FILE = FindingKind("damaged_file", "error", "The file is damaged", _EXPORT_AGAIN)
+DAMAGED_PART = FindingKind(
+    "damaged_part", "warning", "A part of the file is damaged and was left out", _EXPORT_AGAIN
+)
+FILE_TOO_LARGE = FindingKind(
+    "file_too_large",
+    "error",
+    "The file is over a size limit",
+    "Export only the test itself, and only the sensor that is to be measured.",
+)
+UNKNOWN_FORMAT = FindingKind(
+    "unknown_format",
+    "error",
+    "The file is not a sensor recording in a known format",
+    "Export the raw accelerometer and gyroscope samples. For a table with other column names, "
+    "give them under `sensor.columns`.",
+)
+SUMMARY_REPORT = FindingKind(
+    "summary_report",
+    "error",
+    "The file is a report, not the samples",
+    "Export the raw accelerometer and gyroscope data of the trial in place of its report.",
+)
+NO_SAMPLES = FindingKind("no_samples", "error", "The file holds no samples", _EXPORT_AGAIN)
+MISALIGNED_COLUMNS = FindingKind(
+    "misaligned_columns",
+    "error",
+    "The rows do not line up with the header",
+    "Give every column a name. With decimal commas, separate the cells by semicolons or tabs.",
+)
+LAST_LINE_CUT = FindingKind(
+    "last_line_cut",
+    "info",
+    "The last line is cut short",
+    "If the recording should be longer, copy the file again.",
+)
+NO_GYROSCOPE = FindingKind(
+    "no_gyroscope",
+    "error",
+    "The recording has no gyroscope",
+    "Turns are measured from rotation. Record and export the gyroscope with the accelerometer; if "
+    "the file has it under other names, give them under `sensor.columns`.",
+)
+NO_ACCELEROMETER = FindingKind(
+    "no_accelerometer",
+    "error",
+    "The recording has no accelerometer",
+    "Record and export the accelerometer with the gyroscope; if the file has it under other "
+    "names, give them under `sensor.columns`.",
+)
+MISSING_AXIS = FindingKind(
+    "missing_axis",
+    "error",
+    "An axis is missing",
+    "Export all three axes of both sensors, or give their columns under `sensor.columns`.",
+)
+COLUMN_NOT_FOUND = FindingKind(
+    "column_not_found",
+    "error",
+    "A column that the settings name is not in the file",
+    "Correct `sensor.columns`, or export the file with that column.",
+)
+CHOICE_NEEDED = FindingKind(
+    "choice_needed",
+    "error",
+    "The file holds several sensors or tests",
+    "Name one with `sensor.select` in the study's settings, or with `--select`.",
+)
+CHOICE_MADE = FindingKind(
+    "choice_made",
+    "info",
+    "One of several sensors was taken",
+    "To take another, name it with `sensor.select` or `--select`.",
+)
+
+NO_GRAVITY = FindingKind(
+    "no_gravity",
+    "error",
+    "Gravity was removed from the acceleration",
+    "Export the raw or total acceleration, not the linear, free or user acceleration.",
+)
+RAW_COUNTS = FindingKind(
+    "raw_counts",
+    "error",
+    "The values are raw counts",
+    "Export calibrated values: acceleration in g or m/s^2, rotation in deg/s or rad/s.",
+)
+ACC_SCALED_TWICE = FindingKind(
+    "acc_scaled_twice",
+    "error",
+    "The acceleration was converted twice",
+    "Send the device's own export, with no conversion of units.",
+)
+ACC_SCALE_UNKNOWN = FindingKind(
+    "acc_scale_unknown",
+    "error",
+    "The acceleration is in no known unit",
+    "Export calibrated acceleration, gravity included, in g, mg or m/s^2.",
+)
+ACC_MISCALIBRATED = FindingKind(
+    "acc_miscalibrated",
+    "warning",
+    "The accelerometer does not read 1 g at rest",
+    "Calibrate the sensor. Acceleration features are off by about as much.",
+)
+UNIT_INFERRED = FindingKind(
+    "unit_inferred",
+    "info",
+    "A unit was taken from the data",
+    "To fix the units, set `sensor.acc_unit` and `sensor.gyro_unit`.",
+)
+UNIT_CONFLICT = FindingKind(
+    "unit_conflict",
+    "warning",
+    "The settings, the header and the data disagree on a unit",
+    "Check which unit the device exports, and correct the setting or the header.",
+)
+GYRO_UNIT_UNCERTAIN = FindingKind(
+    "gyro_unit_uncertain",
+    "warning",
+    "The gyroscope's unit is uncertain",
+    "Set `sensor.gyro_unit` to deg/s or rad/s, or put the unit in the columns' names.",
+)
+GYRO_UNIT_WRONG = FindingKind(
+    "gyro_unit_wrong",
+    "error",
+    "The rotation cannot be in its stated unit",
+    "Check which unit the device exports, and set `sensor.gyro_unit` to it.",
+)
+
+NO_TIME_BASE = FindingKind(
+    "no_time_base",
+    "error",
+    "The file gives neither times nor a rate",
+    "Give the sampling rate with `sensor.rate_hz` or `--rate-hz`, or export a time column.",
+)
+TIME_ROUNDED = FindingKind(
+    "time_rounded",
+    "error",
+    "The time stamps have lost their digits",
+    "Send the device's own export: Excel rounds long numbers when it saves. If that is lost, give "
+    "the rate with `sensor.rate_hz` or `--rate-hz`.",
+)
+TIME_REBUILT = FindingKind(
+    "time_rebuilt",
+    "warning",
+    "The time stamps are too coarse, so even sampling was assumed",
+    "Send the device's own export, in which lost samples can be seen.",
+)
+TIME_BACKWARDS = FindingKind(
+    "time_backwards",
+    "error",
+    "Time runs backwards",
+    "Keep one recording in a file, with its rows in the order in which they were recorded.",
+)
+CLOCK_REPAIRED = FindingKind(
+    "clock_repaired", "info", "The time stamps were put in order", "Nothing needs doing."
+)
+CLOCKS_APART = FindingKind(
+    "clocks_apart",
+    "error",
+    "Accelerometer and gyroscope do not cover the same time",
+    "Check that both files are of the same trial, and have time stamps from the same clock.",
+)
+RATE_CONFLICT = FindingKind(
+    "rate_conflict",
+    "warning",
+    "The stated rate is not that of the file's clock",
+    "Correct or remove `rate_hz`: it is only for files that have no clock.",
+)
+RATE_OFF_NOMINAL = FindingKind(
+    "rate_off_nominal",
+    "info",
+    "The sensor ran slightly off its stated rate",
+    "Nothing needs doing: times come from the file's clock.",
+)
+RATE_TOO_LOW = FindingKind(
+    "rate_too_low", "error", "The sampling rate is too low", "Record at 100 Hz if the device can."
+)
+RATE_LOW = FindingKind(
+    "rate_low", "warning", "The sampling rate is low", "Record at 100 Hz if the device can."
+)
+RECORDING_TOO_LONG = FindingKind(
+    "recording_too_long",
+    "error",
+    "The recording is too long",
+    "Export only the test, with a few seconds before and after it.",
+)
+RECORDING_TOO_SHORT = FindingKind(
+    "recording_too_short",
+    "error",
+    "The recording is too short to hold a test",
+    "Record from a few seconds before the test until a few seconds after it.",
+)
+
+UNREADABLE_VALUES = FindingKind(
+    "unreadable_values",
+    "warning",
+    "Some values are missing or are not numbers",
+    "Those samples count as lost. If the file was edited, send the device's own export.",
+)
+MOSTLY_UNREADABLE = FindingKind(
+    "mostly_unreadable", "error", "Most values are missing or are not numbers", _EXPORT_AGAIN
+)
+DEAD_AXIS = FindingKind(
+    "dead_axis",
+    "error",
+    "An axis gives no signal",
+    "Check the sensor and its export settings, and record the trial again.",
+)
+_KEEP_IN_RANGE = "Keep the receiver near the sensor, or record to the sensor's own memory."
+SHORT_GAPS = FindingKind("short_gaps", "info", "Short gaps were bridged", _KEEP_IN_RANGE)
+MANY_SAMPLES_LOST = FindingKind(
+    "many_samples_lost", "warning", "Many samples are lost", _KEEP_IN_RANGE
+)
+LONG_GAP = FindingKind("long_gap", "warning", "The recording has a long gap", _KEEP_IN_RANGE)
+_WIDEN_RANGE = "Set the sensor to at least ±8 g and ±500 deg/s (±1000 deg/s in a pocket)."
+ACC_CLIPPED = FindingKind("acc_clipped", "warning", "The accelerometer clips", _WIDEN_RANGE)
+GYRO_CLIPPED = FindingKind("gyro_clipped", "warning", "The gyroscope clips", _WIDEN_RANGE)
+RANGE_CONFLICT = FindingKind(
+    "range_conflict",
+    "warning",
+    "The values pass the sensor's stated range",
+    "Correct `sensor.acc_range_g` or `sensor.gyro_range_dps`.",
+)

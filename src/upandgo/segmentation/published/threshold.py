@@ -14,7 +14,7 @@ from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import ML, BodySignal, Floats, Mask
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
-from upandgo.segmentation.published.runs import Span, runs, sample, span
+from upandgo.segmentation.published.runs import runs, sample, span
 
 NAME = "threshold"
 CUTOFF_HZ = 4.0

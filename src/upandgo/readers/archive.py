@@ -1,0 +1,67 @@
+"""Zip and gzip files, unpacked in memory and within limits. Nothing is written to disk."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Callable
+
+from upandgo.readers.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.findings.reading import DAMAGED_FILE, FILE_TOO_LARGE
+
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
+_DIRECTORY_ENTRY = b"PK\x01\x02"
+# Other methods are inflated with no bound on the output of a single step.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_ZIP_AGAIN = "Zip the files again, with the usual settings and no password, or send them unzipped."
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_gzip(data: bytes) -> bool:
+    return data.startswith(b"\x1f\x8b\x08")
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    check_limit(data.count(_DIRECTORY_ENTRY), MAX_MEMBERS, "files in the zip")
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except _UNPACKING_ERRORS as error:
+        raise _damaged(f"The zip cannot be opened; it may be cut short ({error}).") from error
+
+
+def unpack(archive: zipfile.ZipFile, wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    """The content of the wanted members, by name."""
+    entries = [
+        e for e in archive.infolist() if e.filename and not e.is_dir() and wanted(e.filename)
+    ]
+    check_limit(sum(e.file_size for e in entries), MAX_UNPACKED_BYTES, "bytes once unpacked")
+    contents = {}
+    for entry in entries:
+        if entry.flag_bits & 1 or entry.compress_type not in _METHODS:
+            raise _damaged(f"{entry.filename} has a password, or an unusual compression.")
+        try:
+            with archive.open(entry) as member:
+                # Asking for the declared size bounds the memory even if that size is false.
+                contents[entry.filename.replace("\\", "/")] = member.read(entry.file_size + 1)
+        except _UNPACKING_ERRORS as error:
+            raise _damaged(f"{entry.filename} cannot be unpacked ({error}).") from error
+    return contents
+
+
+def gunzip(data: bytes) -> bytes:
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+    except _UNPACKING_ERRORS as error:
+        raise _damaged(f"The gzip file cannot be unpacked ({error}).") from error
+    if len(content) > MAX_UNPACKED_BYTES:
+        message = f"Unpacked, the file passes the limit of {MAX_UNPACKED_BYTES:,} bytes."
+        raise Rejected(FILE_TOO_LARGE.found(message))
+    return content
+
+
+def _damaged(message: str) -> Rejected:
+    return Rejected(DAMAGED_FILE.found(message, suggestion=_ZIP_AGAIN))

@@ -1,0 +1,71 @@
+"""The sheets of an Excel workbook, as rows of text."""
+
+import io
+import re
+import zipfile
+
+from upandgo.readers.archive import is_zip, open_zip, unpack
+from upandgo.readers.limits import MAX_WORKBOOK_CELLS, check_limit
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.findings.reading import DAMAGED_FILE
+
+_XLS_MARK = bytes.fromhex("d0cf11e0a1b11ae1")
+_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)["']""")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_XLS_MARK) or (is_zip(data) and b"xl/workbook." in data)
+
+
+def workbook_sheets(data: bytes) -> dict[str, list[list[str]]]:
+    """Every sheet by its name. Whole numbers have no `.0`, and dates are in ISO form."""
+    from python_calamine import CalamineWorkbook
+
+    if is_zip(data):
+        _check_extent(open_zip(data))
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return {
+            name: [
+                [_as_text(cell) for cell in row]
+                for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            ]
+            for name in book.sheet_names
+        }
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
+        message = f"The workbook cannot be opened: {error}."
+        remedy = "Open it in Excel and save it again as .xlsx or .csv, with no password."
+        raise Rejected(DAMAGED_FILE.found(message, suggestion=remedy)) from error
+
+
+def _check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell could fill the memory."""
+    cells = 0
+    for name, content in unpack(archive, wanted=lambda name: True).items():
+        if "worksheets/" not in name:
+            continue
+        rows = columns = 0
+        filled = content.count(b"</c>")
+        check_limit(filled, MAX_WORKBOOK_CELLS, "cells in a sheet")
+        for address in _CELL_ADDRESS.finditer(content):
+            # An element that closes itself has a style but no value.
+            if content[content.find(b">", address.end()) - 1] != ord("/"):
+                rows = max(rows, int(address[2]))
+                columns = max(columns, _column_number(address[1]))
+        cells += rows * columns
+    check_limit(cells, MAX_WORKBOOK_CELLS, "cells in the workbook")
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).strip()

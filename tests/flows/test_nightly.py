@@ -1,0 +1,148 @@
+import hashlib
+import json
+import shutil
+
+import pyarrow.parquet as pq
+import pytest
+
+import upandgo
+from tests.studies import SmallStudy, tug
+from upandgo.gathering.archive import Archive
+from upandgo.schemas.errors import UpandgoError
+
+pytestmark = pytest.mark.slow
+
+CORRECTIONS = "participant_id,trial,action,phase,start_s,end_s,reason"
+
+
+def of_file(study, view, columns, source_path):
+    return study.rows(
+        f"""SELECT {columns} FROM {view} WHERE recording_id IN
+        (SELECT recording_id FROM recordings WHERE source_path = ?) ORDER BY ALL""",
+        source_path,
+    )
+
+
+def test_a_run_gives_the_values_that_analyze_gives(published):
+    (alone,) = upandgo.analyze(published.path("north/Bob_1.csv"), "tug", path_m=3, height_cm=170)
+    assert dict(of_file(published, "features", "feature, value", "Bob_1.csv")) == alone.features
+    assert alone.features["total_duration"] > 0
+
+
+def test_a_value_can_be_traced_to_its_bytes_settings_run_and_version(published):
+    ((sha256, settings, version, outcome, signal_path),) = published.rows(
+        """SELECT sha256, r.settings, r.version, outcome, signal_path
+        FROM recordings r JOIN runs USING (run_id) WHERE source_path = 'Bob_1.csv'"""
+    )
+    assert sha256 == hashlib.sha256(tug(2)).hexdigest()
+    assert Archive(published.output.archive).path(sha256).read_bytes() == tug(2)
+    assert json.loads(settings)["height_cm"] == 170
+    assert (version, outcome) == (upandgo.__version__, "complete")
+    signal = pq.read_table(published.output.root / signal_path).to_pandas()
+    assert signal["time_s"][100] == 1
+    assert signal["acc_v_mps2"].median() == pytest.approx(9.6, abs=0.6)
+
+
+def test_a_night_with_nothing_new_measures_nothing_and_redraws_no_recording(study, night):
+    def kept():
+        folders = (study.output.signals, study.output.reports / "recordings")
+        return {path: path.stat().st_mtime_ns for folder in folders for path in folder.iterdir()}
+
+    values, files = study.values(), kept()
+    summary = night(study)
+    assert summary.rows() == [("north", 0, 3, 0, 0), ("south", 0, 1, 0, 0)]
+    assert (study.values(), kept()) == (values, files)
+    assert list(study.output.work.glob("scratch/*")) == []
+
+
+def test_a_night_takes_what_changed_and_one_bad_file_stops_no_other(study, night):
+    before = dict(study.rows("SELECT source_path, recording_id FROM recordings"))
+    study.write("north/Ann-4711_1.csv", tug(7))
+    study.write("north/Bob_2.csv", "this is no recording\n")
+    study.write("south/Cyd_2.csv", tug(8, hard_case="repeated_test"))
+    night(study)
+    assert study.measured_last() == {"Ann-4711_1.csv", "Bob_2.csv", "Cyd_2.csv"}
+    assert set(before.items()) < set(study.rows("SELECT source_path, recording_id FROM recordings"))
+    assert study.status("Bob_2.csv") == "rejected"
+    assert of_file(study, "features", "*", "Bob_2.csv") == []
+    assert of_file(study, "method_runs", "succeeded", "Bob_2.csv") == [(False,)]
+    assert of_file(study, "recordings", "trial", "Cyd_2.csv")[:2] == [("2.1",), ("2.2",)]
+    in_use = set(study.column("SELECT signal_path FROM recordings WHERE signal_path NOT NULL"))
+    assert {f"signals/{path.name}" for path in study.output.signals.iterdir()} == in_use
+
+
+def test_a_correction_changes_the_features_but_not_what_the_method_is_scored_on(study, night):
+    agreement = study.values()["agreement"]
+    automatic = of_file(study, "segments", "phase, start_s, end_s", "Ann-4711_1.csv")
+    start_s = next(start_s for phase, start_s, _ in automatic if phase == "turn_around")
+    study.table(
+        "north/corrections",
+        CORRECTIONS,
+        f"Ann-4711,1,set,turn_around,{start_s - 0.25},{start_s + 2.25},seen on video",
+        "Bob,1,exclude,,,,used the armrests",
+    )
+    night(study)
+    features = dict(of_file(study, "features", "feature, value", "Ann-4711_1.csv"))
+    assert features["t2_duration"] == pytest.approx(2.5)
+    assert study.column("SELECT phase FROM segments WHERE corrected") == ["turn_around"]
+    kept = of_file(study, "automatic_segments", "phase, start_s, end_s", "Ann-4711_1.csv")
+    assert kept == automatic
+    assert study.rows("SELECT * FROM agreement ORDER BY ALL") == agreement != []
+    assert (study.status("Bob_1.csv"), study.codes("Bob_1.csv")) == ("rejected", {"excluded"})
+    assert "Bob" not in study.column("SELECT participant_id FROM visit_features")
+
+
+def test_compared_methods_run_where_they_apply_and_leave_the_features_alone(study, night):
+    features = study.values()["features"]
+    study.change_settings(compare_methods=["adaptive", "threshold"])
+    night(study)
+    assert set(study.column("SELECT method FROM agreement")) == {"guided", "adaptive"}
+    assert study.values()["features"] == features
+
+
+def test_a_rebuild_needs_no_site_and_gives_the_same_values(study, night):
+    values = study.values()
+    shutil.rmtree(study.path(""))
+    shutil.rmtree(study.output.signals)
+    assert night(study, rebuild=True).outcome == "complete"
+    assert len(study.measured_last()) == 4
+    assert study.values() == values
+
+
+def test_a_rebuild_from_a_damaged_archive_is_refused(study, night):
+    warehouse = study.output.warehouse.read_bytes()
+    Archive(study.output.archive).path(hashlib.sha256(tug(2)).hexdigest()).write_bytes(b"rot")
+    with pytest.raises(UpandgoError, match="missing from the archive, or damaged: 1"):
+        night(study, rebuild=True)
+    assert study.output.warehouse.read_bytes() == warehouse
+
+
+def test_a_study_with_no_recordings_yet_publishes(tmp_path, night):
+    study = SmallStudy(tmp_path)
+    study.enrol("north")
+    assert night(study).rows() == [("north", 0, 0, 0, 0)]
+    assert study.rows("SELECT * FROM features_wide") == []
+    assert (study.output.reports / "sites" / "north.html").exists()
+
+
+def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(
+    study, night, prefect_api
+):
+    import httpx
+
+    from tests.nights import wait_until
+
+    study.write("north/Ann-4711_3.csv", "broken")
+    run_id = night(study).run_id
+
+    def listed(kind):
+        newest = {"artifacts": "CREATED_DESC", "logs": "TIMESTAMP_DESC"}
+        sort = newest.get(kind, "EXPECTED_START_TIME_DESC")
+        return httpx.post(f"{prefect_api}/{kind}/filter", json={"sort": sort}).text
+
+    assert run_id in listed("artifacts")
+    wait_until(lambda: "Gather north" in listed("task_runs"))
+    wait_until(lambda: "Measure batch 1 of 1" in listed("task_runs"))
+    wait_until(lambda: "Finished in state" in listed("logs"))
+    for kind in ("artifacts", "logs", "task_runs", "flow_runs"):
+        assert "Ann-4711" not in listed(kind)

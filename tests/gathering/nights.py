@@ -1,0 +1,61 @@
+"""Gathering and planning night after night, with nothing measured."""
+
+from itertools import count
+
+from tests.studies import SmallStudy
+from upandgo.gathering.archive import Archive
+from upandgo.gathering.inventory import SiteInventory
+from upandgo.gathering.planning import make_plan
+from upandgo.gathering.roster import call_roll
+from upandgo.gathering.site import Gatherer
+from upandgo.gathering.withdrawals import Withdrawals
+
+
+class Gathering(SmallStudy):
+    def __init__(self, folder, sites=("north",)):
+        super().__init__(folder, sites)
+        self.archive = Archive(self.output.archive)
+        self.withdrawals = Withdrawals()
+        self.inventories = {}
+        self._run_ids = count(1)
+        self.output.scratch.mkdir(parents=True)
+        for site in sites:
+            self.enrol(site, "Ann", "Bob")
+
+    def night(self, labels=None):
+        """`labels` gives the trials of a file that holds several."""
+        study = self.settings
+        gatherer = Gatherer(
+            study=study,
+            archive=self.archive,
+            withdrawals=self.withdrawals,
+            scratch=self.output.scratch,
+            run_id=f"{next(self._run_ids):03}",
+        )
+        previous = (self.inventories.get(site, SiteInventory(site=site)) for site in study.sites)
+        self.plan = make_plan(study, [gatherer.gather(one) for one in previous], {})
+        self.inventories = {one.site: one for one in self.plan.inventories}
+        self.keys = {job.name: job.key for job in self.plan.jobs.values()}
+        measured = {
+            job.key: [
+                (t, "accepted") for t in (labels or {}).get(job.name, [job.plan.trial or "1"])
+            ]
+            for job in self.plan.jobs.values()
+        }
+        self.trials = call_roll(self.plan, measured)
+        return self
+
+    def trial(self, source_path):
+        (trial,) = (one for one in self.trials if one.delivery.source_path == source_path)
+        return trial
+
+    def findings(self, source_path):
+        found = [
+            f for t in self.trials if t.delivery.source_path == source_path for f in t.findings
+        ]
+        for rows in self.plan.site_rows.values():
+            found += [one.finding for one in rows.findings if one.source_path == source_path]
+        return found
+
+    def codes(self, source_path):
+        return {finding.code for finding in self.findings(source_path)}

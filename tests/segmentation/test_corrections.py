@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import pytest
+
+from upandgo.harmonization.body import to_body_frame
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.plan import Correction
+from upandgo.segmentation.corrections import apply_corrections
+from upandgo.simulation.trial import simulate_trial
+
+TRIAL = simulate_trial(test="tug", seed=1)
+FOUND = TRIAL.truth[0]
+SIGNAL = to_body_frame(TRIAL.signal, "lower-back")
+
+
+def corrected(*rows, automatic=FOUND):
+    corrections = [Correction(trial="1", phase=p, start_s=a, end_s=b) for p, a, b in rows]
+    return apply_corrections(automatic, corrections, SIGNAL, TRIAL.setup.protocol)
+
+
+def test_the_walks_follow_a_corrected_turn_and_its_angle_is_measured_anew():
+    turn = FOUND["turn_around"]
+    middle_s = (turn.start_s + turn.end_s) / 2
+    result = corrected(("turn_around", None, middle_s))
+    assert result["turn_around"].start_s == turn.start_s
+    assert result["walk_2"].start_s == middle_s
+    assert result["turn_around"].angle_deg == pytest.approx(turn.angle_deg / 2, abs=25)
+    assert [s.phase for s in result.segments if s.corrected] == ["turn_around"]
+    assert result["sit_down"] == FOUND["sit_down"]
+
+
+def test_sitting_down_may_be_moved_into_the_final_turn():
+    start_s = FOUND["final_turn"].start_s + 0.2
+    result = corrected(("sit_down", start_s, None))
+    assert (result["sit_down"].start_s, result["final_turn"]) == (start_s, FOUND["final_turn"])
+
+
+def test_a_reviewer_who_gives_the_end_overrules_a_cut_off():
+    cut = replace(FOUND, cut_off=frozenset({"stand_up", "sit_down"}))
+    assert corrected(("sit_down", None, FOUND["sit_down"].end_s), automatic=cut).cut_off == {
+        "stand_up"
+    }
+
+
+def test_corrections_of_every_transfer_and_turn_stand_in_for_a_method_that_failed():
+    rows = [(s.phase, s.start_s, s.end_s) for s in FOUND.segments if "walk" not in s.phase]
+    result = corrected(*rows, automatic=None)
+    assert result["walk_2"].duration_s == pytest.approx(FOUND["walk_2"].duration_s)
+    with pytest.raises(Rejected, match="no row gives both ends of sit_down"):
+        corrected(*rows[:-1], automatic=None)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (("turn_around", 0.1, 0.5), "walk_1 would run from"),
+        (("sit_down", None, 500), "outside the recording"),
+        (("sit_down", 0.1, None), "too early"),
+        (("corner_out", 1, 2), "no phase corner_out"),
+    ],
+)
+def test_an_impossible_correction_is_refused_with_its_cause(row, cause):
+    with pytest.raises(Rejected, match=cause):
+        corrected(row)

@@ -1,22 +1,34 @@
-"""Zero-lag filters and running means for signals at the harmonized rate."""
+"""Zero-lag filters and running means for signals at the harmonized rate.
 
-from functools import cache
+A Butterworth filter run forwards and backwards only scales each frequency, so it is applied as
+that gain on a cosine transform. The result is SciPy's `filtfilt`, without the second that
+`scipy.signal` takes to import.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
+from scipy.fft import dct, idct, next_fast_len
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, lfilter, lfilter_zi
 
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 
 def low_pass(values: Floats, cutoff_hz: float, *, order: int = 2) -> Floats:
     """A Butterworth filter of `order`, run forwards and backwards along the first axis."""
-    return _both_ways(values, _design(order, cutoff_hz, "lowpass"), cutoff_hz)
+    cutoff = _warped(cutoff_hz)
+    return _scaled(values, lambda warped: 1 / (1 + (warped / cutoff) ** (2 * order)), cutoff_hz)
 
 
 def band_pass(values: Floats, low_hz: float, high_hz: float) -> Floats:
     """A second-order Butterworth band, run forwards and backwards along the first axis."""
-    return _both_ways(values, _design(2, (low_hz, high_hz), "bandpass"), low_hz)
+    low, high = _warped(low_hz), _warped(high_hz)
+
+    def gain(warped: Floats) -> Floats:
+        inside = np.square(np.square(warped * (high - low)))
+        return inside / (inside + np.square(np.square(warped * warped - low * high)))
+
+    return _scaled(values, gain, low_hz)
 
 
 def running_mean(values: Floats, window_s: float) -> Floats:
@@ -26,22 +38,19 @@ def running_mean(values: Floats, window_s: float) -> Floats:
     return mean
 
 
-@cache
-def _design(
-    order: int, edges_hz: float | tuple[float, float], kind: str
-) -> tuple[Floats, Floats, Floats]:
-    numerator, denominator = butter(order, edges_hz, kind, fs=RATE_HZ)
-    return numerator, denominator, lfilter_zi(numerator, denominator)
+def _warped(frequency_hz: float) -> float:
+    return float(np.tan(np.pi * frequency_hz / RATE_HZ))
 
 
-def _both_ways(values: Floats, design: tuple[Floats, Floats, Floats], slowest_hz: float) -> Floats:
-    """As SciPy's `filtfilt`, which solves for the initial state anew at every call."""
-    numerator, denominator, steady = design
-    rows = values.T
-    pad = min(round(2 * RATE_HZ / slowest_hz), len(values) - 1)
+def _scaled(values: Floats, gain: Callable[[Floats], Floats], slowest_hz: float) -> Floats:
     # Reflection keeps the level at each end, so a recording cut off in mid-move does not ring.
-    rows = np.concatenate([rows[..., pad:0:-1], rows, rows[..., -2 : -pad - 2 : -1]], axis=-1)
-    for _ in ("forwards", "backwards"):
-        rows = lfilter(numerator, denominator, rows, zi=steady * rows[..., :1])[0][..., ::-1]
-    filtered: Floats = rows[..., pad : pad + len(values)].T
+    # The transform reflects the start itself; the end is padded to a length that is quick.
+    count = len(values)
+    size = next_fast_len(count + min(round(2 * RATE_HZ / slowest_hz), count), real=True)
+    beyond = np.arange(count, size) % (2 * count)
+    rows = values.T
+    rows = np.concatenate([rows, rows[..., np.minimum(beyond, 2 * count - 1 - beyond)]], axis=-1)
+    spectrum = dct(rows.astype(float, copy=False), overwrite_x=True)
+    spectrum *= gain(np.tan(np.arange(size) * (np.pi / 2 / size)))
+    filtered: Floats = idct(spectrum, overwrite_x=True)[..., :count].T
     return filtered

@@ -1,0 +1,1 @@
+"""Measures the product against references, and writes docs/validation.md."""

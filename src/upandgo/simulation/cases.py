@@ -184,7 +184,7 @@ def _put_sensor_on(actor: Actor, course: Course) -> None:
         span = (actor.now_s, actor.now_s + rng.uniform(0.7, 1.3) * (0.5 + size))
         script.move_to("pitch_deg", worn_pitch_deg + size * rng.uniform(-80, 80), *span)
         script.move_to("roll_deg", size * rng.uniform(-90, 90), *span)
-        script.move_by("heading_deg", size * rng.uniform(-130, 130), *span)
+        script.move_to("heading_deg", size * rng.uniform(-130, 130), *span)
         script.move_to("height_m", worn_height_m + size * rng.uniform(0, 0.4), *span)
         script.move_by("surge_m", size * rng.uniform(-0.3, 0.3), *span)
         script.jolts.append(Jolt(span[1], rng.uniform(1, 5), 0.02))

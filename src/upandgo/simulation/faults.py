@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from upandgo.schemas.findings import FindingKind, gathering, reading, tables
+from upandgo.schemas.findings import FindingKind, gathering, reading, segmenting, tables
 from upandgo.schemas.signals import Channel, Mask, RawRecording
 from upandgo.simulation.delivery import Delivery
 from upandgo.simulation.members import BASELINE, FOLLOW_UP, NOISE_SCALE
@@ -136,6 +136,7 @@ FAULTS: dict[str, dict[FindingKind, Callable[[Delivery], str]]] = {
         gathering.UNMATCHED_FILE: _misname_a_file,
         reading.ACC_CLIPPED: _drop_past_the_range,
     },
+    "utopia": {segmenting.WRONG_TEST: _do_the_other_test},
 }
 
 

@@ -1,1 +1,101 @@
 """Findings about the movement: what was done, and whether it is the declared test."""
+
+from upandgo.schemas.findings.kind import FindingKind
+
+_REVIEW = (
+    "Look at the trial's plot. If the phases are wrong, set them or exclude the trial in the "
+    "corrections table."
+)
+
+NO_MOVEMENT = FindingKind(
+    "no_movement",
+    "error",
+    "The sensor hardly moved",
+    "Check that the sensor was worn, and that this is the file of the test.",
+)
+NO_WALKING = FindingKind(
+    "no_walking",
+    "error",
+    "The recording holds no walking",
+    "Check that the sensor was worn where the settings say, and that it recorded the whole test.",
+)
+WRONG_TEST = FindingKind(
+    "wrong_test",
+    "error",
+    "The recording holds another test than the declared one",
+    "Move the file to the recordings of that test, or correct `test` in the settings (--test).",
+)
+WRONG_PLACEMENT = FindingKind(
+    "wrong_placement",
+    "error",
+    "The sensor was not worn at the declared place",
+    "Correct `placement` in the settings (--placement), or record the test again.",
+)
+TEST_INCOMPLETE = FindingKind(
+    "test_incomplete",
+    "error",
+    "The test, or its recording, stops short",
+    "Record the whole test again, from two seconds before it starts to two seconds after it ends.",
+)
+TEST_NOT_FOUND = FindingKind(
+    "test_not_found",
+    "error",
+    "The movement is not the declared test",
+    "Check that this is the file of the test. If it is, cut it down to the test, or give every "
+    "phase in the corrections table.",
+)
+PHASE_MISSING = FindingKind(
+    "phase_missing",
+    "error",
+    "A phase of the test is missing or out of order",
+    "Record the test again, or give every phase in the corrections table.",
+)
+TURN_ANGLE_UNUSUAL = FindingKind(
+    "turn_angle_out_of_range",
+    "warning",
+    "A turn's angle is outside its range",
+    f"Check that the path is laid out as the test asks. {_REVIEW}",
+)
+TURNS_SAME_WAY = FindingKind(
+    "turns_same_direction",
+    "warning",
+    "Two turns that should undo each other go the same way",
+    f"Check that the person came back along the same path. {_REVIEW}",
+)
+UNEXPECTED_MOVEMENT = FindingKind(
+    "unexpected_movement", "warning", "The test holds a movement that is no part of it", _REVIEW
+)
+PATH_MISMATCH = FindingKind(
+    "steps_do_not_fit_path",
+    "warning",
+    "The steps do not fit the path",
+    f"Check that the whole path was walked, and that `path_m` is right. {_REVIEW}",
+)
+LONG_STOP = FindingKind(
+    "long_stop",
+    "warning",
+    "The person stood still during the test, which counts in its times",
+    "If the test was interrupted, exclude the trial in the corrections table. Keep it if the "
+    "person froze or had to rest.",
+)
+TRANSFER_UNCLEAR = FindingKind(
+    "transfer_unclear", "warning", "Rising or sitting down shows only faintly", _REVIEW
+)
+BOUNDARY_IN_GAP = FindingKind(
+    "boundary_in_gap",
+    "warning",
+    "A phase starts or ends in a gap of the recording",
+    f"Record on the device itself, or keep the receiver near the whole path. {_REVIEW}",
+)
+OTHER_WALKING = FindingKind(
+    "walking_outside_test",
+    "warning",
+    "The recording holds much walking besides the test",
+    "Look at the trial's plot, and check that the part measured is the test.",
+)
+SEVERAL_ATTEMPTS = FindingKind(
+    "several_attempts_to_rise",
+    "info",
+    "Rising took more than one attempt",
+    "To time only the last attempt, set the start of stand_up in the corrections table.",
+)

@@ -1,0 +1,41 @@
+"""How fast the body rises or sinks, from the vertical acceleration."""
+
+import numpy as np
+from scipy.linalg import solveh_banded
+from scipy.ndimage import gaussian_filter1d
+
+from upandgo.features.filters import running_mean
+from upandgo.schemas.signals import RATE_HZ, Floats
+
+DRIFT_RATE_HZ = 5
+# The integral's drift may bend over this long, which is slower than a transfer.
+DRIFT_TIME_S = 1.2
+# A speed well beyond this is the body's, and tells nothing of the drift.
+LEVEL_SPEED_MPS = 0.03
+REWEIGHTINGS = 8
+
+
+def vertical_speed_mps(vertical_acc_mps2: Floats, step_time_s: float) -> Floats:
+    """The integral less its drift, which is known because the body mostly keeps its height."""
+    integral_mps = np.cumsum(vertical_acc_mps2 - vertical_acc_mps2.mean()) / RATE_HZ
+    thinned = np.arange(0, len(integral_mps), round(RATE_HZ / DRIFT_RATE_HZ))
+    drift_mps = _drift(running_mean(integral_mps, step_time_s)[thinned])
+    speed_mps = integral_mps - np.interp(np.arange(len(integral_mps)), thinned, drift_mps)
+    smooth: Floats = gaussian_filter1d(speed_mps, 0.05 * RATE_HZ)
+    return smooth
+
+
+def _drift(integral_mps: Floats) -> Floats:
+    """A Whittaker smoother, reweighted until it passes under the transfers."""
+    rows = np.ones(len(integral_mps) - 2)
+    bending = (DRIFT_TIME_S * DRIFT_RATE_HZ) ** 4 * np.array(
+        [np.convolve(rows, band) for band in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
+    )
+    weights = np.full(len(integral_mps), 0.05)
+    for _ in range(REWEIGHTINGS):
+        bands = bending.copy()
+        bands[-1] += weights
+        drift_mps: Floats = solveh_banded(bands, weights * integral_mps, check_finite=False)
+        weights = 1 / (1 + ((integral_mps - drift_mps) / LEVEL_SPEED_MPS) ** 2)
+        weights = np.minimum(weights, np.convolve(np.pad(weights, 2, "edge"), [0.2] * 5, "valid"))
+    return drift_mps

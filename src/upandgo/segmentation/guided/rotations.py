@@ -1,0 +1,42 @@
+"""Every rotation in a recording. They are cut finely: the search joins them into turns."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from upandgo.features.filters import running_mean
+from upandgo.schemas.signals import RATE_HZ, Floats
+from upandgo.segmentation.guided.moves import Rotation, extent
+
+# Slower or smaller than this is a curve in the path, or the gyroscope's drift.
+SLOWEST_DPS = 6.0
+SMALLEST_DEG = 10.0
+# Shares of a rotation's peak rate: where it ends, and the dip that parts it from the next.
+EDGE_SHARE = 0.2
+DIP_SHARE = 0.25
+
+
+def find_rotations(heading_deg: Floats, step_time_s: float) -> tuple[Rotation, ...]:
+    """The rotations that remain once the pelvis's swing with each stride is averaged out."""
+    course_deg = running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
+    rate_dps = np.gradient(course_deg) * RATE_HZ
+    found = [rotation for side in (1, -1) for rotation in _to_one_side(course_deg, rate_dps, side)]
+    return tuple(sorted(found, key=lambda rotation: rotation.start_s))
+
+
+def _to_one_side(course_deg: Floats, rate_dps: Floats, side: int) -> list[Rotation]:
+    rate_dps = np.maximum(side * rate_dps, 0)
+    peaks, shape = find_peaks(np.pad(rate_dps, 1), height=SLOWEST_DPS, prominence=0)
+    peaks = peaks[shape["prominences"] > DIP_SHARE * shape["peak_heights"]] - 1
+    dips = [a + int(np.argmin(rate_dps[a:b])) for a, b in pairwise(peaks)]
+    found = []
+    for peak, (low, high) in zip(peaks, pairwise([0, *dips, len(rate_dps) - 1]), strict=False):
+        run = extent(rate_dps[low : high + 1], peak - low, EDGE_SHARE * rate_dps[peak])
+        first, last = low + run[0], low + run[1]
+        turned_deg = side * (course_deg[first : last + 1] - course_deg[first])
+        if turned_deg[-1] >= SMALLEST_DEG:
+            middle = first + int(np.searchsorted(turned_deg, turned_deg[-1] / 2))
+            angle_deg = side * float(turned_deg[-1])
+            found.append(Rotation(first / RATE_HZ, last / RATE_HZ, angle_deg, middle / RATE_HZ))
+    return found

@@ -1,0 +1,192 @@
+"""The placement of a protocol's whole sequence of phases that best explains the moves seen.
+
+Each phase other than a walk has candidates, and a walk is what lies between two of them. Dynamic
+programming finds the cheapest chain. A cost of 1 is about that of leaving a corner unexplained.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from upandgo.schemas.protocols import Phase, Protocol
+from upandgo.schemas.signals import Floats
+from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.walking import LONGEST_STEP, bouts
+
+# A rotation counts as a turn between these shares of the turn's nominal angle.
+TURN_SHARES = (0.42, 1.65)
+# A path may bend by the first angle at no cost; leaving the second unexplained costs 1.
+STRAY_DEG = (20.0, 70.0)
+LONGEST_PAUSE_IN_TURN_S = 30.0
+# Costs. Steps inside the test earn a little, so that the fullest reading wins.
+STEP_IN_PAUSE = 0.15
+SKIPPED_TRANSFER = 2.0
+STANDING_PER_S = 0.03
+WALK_WITHOUT_STEPS = 1.0
+ALL_STEPS = -1.0
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A stretch that may be a phase. One with no move marks the first or the last step."""
+
+    start_s: float
+    end_s: float
+    cost: float = 0.0
+    rotations: tuple[Rotation, ...] = ()
+    transfer: Transfer | None = None
+
+    @property
+    def angle_deg(self) -> float:
+        return sum(rotation.angle_deg for rotation in self.rotations)
+
+    @property
+    def core_s(self) -> tuple[float, float]:
+        """From the middle of its first move to that of its last. Cores never overlap."""
+        if self.transfer:
+            return self.transfer.middle_s, self.transfer.middle_s
+        if self.rotations:
+            return self.rotations[0].middle_s, self.rotations[-1].middle_s
+        return self.start_s, self.end_s
+
+
+@dataclass(frozen=True)
+class Chain:
+    """One reading of a performance: a candidate for each landmark of the protocol."""
+
+    landmarks: tuple[Phase, ...]
+    chosen: tuple[Candidate, ...]
+
+    @property
+    def start_s(self) -> float:
+        return self.chosen[0].start_s
+
+    @property
+    def end_s(self) -> float:
+        return self.chosen[-1].end_s
+
+
+def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
+    """Readings that do not overlap, the best first. Whether each is good enough is not judged."""
+    phases = protocol.phases
+    places = [index for index, phase in enumerate(phases) if phase.kind != "walk"]
+    layers = [_candidates(moves, phases[index]) for index in places]
+    walks = [after - before > 1 for before, after in pairwise(places)]
+    landmarks = [phases[index] for index in places]
+    if phases[0].kind == "walk":
+        walks = [True] * bool(layers) + walks
+        layers, landmarks = [_walk_ends(moves, 0), *layers], [phases[0], *landmarks]
+    if phases[-1].kind == "walk":
+        walks.append(True)
+        layers, landmarks = [*layers, _walk_ends(moves, -1)], [*landmarks, phases[-1]]
+
+    chains = []
+    windows = [(-np.inf, np.inf)]
+    while windows:
+        low_s, high_s = windows.pop()
+        free = [[c for c in layer if low_s < c.core_s[0] < high_s] for layer in layers]
+        if all(free) and (chosen := _cheapest(moves, free, walks)):
+            chains.append(Chain(tuple(landmarks), chosen))
+            windows += [(low_s, chosen[0].core_s[0]), (chosen[-1].core_s[1], high_s)]
+    return chains
+
+
+def stray_cost(angle_deg: float) -> float:
+    return max(abs(angle_deg) - STRAY_DEG[0], 0) / (STRAY_DEG[1] - STRAY_DEG[0])
+
+
+def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
+    if phase.kind == "turn":
+        return _turns(moves, phase.nominal_deg or 180)
+    return [
+        Candidate(transfer.start_s, transfer.end_s, 1 - transfer.clarity, transfer=transfer)
+        for transfer in moves.transfers
+        if transfer.rising == (phase.kind == "rise")
+    ]
+
+
+def _turns(moves: Moves, nominal_deg: float) -> list[Candidate]:
+    """Every run of rotations that adds up to about the angle. A turn may pause, but not walk on."""
+    found = []
+    for index, first in enumerate(moves.rotations):
+        parts: tuple[Rotation, ...] = ()
+        angle_deg = cost = 0.0
+        for rotation in moves.rotations[index:]:
+            if parts:
+                pause_s = (parts[-1].end_s, rotation.start_s)
+                cost += STEP_IN_PAUSE * len(moves.steps_between(*pause_s))
+                cost += STANDING_PER_S * (pause_s[1] - pause_s[0])
+                if pause_s[1] - pause_s[0] > LONGEST_PAUSE_IN_TURN_S or cost > 2:
+                    break
+            parts, angle_deg = (*parts, rotation), angle_deg + rotation.angle_deg
+            share = abs(angle_deg) / nominal_deg
+            if rotation.angle_deg * first.angle_deg < 0:
+                cost += stray_cost(2 * rotation.angle_deg)
+            elif TURN_SHARES[0] <= share <= TURN_SHARES[1]:
+                misfit = ((share - 1) / 0.4) ** 2
+                found.append(Candidate(first.start_s, rotation.end_s, cost + misfit, parts))
+    return found
+
+
+def _walk_ends(moves: Moves, end: int) -> list[Candidate]:
+    """Where a walk may start (0) or stop (-1): with a bout, or at a turn that is not the test's."""
+    times_s = {float(bout[end]) for bout in bouts(moves.steps_s, moves.step_time_s)}
+    for rotation in moves.rotations:
+        is_before = moves.steps_s < rotation.middle_s
+        beside_s = moves.steps_s[is_before if end else ~is_before]
+        if len(beside_s) and stray_cost(rotation.angle_deg) > 0:
+            times_s.add(float(beside_s[end]))
+    return [Candidate(time_s, time_s) for time_s in sorted(times_s)]
+
+
+def _cheapest(
+    moves: Moves, layers: list[list[Candidate]], walks: list[bool]
+) -> tuple[Candidate, ...]:
+    def earned(times_s: list[float]) -> Floats:
+        return ALL_STEPS * np.searchsorted(moves.steps_s, times_s) / max(len(moves.steps_s), 1)
+
+    total = np.array([c.cost for c in layers[0]]) - earned([c.start_s for c in layers[0]])
+    best_before = []
+    for (before, after), is_walk in zip(pairwise(layers), walks, strict=True):
+        through = total[:, None] + _link_costs(moves, before, after, is_walk)
+        best_before.append(through.argmin(axis=0))
+        total = through.min(axis=0) + [c.cost for c in after]
+    total = total + earned([c.end_s for c in layers[-1]])
+    if not np.isfinite(total.min()):
+        return ()
+    picks = [int(total.argmin())]
+    for best in reversed(best_before):
+        picks.insert(0, int(best[picks[0]]))
+    return tuple(layer[pick] for layer, pick in zip(layers, picks, strict=True))
+
+
+def _link_costs(
+    moves: Moves, before: list[Candidate], after: list[Candidate], is_walk: bool
+) -> Floats:
+    """The cost of all that lies between each candidate of one phase and each of the next."""
+    from_s, core_from_s = np.array([(c.end_s, c.core_s[1]) for c in before]).T
+    to_s, core_to_s = np.array([(c.start_s, c.core_s[0]) for c in after]).T
+
+    def between(times_s: Floats | list[float], costs: Floats | list[float]) -> Floats:
+        order = np.argsort(times_s)
+        times_s, total = np.take(times_s, order), np.append(0, np.cumsum(np.take(costs, order)))
+        upto: Floats = total[np.searchsorted(times_s, core_to_s, "left")]
+        return upto - total[np.searchsorted(times_s, core_from_s, "right")][:, None]
+
+    costs = between(
+        [move.middle_s for move in moves.rotations] + [move.middle_s for move in moves.transfers],
+        [stray_cost(rotation.angle_deg) for rotation in moves.rotations]
+        + [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers],
+    )
+    steps = np.searchsorted(moves.steps_s, to_s) - np.searchsorted(moves.steps_s, from_s)[:, None]
+    steps = np.maximum(steps, 0)
+    standing_s = to_s - from_s[:, None] - (steps + LONGEST_STEP) * moves.step_time_s
+    costs += STANDING_PER_S * np.maximum(standing_s, 0)
+    costs += WALK_WITHOUT_STEPS * (steps == 0) if is_walk else STEP_IN_PAUSE * steps
+    in_order = core_from_s[:, None] < core_to_s
+    if not is_walk:
+        # The descent may be half done before the turn is.
+        in_order |= np.array([c.start_s for c in before])[:, None] < core_to_s
+        in_order &= np.array([c.end_s for c in after]) > core_from_s[:, None]
+    return np.where(in_order, costs, np.inf)

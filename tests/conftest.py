@@ -23,7 +23,7 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.nights"]
+pytest_plugins = ["tests.nights", "tests.servers"]
 
 
 def missing(reason):

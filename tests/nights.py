@@ -35,12 +35,12 @@ def ended(process):
     return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 
 
-def wait_until(condition, process=None):
+def wait_until(condition, process=None, every_s=0.02):
     deadline = time.monotonic() + PATIENCE_S
     while not (result := condition()):
         assert process is None or process.poll() is None, process.communicate()
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(every_s)
     return result
 
 
@@ -105,6 +105,17 @@ def published(made_once, night):
 @pytest.fixture
 def study(published, tmp_path):
     return published.copy_to(tmp_path / "study")
+
+
+@pytest.fixture(scope="session")
+def undisturbed(made_once, published, night):
+    """The values after `add_two_trials` and a second night on which nothing goes wrong."""
+    from tests.studies import SmallStudy, add_two_trials
+
+    def fill(folder):
+        night(add_two_trials(published.copy_to(folder)))
+
+    return SmallStudy(made_once("undisturbed", fill)).values()
 
 
 @pytest.fixture(scope="session")

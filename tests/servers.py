@@ -1,4 +1,4 @@
-"""Real servers on loopback. Import a fixture into a test module, or into a conftest, to use it."""
+"""Real servers on loopback, and their fixtures."""
 
 import logging
 import os

@@ -126,3 +126,9 @@ def two_site_study(folder):
         *(f"Ann-4711,1,{s.phase},{s.start_s:.3f},{s.end_s:.3f},simulated" for s in truth),
     )
     return study
+
+
+def add_two_trials(study):
+    study.write("north/Bob_2.csv", tug(10))
+    study.write("south/Cyd_2.csv", tug(11))
+    return study

@@ -46,16 +46,24 @@ def init(folder: Folder) -> None:
 def check(
     study: StudyPath,
     site: Annotated[str | None, typer.Option(help="Only this site.")] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Check this folder in place of the site's source."),
+    ] = None,
     output: Output = None,
 ) -> None:
     """Give a site's findings now, and change nothing."""
-    from upandgo.gathering.preview import preview_sites
+    from upandgo.gathering.preview import preview_sites, with_source
     from upandgo.readers.study_file import load_study
     from upandgo.schemas.spelling import unknown
 
     settings = load_study(study, output)
     if site and site not in settings.sites:
         raise UsageError(unknown("site", site, settings.sites))
+    if folder:
+        if not site:
+            raise UsageError("--folder needs --site, to say whose files it holds.")
+        settings = with_source(settings, site, folder)
     previews = preview_sites(settings, [site] if site else list(settings.sites))
     for preview in previews:
         _print_preview(preview)

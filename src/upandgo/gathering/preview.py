@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from upandgo.gathering.inventory import PlacedFinding
 from upandgo.gathering.names import natural_order
@@ -9,6 +10,7 @@ from upandgo.gathering.planning import find_models
 from upandgo.gathering.rehearsal import rehearse
 from upandgo.gathering.roster import call_roll
 from upandgo.measure import measure_recording
+from upandgo.schemas.connection import Connection
 from upandgo.schemas.findings import Finding, Status
 from upandgo.schemas.study import Study
 
@@ -21,6 +23,13 @@ class SitePreview:
     reached: bool
     statuses: list[Status]
     findings: list[PlacedFinding]
+
+
+def with_source(study: Study, site: str, folder: Path) -> Study:
+    """The settings as if a site's files were in a folder here, as they are before an upload."""
+    local = {"source": str(folder.resolve()), "connection": Connection()}
+    groups = tuple(group.model_copy(update=local) for group in study.sites[site])
+    return study.model_copy(update={"sites": study.sites | {site: groups}})
 
 
 def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:

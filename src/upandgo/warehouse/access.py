@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 
 from upandgo.schemas.errors import UpandgoError
+from upandgo.warehouse.format import format_version
 
 _LAST_RUN = "SELECT max(run_id) FROM runs"
 
@@ -25,6 +26,7 @@ def open_warehouse(path: Path) -> duckdb.DuckDBPyConnection:
         # DuckDB hands out an instance that this process has open, even if its file was replaced.
         direct, current = duckdb.connect(path, read_only=True), duckdb.connect()
         current.execute(f"ATTACH {sql_text(path)} AS warehouse (READ_ONLY); USE warehouse")
+        format_version(current)
         is_current = direct.sql(_LAST_RUN).fetchall() == current.sql(_LAST_RUN).fetchall()
     except duckdb.Error as error:
         raise UpandgoError(

@@ -20,6 +20,11 @@ ANALYSIS_NOTES = ResultTable(
 _SETTINGS_READ = {"reference_cohort", "cohorts", "scales", "statistics", "method", "visits"}
 
 
+def create_analysis_views(connection: Connection) -> None:
+    for table in (ANALYSIS_NOTES, *(table for one in ANALYSES for table in one.tables)):
+        create_result_table(connection, table)
+
+
 def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> list[str]:
     """Returns the names of the analyses that had to run."""
 
@@ -28,13 +33,11 @@ def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> 
         summed = f"SELECT count(*), sum(hash(one)::HUGEINT) FROM ({sql}) one"
         return str(connection.execute(summed).fetchall())
 
-    create_result_table(connection, ANALYSIS_NOTES)
+    create_analysis_views(connection)
     published = dict(connection.execute("FROM previous.core.analysis_inputs").fetchall())
     shared = [source_digest("analyses", "schemas"), study.model_dump_json(include=_SETTINGS_READ)]
     ran = []
     for analysis in ANALYSES:
-        for table in analysis.tables:
-            create_result_table(connection, table)
         inputs = json.dumps([*shared, *map(rows_digest, analysis.inputs.values())])
         digest = hashlib.sha256(inputs.encode()).hexdigest()
         if published.get(analysis.name) == digest:

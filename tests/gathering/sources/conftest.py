@@ -1,8 +1,5 @@
-from tests.servers import s3_server, sftp_server, silent_server
 from upandgo.gathering.sources import open_source
 from upandgo.schemas.study import RecordingGroup
-
-__all__ = ["s3_server", "sftp_server", "silent_server"]
 
 
 def opened(settings, load_block=None):

@@ -1,0 +1,1 @@
+"""`make bench`: measures speed and memory, and writes docs/performance.md."""

@@ -1,0 +1,37 @@
+from tests.studies import tug, two_site_study
+
+
+def test_a_new_study_passes_its_first_check_and_has_no_runs(cli, tmp_path):
+    assert cli("init", tmp_path / "new").exit_code == 0
+    assert "0 rejected" in cli("check", tmp_path / "new").stdout
+    assert "No run has ended yet" in cli("status", tmp_path / "new").stdout
+    assert cli("init", tmp_path / "new").exit_code == 2
+
+
+def test_check_gives_one_sites_findings_and_changes_nothing(cli, tmp_path):
+    study = two_site_study(tmp_path)
+    study.write("north/Bob_2.csv", "this is no recording\n")
+    study.write("north/Bobb_1.csv", tug(9))
+    before = sorted(tmp_path.rglob("*"))
+    north, south = (cli("check", tmp_path, "--site", site) for site in ("north", "south"))
+    assert (north.exit_code, south.exit_code) == (1, 0)
+    assert "north: 3 accepted, 0 flagged, 2 rejected" in north.stdout
+    assert "Did you mean 'Bob'?" in north.stdout
+    assert "Bob" not in south.stdout
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_a_mistake_in_the_settings_stops_a_run_before_it_starts(cli, tmp_path):
+    study = two_site_study(tmp_path)
+    study.change_settings(metod="guided")
+    result = cli("run", tmp_path)
+    assert (result.exit_code, "Did you mean 'method'?" in result.stderr) == (2, True)
+    assert not study.output.root.exists()
+
+
+def test_check_takes_a_local_folder_in_place_of_a_source_that_is_not_here(cli, tmp_path):
+    study = two_site_study(tmp_path)
+    study.path("south").rename(tmp_path / "to upload")
+    assert cli("check", tmp_path, "--site", "south").exit_code == 3
+    result = cli("check", tmp_path, "--site", "south", "--folder", tmp_path / "to upload")
+    assert (result.exit_code, "1 accepted" in result.stdout) == (0, True)

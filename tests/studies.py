@@ -110,25 +110,23 @@ class SmallStudy:
 
 
 def two_site_study(folder):
-    """Ann and Bob at north, with two trials and one; Cyd at south."""
+    """N-4711 and N02 at north, with two trials and one; S01 at south."""
     study = SmallStudy(folder, ("north", "south"))
-    study.enrol("north", "Ann-4711", "Bob")
-    study.enrol("south", "Cyd")
-    for seed, name in enumerate(
-        ("north/Ann-4711_1", "north/Ann-4711_2", "north/Bob_1", "south/Cyd_1")
-    ):
+    study.enrol("north", "N-4711", "N02")
+    study.enrol("south", "S01")
+    for seed, name in enumerate(("north/N-4711_1", "north/N-4711_2", "north/N02_1", "south/S01_1")):
         study.write(f"{name}.csv", tug(seed))
-    study.table("north/scores", "participant_id,visit,SPPB", "Ann-4711,1,11", "Bob,1,9")
+    study.table("north/scores", "participant_id,visit,SPPB", "N-4711,1,11", "N02,1,9")
     truth = simulate_trial(test="tug", seed=0).truth[0].segments
     study.table(
         "north/references",
         "participant_id,trial,phase,start_s,end_s,source",
-        *(f"Ann-4711,1,{s.phase},{s.start_s:.3f},{s.end_s:.3f},simulated" for s in truth),
+        *(f"N-4711,1,{s.phase},{s.start_s:.3f},{s.end_s:.3f},simulated" for s in truth),
     )
     return study
 
 
 def add_two_trials(study):
-    study.write("north/Bob_2.csv", tug(10))
-    study.write("south/Cyd_2.csv", tug(11))
+    study.write("north/N02_2.csv", tug(10))
+    study.write("south/S01_2.csv", tug(11))
     return study

@@ -15,10 +15,10 @@ def test_query_gives_a_table_csv_or_json(cli, published):
     def answer(*options):
         return cli("query", published.folder, PEOPLE, *options).stdout
 
-    assert answer().split()[-2:] == ["Ann-4711", "170"]
-    assert answer("--format", "csv") == "participant_id,height_cm,age_years\nAnn-4711,170.0,\n"
+    assert answer().split()[-2:] == ["N-4711", "170"]
+    assert answer("--format", "csv") == "participant_id,height_cm,age_years\nN-4711,170.0,\n"
     assert json.loads(answer("--json")) == {
-        "participant_id": "Ann-4711",
+        "participant_id": "N-4711",
         "height_cm": 170,
         "age_years": None,
     }
@@ -32,7 +32,7 @@ def test_a_query_that_is_wrong_or_would_write_is_refused(cli, published, sql):
 
 def test_exports_hold_every_view_and_a_sites_text_stays_text(cli, study, night):
     study.table(
-        "north/corrections", "participant_id,trial,action,reason", f"Bob,1,exclude,{FORMULA}"
+        "north/corrections", "participant_id,trial,action,reason", f"N02,1,exclude,{FORMULA}"
     )
     night(study)
     for format in ("csv", "parquet", "xlsx"):

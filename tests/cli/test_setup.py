@@ -10,14 +10,14 @@ def test_a_new_study_passes_its_first_check_and_has_no_runs(cli, tmp_path):
 
 def test_check_gives_one_sites_findings_and_changes_nothing(cli, tmp_path):
     study = two_site_study(tmp_path)
-    study.write("north/Bob_2.csv", "this is no recording\n")
-    study.write("north/Bobb_1.csv", tug(9))
+    study.write("north/N02_2.csv", "this is no recording\n")
+    study.write("north/N02b_1.csv", tug(9))
     before = sorted(tmp_path.rglob("*"))
     north, south = (cli("check", tmp_path, "--site", site) for site in ("north", "south"))
     assert (north.exit_code, south.exit_code) == (1, 0)
     assert "north: 3 accepted, 0 flagged, 2 rejected" in north.stdout
-    assert "Did you mean 'Bob'?" in north.stdout
-    assert "Bob" not in south.stdout
+    assert "Did you mean 'N02'?" in north.stdout
+    assert "N02" not in south.stdout
     assert sorted(tmp_path.rglob("*")) == before
 
 

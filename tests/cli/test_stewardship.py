@@ -8,7 +8,7 @@ from tests.studies import tug
 
 pytestmark = pytest.mark.slow
 
-WITHDRAW_ANN = ("--site", "north", "--participant", "Ann-4711")
+WITHDRAWAL = ("--site", "north", "--participant", "N-4711")
 
 
 def test_a_freeze_is_read_only_has_checksums_and_never_changes(cli, study):
@@ -28,20 +28,20 @@ def test_a_freeze_is_read_only_has_checksums_and_never_changes(cli, study):
 
 
 def test_a_withdrawal_needs_a_known_id_and_a_yes(cli, study):
-    mistyped = cli("withdraw", study.folder, "--site", "north", "--participant", "Ann-471", "--yes")
-    assert (mistyped.exit_code, "Did you mean 'Ann-4711'?" in mistyped.stderr) == (2, True)
-    assert cli("withdraw", study.folder, *WITHDRAW_ANN, input="n\n").exit_code == 1
+    mistyped = cli("withdraw", study.folder, "--site", "north", "--participant", "N-471", "--yes")
+    assert (mistyped.exit_code, "Did you mean 'N-4711'?" in mistyped.stderr) == (2, True)
+    assert cli("withdraw", study.folder, *WITHDRAWAL, input="n\n").exit_code == 1
     assert not study.output.withdrawn.exists()
 
 
 def test_a_withdrawal_leaves_no_byte_of_the_person_and_keeps_them_out(cli, study, night, command):
-    study.write("north/Ann-4711_1.csv", tug(7))
-    study.write("north/notes on Ann-4711.txt", "stray")
+    study.write("north/N-4711_1.csv", tug(7))
+    study.write("north/notes on N-4711.txt", "stray")
     night(study)
     cli("freeze", study.folder, "before")
     cli("export", study.folder)
-    theirs = "SELECT {} FROM recordings WHERE participant_id = 'Ann-4711'"
-    traces = [b"Ann-4711"]
+    theirs = "SELECT {} FROM recordings WHERE participant_id = 'N-4711'"
+    traces = [b"N-4711"]
     for column in ("recording_id", "sha256", "measurement_key"):
         traces += map(str.encode, study.column(theirs.format(column)))
     traces += [tug(seed)[5000:5200] for seed in (0, 1, 7)]
@@ -58,7 +58,7 @@ def test_a_withdrawal_leaves_no_byte_of_the_person_and_keeps_them_out(cli, study
         }
 
     assert holders() >= {"warehouse.duckdb", "archive", "signals", "reports", "exports"}
-    result = command("withdraw", study.folder, *WITHDRAW_ANN, "--yes")
+    result = command("withdraw", study.folder, *WITHDRAWAL, "--yes")
     assert result.returncode == 0, result.stderr
     assert f"still holds them: {study.output.freezes / 'before'}" in result.stdout
     assert holders() == set()
@@ -68,7 +68,7 @@ def test_a_withdrawal_leaves_no_byte_of_the_person_and_keeps_them_out(cli, study
 
 
 def test_a_column_that_is_not_used_is_named_but_stored_nowhere(study, night):
-    study.table("south/participants", "participant_id,cohort,surname", "Cyd,HA,Quillfeather")
+    study.table("south/participants", "participant_id,cohort,surname", "S01,HA,Quillfeather")
     night(study)
     assert study.rows("FROM findings WHERE severity = 'info' AND message LIKE '%surname%'")
     files = (path for path in study.output.root.rglob("*") if path.is_file())

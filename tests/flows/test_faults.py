@@ -56,10 +56,10 @@ def troubled(published, command, tmp_path_factory):
     """One night on which the sites do everything wrong at once."""
     study = published.copy_to(tmp_path_factory.mktemp("troubled") / "study")
     shutil.rmtree(study.path("south"))
-    study.path("north/Ann-4711_2.csv").unlink()
+    study.path("north/N-4711_2.csv").unlink()
     study.write("north/participants.csv", b"\x00\x01\x02 no table")
-    study.path("north/Bob_2.csv").write_bytes(tug(10))
-    with being_written(study.path("north/Bob_3.csv"), tug(11)):
+    study.path("north/N02_2.csv").write_bytes(tug(10))
+    with being_written(study.path("north/N02_3.csv"), tug(11)):
         return study, command("run", study.folder)
 
 
@@ -74,8 +74,8 @@ def test_a_missing_site_keeps_its_data_and_makes_the_run_partial(troubled, publi
 
 def test_a_file_that_has_gone_keeps_its_data(troubled):
     study, _ = troubled
-    assert study.status("Ann-4711_2.csv") == "accepted"
-    assert "file_gone" in study.codes("Ann-4711_2.csv")
+    assert study.status("N-4711_2.csv") == "accepted"
+    assert "file_gone" in study.codes("N-4711_2.csv")
 
 
 def test_the_last_good_table_stays_in_force(troubled):
@@ -86,29 +86,29 @@ def test_the_last_good_table_stays_in_force(troubled):
 
 def test_a_file_just_copied_is_taken_now_and_one_being_written_later(troubled, night, tmp_path):
     study, _ = troubled
-    assert study.measured_last() == {"Bob_2.csv"}
-    assert study.codes("Bob_3.csv") == {"file_being_written"}
+    assert study.measured_last() == {"N02_2.csv"}
+    assert study.codes("N02_3.csv") == {"file_being_written"}
     later = study.copy_to(tmp_path / "later")
     night(later)
-    assert later.measured_last() == {"Bob_3.csv"}
-    assert later.status("Bob_3.csv") == "accepted"
+    assert later.measured_last() == {"N02_3.csv"}
+    assert later.status("N02_3.csv") == "accepted"
 
 
 def test_a_file_that_crashes_or_hangs_its_worker_is_rejected_alone(study, command, night, tmp_path):
     study.change_settings(file_timeout_s=8)
     for trial in range(2, 7):
-        study.write(f"north/Bob_{trial}.csv", tug(10 + trial))
+        study.write(f"north/N02_{trial}.csv", tug(10 + trial))
     crash, hang = Trap(tmp_path, "crash", reading=tug(12)), Trap(tmp_path, "wait", reading=tug(14))
     assert command("run", study.folder, env=armed(crash, hang)).returncode == 0
-    assert study.codes("Bob_2.csv") == {"measuring_crashed"}
-    assert study.codes("Bob_4.csv") == {"measuring_timed_out"}
+    assert study.codes("N02_2.csv") == {"measuring_crashed"}
+    assert study.codes("N02_4.csv") == {"measuring_timed_out"}
     rejected = study.column("SELECT source_path FROM recordings WHERE status = 'rejected'")
-    assert sorted(rejected) == ["Bob_2.csv", "Bob_4.csv"]
+    assert sorted(rejected) == ["N02_2.csv", "N02_4.csv"]
     assert not is_alive(hang.sprung()[0])
 
     night(study)
-    assert study.measured_last() == {"Bob_2.csv", "Bob_4.csv"}
-    assert study.status("Bob_2.csv") == "accepted"
+    assert study.measured_last() == {"N02_2.csv", "N02_4.csv"}
+    assert study.status("N02_2.csv") == "accepted"
 
 
 def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
@@ -117,7 +117,7 @@ def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
     before = published_bytes(study)
     add_two_trials(study)
 
-    pause = Trap(tmp_path, "wait", reading=study.path("south/Cyd_2.csv").read_bytes())
+    pause = Trap(tmp_path, "wait", reading=study.path("south/S01_2.csv").read_bytes())
     first = upandgo_process(
         "run", study.folder, env=armed(pause) | {"PREFECT_API_URL": prefect_api}
     )
@@ -145,7 +145,7 @@ def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
 
     assert command("run", study.folder).returncode == 0
     assert study.values() == undisturbed
-    assert "Cyd_2.csv" in (study.output.reports / "sites/south.html").read_text()
+    assert "S01_2.csv" in (study.output.reports / "sites/south.html").read_text()
     assert study.column("SELECT outcome FROM runs ORDER BY run_id")[1:3] == ["failed", "failed"]
 
 
@@ -224,8 +224,8 @@ def test_a_newer_warehouse_is_refused_and_nothing_changes(study):
 
 def test_a_killed_runs_own_prefect_server_ends_with_it(tmp_path):
     study = SmallStudy(tmp_path / "study")
-    study.enrol("north", "Bob")
-    study.write("north/Bob_1.csv", tug(2))
+    study.enrol("north", "N02")
+    study.write("north/N02_1.csv", tug(2))
     pause = Trap(tmp_path, "wait", reading=tug(2))
     run = upandgo_process("run", study.folder, env=armed(pause))
     pause.sprung(run)

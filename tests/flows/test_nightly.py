@@ -24,15 +24,15 @@ def of_file(study, view, columns, source_path):
 
 
 def test_a_run_gives_the_values_that_analyze_gives(published):
-    (alone,) = upandgo.analyze(published.path("north/Bob_1.csv"), "tug", path_m=3, height_cm=170)
-    assert dict(of_file(published, "features", "feature, value", "Bob_1.csv")) == alone.features
+    (alone,) = upandgo.analyze(published.path("north/N02_1.csv"), "tug", path_m=3, height_cm=170)
+    assert dict(of_file(published, "features", "feature, value", "N02_1.csv")) == alone.features
     assert alone.features["total_duration"] > 0
 
 
 def test_a_value_can_be_traced_to_its_bytes_settings_run_and_version(published):
     ((sha256, settings, version, outcome, signal_path),) = published.rows(
         """SELECT sha256, r.settings, r.version, outcome, signal_path
-        FROM recordings r JOIN runs USING (run_id) WHERE source_path = 'Bob_1.csv'"""
+        FROM recordings r JOIN runs USING (run_id) WHERE source_path = 'N02_1.csv'"""
     )
     assert sha256 == hashlib.sha256(tug(2)).hexdigest()
     assert Archive(published.output.archive).path(sha256).read_bytes() == tug(2)
@@ -57,39 +57,39 @@ def test_a_night_with_nothing_new_measures_nothing_and_redraws_no_recording(stud
 
 def test_a_night_takes_what_changed_and_one_bad_file_stops_no_other(study, night):
     before = dict(study.rows("SELECT source_path, recording_id FROM recordings"))
-    study.write("north/Ann-4711_1.csv", tug(7))
-    study.write("north/Bob_2.csv", "this is no recording\n")
-    study.write("south/Cyd_2.csv", tug(8, hard_case="repeated_test"))
+    study.write("north/N-4711_1.csv", tug(7))
+    study.write("north/N02_2.csv", "this is no recording\n")
+    study.write("south/S01_2.csv", tug(8, hard_case="repeated_test"))
     night(study)
-    assert study.measured_last() == {"Ann-4711_1.csv", "Bob_2.csv", "Cyd_2.csv"}
+    assert study.measured_last() == {"N-4711_1.csv", "N02_2.csv", "S01_2.csv"}
     assert set(before.items()) < set(study.rows("SELECT source_path, recording_id FROM recordings"))
-    assert study.status("Bob_2.csv") == "rejected"
-    assert of_file(study, "features", "*", "Bob_2.csv") == []
-    assert of_file(study, "method_runs", "succeeded", "Bob_2.csv") == [(False,)]
-    assert of_file(study, "recordings", "trial", "Cyd_2.csv")[:2] == [("2.1",), ("2.2",)]
+    assert study.status("N02_2.csv") == "rejected"
+    assert of_file(study, "features", "*", "N02_2.csv") == []
+    assert of_file(study, "method_runs", "succeeded", "N02_2.csv") == [(False,)]
+    assert of_file(study, "recordings", "trial", "S01_2.csv")[:2] == [("2.1",), ("2.2",)]
     in_use = set(study.column("SELECT signal_path FROM recordings WHERE signal_path NOT NULL"))
     assert {f"signals/{path.name}" for path in study.output.signals.iterdir()} == in_use
 
 
 def test_a_correction_changes_the_features_but_not_what_the_method_is_scored_on(study, night):
     agreement = study.values()["agreement"]
-    automatic = of_file(study, "segments", "phase, start_s, end_s", "Ann-4711_1.csv")
+    automatic = of_file(study, "segments", "phase, start_s, end_s", "N-4711_1.csv")
     start_s = next(start_s for phase, start_s, _ in automatic if phase == "turn_around")
     study.table(
         "north/corrections",
         CORRECTIONS,
-        f"Ann-4711,1,set,turn_around,{start_s - 0.25},{start_s + 2.25},seen on video",
-        "Bob,1,exclude,,,,used the armrests",
+        f"N-4711,1,set,turn_around,{start_s - 0.25},{start_s + 2.25},seen on video",
+        "N02,1,exclude,,,,used the armrests",
     )
     night(study)
-    features = dict(of_file(study, "features", "feature, value", "Ann-4711_1.csv"))
+    features = dict(of_file(study, "features", "feature, value", "N-4711_1.csv"))
     assert features["t2_duration"] == pytest.approx(2.5)
     assert study.column("SELECT phase FROM segments WHERE corrected") == ["turn_around"]
-    kept = of_file(study, "automatic_segments", "phase, start_s, end_s", "Ann-4711_1.csv")
+    kept = of_file(study, "automatic_segments", "phase, start_s, end_s", "N-4711_1.csv")
     assert kept == automatic
     assert study.rows("SELECT * FROM agreement ORDER BY ALL") == agreement != []
-    assert (study.status("Bob_1.csv"), study.codes("Bob_1.csv")) == ("rejected", {"excluded"})
-    assert "Bob" not in study.column("SELECT participant_id FROM visit_features")
+    assert (study.status("N02_1.csv"), study.codes("N02_1.csv")) == ("rejected", {"excluded"})
+    assert "N02" not in study.column("SELECT participant_id FROM visit_features")
 
 
 def test_compared_methods_run_where_they_apply_and_leave_the_features_alone(study, night):
@@ -132,7 +132,7 @@ def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(
 
     from tests.nights import wait_until
 
-    study.write("north/Ann-4711_3.csv", "broken")
+    study.write("north/N-4711_3.csv", "broken")
     run_id = night(study).run_id
 
     def listed(kind):
@@ -145,4 +145,4 @@ def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(
     wait_until(lambda: "Measure batch 1 of 1" in listed("task_runs"))
     wait_until(lambda: "Finished in state" in listed("logs"))
     for kind in ("artifacts", "logs", "task_runs", "flow_runs"):
-        assert "Ann-4711" not in listed(kind)
+        assert "N-4711" not in listed(kind)

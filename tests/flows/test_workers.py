@@ -23,7 +23,7 @@ def test_a_dask_cluster_gives_the_same_values_though_a_worker_is_killed(
     study, prefect_api, undisturbed, tmp_path
 ):
     add_two_trials(study)
-    pause = Trap(tmp_path, "wait", reading=study.path("south/Cyd_2.csv").read_bytes())
+    pause = Trap(tmp_path, "wait", reading=study.path("south/S01_2.csv").read_bytes())
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
 

@@ -20,7 +20,7 @@ class Gathering(SmallStudy):
         self._run_ids = count(1)
         self.output.scratch.mkdir(parents=True)
         for site in sites:
-            self.enrol(site, "Ann", "Bob")
+            self.enrol(site, "N01", "N02")
 
     def night(self, labels=None):
         """`labels` gives the trials of a file that holds several."""

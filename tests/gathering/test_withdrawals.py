@@ -8,14 +8,14 @@ from upandgo.schemas.errors import UpandgoError
 
 
 def test_the_list_knows_a_person_by_site_without_holding_their_id(tmp_path):
-    Withdrawals().adding("north", "Ann-4711", ["f00d"]).save(tmp_path / "list.json")
+    Withdrawals().adding("north", "N-4711", ["f00d"]).save(tmp_path / "list.json")
     assert '4711"' not in (text := (tmp_path / "list.json").read_text())
     assert "ann" not in text.lower()
     withdrawals = Withdrawals.load(tmp_path / "list.json")
     assert withdrawals.has_person("north", "ann-4711")
-    assert not withdrawals.has_person("south", "Ann-4711")
-    assert withdrawals.named_in("north", "old/Ann-4711_notes.txt")
-    assert not withdrawals.named_in("north", "old/Ann-47110_notes.txt")
+    assert not withdrawals.has_person("south", "N-4711")
+    assert withdrawals.named_in("north", "old/N-4711_notes.txt")
+    assert not withdrawals.named_in("north", "old/N-47110_notes.txt")
 
 
 def test_a_damaged_list_stops_everything(tmp_path):
@@ -26,10 +26,10 @@ def test_a_damaged_list_stops_everything(tmp_path):
 
 def test_their_files_rows_strays_and_copies_are_all_kept_out(tmp_path):
     study = Gathering(tmp_path)
-    for name, content in (("Ann_1", "hers"), ("Bob_1", "his"), ("Bob_2", "hers"), ("Ann", "x")):
+    for name, content in (("N01_1", "hers"), ("N02_1", "his"), ("N02_2", "hers"), ("N01", "x")):
         study.write(f"north/{name}.csv", content)
-    study.withdrawals = Withdrawals().adding("north", "Ann", [hashlib.sha256(b"hers").hexdigest()])
+    study.withdrawals = Withdrawals().adding("north", "N01", [hashlib.sha256(b"hers").hexdigest()])
     study.night()
-    assert "Ann" not in repr(study.inventories)
-    assert [entry.source_path for entry in study.archive.ledger("north")] == ["Bob_1.csv"]
+    assert "N01" not in repr(study.inventories)
+    assert [entry.source_path for entry in study.archive.ledger("north")] == ["N02_1.csv"]
     assert study.codes(None) == {"withdrawn_files"}

@@ -1,0 +1,47 @@
+import json
+import shutil
+
+import duckdb
+import pytest
+
+import upandgo
+from tests.compatibility.keep import FORMATS, interface
+from tests.studies import SmallStudy
+from upandgo.warehouse.format import FORMAT_VERSION
+
+each_format = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+
+
+@each_format
+def test_no_name_that_a_release_had_is_gone(version):
+    released = (FORMATS / str(version) / "interface.txt").read_text().splitlines()
+    assert "view features.value DOUBLE" in released
+    assert set(released) - set(interface()) == set()
+
+
+@pytest.mark.slow
+@each_format
+def test_a_study_that_a_release_stored_opens_whole_and_runs_on(version, night, tmp_path):
+    kept = FORMATS / str(version)
+    shutil.unpack_archive(kept / "simulated-study.tar.xz", tmp_path, filter="data")
+    study = SmallStudy(tmp_path / "study")
+    stored, runs = study.values(), study.rows("SELECT run_id, outcome FROM runs ORDER BY ALL")
+    counts = json.loads((kept / "row-counts.json").read_text())
+    assert {view: len(stored[view]) for view in counts} == counts
+    with upandgo.connect(study.output.freezes / "first" / "warehouse.duckdb") as frozen:
+        assert frozen.sql("SELECT count(*) FROM features").fetchall() == [(counts["features"],)]
+
+    assert night(study).outcome == "complete"
+    assert study.values()["recordings"] == stored["recordings"]
+    assert study.rows("SELECT run_id, outcome FROM runs ORDER BY ALL")[:-1] == runs
+    assert "S02" not in study.column("SELECT participant_id FROM participants")
+    assert study.codes("N02_1.csv") == {"file_gone"}
+
+
+@pytest.mark.slow
+def test_the_warehouse_is_in_the_storage_format_of_older_clients(published):
+    with duckdb.connect(published.output.warehouse, read_only=True) as connection:
+        (tags,) = connection.sql(
+            "SELECT tags FROM duckdb_databases() WHERE NOT internal"
+        ).fetchone()
+    assert tags["storage_version"].startswith("v1.0.0")

@@ -6,15 +6,27 @@ from typing import Any
 
 import duckdb
 
+from upandgo.reports.cohorts.page import cohorts_report
+from upandgo.reports.correlations import correlations_report
 from upandgo.reports.folder import ReportFolder, digest_of
+from upandgo.reports.methods import methods_report
 from upandgo.reports.overview import overview
 from upandgo.reports.recording_pages import ranges_script, write_recording_pages
 from upandgo.reports.rendering import ASSETS, asset, page_digest, render, site_page
 from upandgo.reports.site import site_report
+from upandgo.reports.validity.page import validity_report
 from upandgo.reports.views import Views
+from upandgo.schemas.output import OutputFolder
+from upandgo.warehouse.access import sql_text
 
+# Past this DuckDB spills to disk, so a large study needs no more memory than a small one.
+_LIMITS: dict[str, Any] = {"memory_limit": "256MB", "threads": 2}
 # The overview comes last: it is where a reader starts.
 _STUDY_PAGES: tuple[tuple[str, str, Callable[[Views], Mapping[str, Any]]], ...] = (
+    ("validity.html", "validity.html", validity_report),
+    ("cohorts.html", "cohorts.html", cohorts_report),
+    ("correlations.html", "correlations.html", correlations_report),
+    ("methods.html", "methods.html", methods_report),
     ("index.html", "overview.html", overview),
 )
 
@@ -25,8 +37,13 @@ def write_reports(warehouse: Path, output: Path) -> None:
     A page is written before the pages that lead to it, and deleted after them, so a reader who
     browses meanwhile, or after a crash, meets no broken link.
     """
-    folder = ReportFolder(output / "reports")
-    with duckdb.connect(warehouse, read_only=True) as connection:
+    paths = OutputFolder(output)
+    folder = ReportFolder(paths.reports)
+    with duckdb.connect(
+        config=_LIMITS | {"temp_directory": str(paths.scratch / "spill")}
+    ) as connection:
+        connection.execute(f"ATTACH {sql_text(warehouse)} AS warehouse (READ_ONLY); USE warehouse")
+        connection.execute("SET enable_progress_bar = false")
         views = Views(connection)
         assets = {name: str(asset(name)) for name in ASSETS} | {"ranges.js": ranges_script(views)}
         for name, text in assets.items():

@@ -1,8 +1,11 @@
 """Columns that tables on several pages share."""
 
+from collections.abc import Callable, Hashable
+
 from upandgo.reports import wording
-from upandgo.reports.tables import Cell, Field, Row, custom, text
-from upandgo.reports.views import Views
+from upandgo.reports.rendering import recording_href
+from upandgo.reports.tables import Cell, Field, Heading, Row, Table, custom, p_value, table, text
+from upandgo.reports.views import Views, grouped
 
 NO_COHORT = "No cohort"
 
@@ -43,3 +46,34 @@ def confounded() -> Field:
 
 def trial_name(row: Row) -> str:
     return f"{row['site']} {row['participant_id']}, visit {row['visit']}, trial {row['trial']}"
+
+
+def trial() -> Field:
+    return text("Trial", trial_name, href=lambda row: recording_href(row["recording_id"]))
+
+
+def p_values() -> list[Field]:
+    return [p_value("p", "p_value"), p_value("Adjusted p", "p_adjusted", marked=True)]
+
+
+def cell_of(key: Hashable) -> Callable[[Row], Cell]:
+    """Reads a line that holds its cells ready made, under `cells`."""
+    return lambda line: line["cells"].get(key, Cell(wording.MISSING, ""))
+
+
+def cohort_column(
+    views: Views, code: str, cell: Callable[[Row], Cell], label: str | None = None
+) -> Field:
+    return Field(Heading(label or code, "number", views.colour(code)), cell)
+
+
+def features_by_cohort(
+    views: Views, name: str, rows: list[Row], cell: Callable[[Row], Cell], *, units: bool = False
+) -> Table:
+    """A line for each main feature, and a column for each cohort."""
+    lines = [
+        {**own[0], "cells": {row["cohort"]: cell(row) for row in own}}
+        for own in grouped(views.main(rows), "feature", "path_m").values()
+    ]
+    columns = [cohort_column(views, code, cell_of(code)) for code in grouped(rows, "cohort")]
+    return table(name, lines, [feature(views), *[unit(views)] * units, *columns])

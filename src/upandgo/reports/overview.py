@@ -3,7 +3,7 @@
 from typing import Any
 
 from upandgo.reports import fields, wording
-from upandgo.reports.rendering import recording_href, site_href
+from upandgo.reports.rendering import site_href
 from upandgo.reports.tables import (
     Cell,
     Field,
@@ -151,7 +151,7 @@ def _outliers(views: Views) -> dict[str, Any]:
         _OUTLIERS_SHOWN,
     )
     columns = [
-        text("Trial", fields.trial_name, href=lambda row: recording_href(row["recording_id"])),
+        fields.trial(),
         fields.cohort(views),
         fields.setup(),
         whole("Unusual features", "n_features"),

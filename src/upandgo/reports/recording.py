@@ -5,8 +5,8 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from upandgo.reports import wording
+from upandgo.reports.charts.signals import Signals, signal_chart
 from upandgo.reports.rendering import render
-from upandgo.reports.signal_chart import Signals, signal_chart
 from upandgo.reports.tables import Cell, Row, Table, badge, number, prose, table, text
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.findings import CATALOGUE

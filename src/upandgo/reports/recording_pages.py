@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from upandgo.reports import wording
+from upandgo.reports.charts.signals import Signals
 from upandgo.reports.folder import ReportFolder
 from upandgo.reports.recording import device_facts, feature_rows, trial_view
 from upandgo.reports.rendering import page_digest, recording_page, render, site_href
-from upandgo.reports.signal_chart import Signals
 from upandgo.reports.tables import Cell, Row
 from upandgo.reports.views import Setup, Views, grouped
 from upandgo.schemas.protocols import PROTOCOLS

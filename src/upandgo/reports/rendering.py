@@ -58,6 +58,7 @@ def _environment() -> Environment:
         people=wording.people,
         listing=wording.listing,
         moment=wording.moment,
+        with_code=wording.with_code,
     )
     return environment
 

@@ -27,6 +27,7 @@ class Heading(NamedTuple):
     label: str
     # "number", "text", or "prose" for whole sentences.
     kind: str
+    colour: str | None = None
 
 
 @dataclass(frozen=True)

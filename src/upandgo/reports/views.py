@@ -4,11 +4,13 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from upandgo.reports import wording
+from upandgo.reports.charts.chart import Look
 from upandgo.reports.tables import Row
 
 # Okabe and Ito's palette without its faint yellow, then colours of Paul Tol's muted one. Both
@@ -17,8 +19,10 @@ _COHORT_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"),
     *("#332288", "#999933", "#882255", "#117733"),
 )
-_REFERENCE_COLOUR = "#5b6570"
-NO_COHORT_COLOUR = "#b8c0c9"
+_REFERENCE = Look("#5b6570", "o")
+_NO_COHORT = Look("#b8c0c9", "o")
+# matplotlib's names for the shapes, which the style sheet repeats in a legend.
+_MARKERS = "s^Dv"
 
 
 class Setup(NamedTuple):
@@ -91,12 +95,9 @@ class Views:
     def cohorts(self) -> dict[str, Row]:
         rows = self.rows("SELECT * FROM cohorts ORDER BY cohort_order")
         others = [row["cohort"] for row in rows if not row["is_reference"]]
-        colours = {
-            code: _COHORT_COLOURS[place % len(_COHORT_COLOURS)] for place, code in enumerate(others)
-        }
+        looks = dict(zip(others, map(Look, cycle(_COHORT_COLOURS), cycle(_MARKERS)), strict=False))
         return {
-            row["cohort"]: {**row, "colour": colours.get(row["cohort"], _REFERENCE_COLOUR)}
-            for row in rows
+            row["cohort"]: {**row, "look": looks.get(row["cohort"], _REFERENCE)} for row in rows
         }
 
     @cached_property
@@ -113,9 +114,22 @@ class Views:
         )
         return [Setup(**row) for row in rows]
 
-    def colour(self, cohort: str | None) -> str:
+    def look(self, cohort: str | None) -> Look:
         known = self.cohorts.get(cohort or "")
-        return str(known["colour"]) if known else NO_COHORT_COLOUR
+        return known["look"] if known else _NO_COHORT
+
+    def colour(self, cohort: str | None) -> str:
+        return self.look(cohort).colour
+
+    def cohorts_in(self, rows: Iterable[Row]) -> list[Row]:
+        present = {row["cohort"] for row in rows}
+        return [cohort for code, cohort in self.cohorts.items() if code in present]
+
+    @staticmethod
+    def main(rows: Iterable[Row]) -> list[Row]:
+        """The rows of the main features, in those features' order."""
+        by_feature = grouped(rows, "feature")
+        return [row for name in wording.MAIN_FEATURES for row in by_feature.get(name, [])]
 
     def feature_label(self, row: Row) -> str:
         """The label of a row's feature, with its path where it depends on one."""

@@ -1,8 +1,12 @@
 """How numbers, times and names are written on every page."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from datetime import datetime
+from typing import Any
+
+from markupsafe import Markup, escape
 
 from upandgo.schemas.protocols import PROTOCOLS
 
@@ -116,7 +120,7 @@ def feature_label(feature: str, label: str, path_m: str | None = None) -> str:
 
 
 def unit_label(unit: str | None) -> str:
-    return "" if unit in (None, "none") else str(unit).replace("/s2", "/s²").replace("^2", "²")
+    return "" if unit in (None, "none", "1") else str(unit).replace("/s2", "/s²").replace("^2", "²")
 
 
 def units(acc_unit: str, gyro_unit: str) -> str:
@@ -125,3 +129,25 @@ def units(acc_unit: str, gyro_unit: str) -> str:
 
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit_label(unit) else label
+
+
+def mean_and_sd(mean: float, sd: float | None, decimals: int) -> str:
+    return number(mean, decimals) + (f" ± {number(sd, decimals)}" if is_number(sd) else "")
+
+
+def p_is(value: float) -> str:
+    shown = p_value(value)
+    return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+
+
+def significant(tests: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    return [test for test in tests if stars(test["p_adjusted"])]
+
+
+def feature_phase_label(phase: str) -> str:
+    return FEATURE_PHASES[phase] + (f" ({phase})" if phase != "Total" else "")
+
+
+def with_code(sentence: str) -> Markup:
+    """One of our own sentences, with what it has between backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))

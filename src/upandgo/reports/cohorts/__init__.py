@@ -1,0 +1,1 @@
+"""The cohorts' page: who was measured, how the cohorts differ, and how far that can be trusted."""

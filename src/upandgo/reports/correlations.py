@@ -1,0 +1,163 @@
+"""The correlations' page: features against clinical scales, as heat maps and scatter plots."""
+
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+
+from upandgo.reports import fields, wording
+from upandgo.reports.charts.scatter import Scatter
+from upandgo.reports.heat import shaded
+from upandgo.reports.people import feature_key, first_visit_values, furthest, trial_points
+from upandgo.reports.tables import (
+    Cell,
+    Field,
+    Row,
+    Table,
+    custom,
+    interval,
+    number,
+    table,
+    text,
+    whole,
+)
+from upandgo.reports.views import Setup, Views, grouped
+
+_MOST_CHARTS = 24
+_LINKED_POINTS = 3
+
+
+def correlations_report(views: Views) -> dict[str, Any]:
+    setups = [_of_setup(views, setup) for setup in views.setups]
+    return {
+        "notes": views.notes(None, "correlations"),
+        "setups": [setup for setup in setups if setup["all"] or setup["notes"]],
+    }
+
+
+def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
+    rows = views.of_setup("correlations", setup)
+    families = list(grouped(rows, "cohort", "scale").values())
+    by_phase = {
+        phase: [row for row in rows if views.features[row["feature"]]["phase"] == phase]
+        for phase in wording.FEATURE_PHASES
+    }
+    scales = views.rows(
+        "SELECT * FROM scales WHERE list_contains(?, scale) ORDER BY scale",
+        sorted({row["scale"] for row in rows}),
+    )
+    return {
+        "key": setup.key,
+        "label": setup.label,
+        "cohorts": views.cohorts_in(rows),
+        "scales": scales,
+        "counts": _counts(views, setup, families, [p for p, own in by_phase.items() if own]),
+        "main": _heat_map(views, f"{setup.key}-main-correlations", views.main(rows), families),
+        "phases": [
+            (
+                wording.feature_phase_label(phase),
+                _heat_map(views, f"{setup.key}-correlations-{phase}", own, families),
+            )
+            for phase, own in by_phase.items()
+        ],
+        "n_families": len(families),
+        "charts": _scatter_plots(views, setup, families, scales),
+        "all": table(
+            f"{setup.key}-correlations",
+            sorted(rows, key=lambda row: (row["p_adjusted"], -abs(row["rho"]))),
+            [
+                fields.feature(views),
+                fields.cohort(views),
+                text("Scale", "scale"),
+                whole("People", "n"),
+                number("Rho", "rho", 2),
+                interval("95% interval", "rho_lower", "rho_upper", 2),
+                *fields.p_values(),
+            ],
+        ),
+        "notes": views.notes(setup, "correlations"),
+    }
+
+
+def _counts(views: Views, setup: Setup, families: list[list[Row]], phases: list[str]) -> Table:
+    def of_phase(phase: str) -> Field:
+        def cell(line: Row) -> Cell:
+            own = [r for r in line["rows"] if views.features[r["feature"]]["phase"] == phase]
+            if not own:
+                return Cell(wording.MISSING, "")
+            n = len(wording.significant(own))
+            return shaded(Cell(str(n)), n / len(own))
+
+        return custom(wording.feature_phase_label(phase), cell, "number")
+
+    return table(
+        f"{setup.key}-significant-correlations",
+        [{**family[0], "rows": family} for family in families],
+        [
+            fields.cohort(views),
+            text("Scale", "scale"),
+            whole("People", lambda line: max(row["n"] for row in line["rows"])),
+            whole("Tested", lambda line: len(line["rows"])),
+            whole("Significant", lambda line: len(wording.significant(line["rows"]))),
+            *map(of_phase, phases),
+        ],
+    )
+
+
+def _heat_map(views: Views, name: str, rows: list[Row], families: list[list[Row]]) -> Table:
+    def rho(row: Row) -> Cell:
+        stars = wording.stars(row["p_adjusted"])
+        shown = wording.number(row["rho"], 2) + "*" * bool(stars)
+        mark = "significant" if stars else None
+        return shaded(Cell(shown, f"{row['rho']:.4f}", mark=mark), row["rho"])
+
+    lines = [
+        {**own[0], "cells": {(row["cohort"], row["scale"]): rho(row) for row in own}}
+        for own in grouped(rows, "feature", "path_m").values()
+    ]
+
+    def column(cohort: str, scale: str) -> Field:
+        cell: Callable[[Row], Cell] = fields.cell_of((cohort, scale))
+        return fields.cohort_column(views, cohort, cell, f"{cohort} {scale}")
+
+    columns = [column(family[0]["cohort"], family[0]["scale"]) for family in families]
+    return table(name, lines, [fields.feature(views), *columns])
+
+
+def _scatter_plots(
+    views: Views, setup: Setup, families: list[list[Row]], scales: list[Row]
+) -> list[Scatter]:
+    """For each cohort and scale, the feature with the best evidence."""
+    best = [min(own, key=lambda row: (row["p_value"], -abs(row["rho"]))) for own in families]
+    best = sorted(best, key=lambda row: row["p_adjusted"])[:_MOST_CHARTS]
+    values = first_visit_values(views, setup, map(feature_key, best))
+    scores = {
+        (row["site"], row["participant_id"], row["scale"]): row["value"]
+        for row in views.of_setup("first_visit_scores", setup)
+    }
+    better = {scale["scale"]: scale["better"] for scale in scales}
+    charts = []
+    for row in best:
+        scale = row["scale"]
+        people = [
+            person
+            for person in values[feature_key(row)]
+            if person["cohort"] == row["cohort"]
+            and (person["site"], person["participant_id"], scale) in scores
+        ]
+        places = [(scores[p["site"], p["participant_id"], scale], p["value"]) for p in people]
+        middle = median(value for _, value in places)
+        linked = furthest([abs(value - middle) for _, value in places], at_most=_LINKED_POINTS)
+        charts.append(
+            Scatter(
+                title=f"{row['cohort']}: {views.feature_label(row)}",
+                subtitle=f"ρ = {wording.number(row['rho'], 2)}, "
+                f"adjusted {wording.p_is(row['p_adjusted'])}, {wording.people(row['n'])}",
+                caution=""
+                if wording.stars(row["p_adjusted"])
+                else "Not significant: chance alone can give this.",
+                x_label=f"{scale} ({better[scale]} is better)",
+                y_label=views.feature_unit(row),
+                points=trial_points(views, people, places, linked),
+            )
+        )
+    return charts

@@ -1,0 +1,150 @@
+"""The facts behind the methods paragraph. It tells only of analyses that gave a result."""
+
+import json
+from typing import Any
+
+from upandgo.reports import wording
+from upandgo.reports.cohorts.description import file_flow
+from upandgo.reports.tables import Row, Table, prose, table, text
+from upandgo.reports.views import Views
+from upandgo.schemas.published_figures import ILTEST_PAPER, figures_of
+from upandgo.schemas.signals import RATE_HZ
+
+# Each with the view that must have a row for the paragraph to cite it, if any.
+_SOURCES = (
+    (ILTEST_PAPER.citation, ILTEST_PAPER.doi, None),
+    ("Laidig and Seel 2023", "10.1016/j.inffus.2022.10.014", None),
+    ("Zijlstra and Hof 2003", "10.1016/S0966-6362(02)00190-X", "stride_length"),
+    ("Benjamini, Krieger and Yekutieli 2006", "10.1093/biomet/93.3.491", "p_values"),
+    ("Bland and Altman 2007", "10.1080/10543400701329422", "limits"),
+    ("Bonett and Wright 2000", "10.1007/BF02294183", "correlations"),
+    ("Shrout and Fleiss 1979", "10.1037/0033-2909.86.2.420", "icc"),
+)
+_P_VALUES = (
+    "group_tests",
+    "adjusted_differences",
+    "site_effects",
+    "correlations",
+    "cohort_changes",
+)
+_RESULTS = {
+    **{view: f"FROM {view}" for view in (*_P_VALUES, "agreement", "confounds")},
+    **{view: f"FROM {view}" for view in ("reliability", "retest_reliability")},
+    "limits": "SELECT 1 FROM feature_agreement_pooled WHERE loa_lower IS NOT NULL UNION ALL "
+    "SELECT 1 FROM agreement_by_method WHERE duration_mae_lower_s IS NOT NULL",
+    "stride_length": "FROM reference_values WHERE feature = 'w_stride_length' AND n > 0",
+    "estimate": f"FROM reference_values WHERE feature = '{wording.ESTIMATED_FEATURE}' AND n > 0",
+}
+
+
+def methods_report(views: Views) -> dict[str, Any]:
+    has = {name: bool(views.rows(f"{sql} LIMIT 1")) for name, sql in _RESULTS.items()}
+    has["p_values"] = any(has[view] for view in _P_VALUES)
+    has["icc"] = has["reliability"] or has["retest_reliability"]
+    run = views.last_run or {}
+    libraries = json.loads(run.get("libraries") or "{}")
+    methods = [
+        {"name": row["method"], "paper": next((f.paper for f in figures_of(row["method"])), None)}
+        for row in views.rows(
+            "SELECT method FROM method_summary GROUP BY method ORDER BY method <> ?, method",
+            views.study["method"],
+        )
+    ]
+    sources = {name: doi for name, doi, need in _SOURCES if need is None or has[need]}
+    sources |= {m["paper"].citation: m["paper"].doi for m in methods if m["paper"]}
+    return {
+        "has": has,
+        "run_version": run.get("version"),
+        "libraries": libraries,
+        "rate_hz": round(RATE_HZ),
+        "methods": methods,
+        "statistics": views.settings["statistics"],
+        "totals": file_flow(views)["totals"],
+        "counts": _counts(views),
+        "cohorts": views.rows(
+            """SELECT cohort, name, count(DISTINCT (site, participant_id)) AS n
+            FROM first_visits JOIN cohorts USING (cohort)
+            GROUP BY cohort, name, cohort_order ORDER BY cohort_order"""
+        ),
+        "setups": _setups(views),
+        "classifier": _classifier(views),
+        "confounded": views.rows(
+            """SELECT cohort, list(DISTINCT factor ORDER BY factor DESC) AS factors
+            FROM confounds JOIN cohorts USING (cohort)
+            GROUP BY cohort, cohort_order ORDER BY cohort_order"""
+        ),
+        "sources": sorted(sources.items()),
+        "settings": _settings(views),
+        "versions": table(
+            "versions",
+            [
+                {"name": name, "version": version}
+                for name, version in {"upandgo": run.get("version"), **libraries}.items()
+            ],
+            [text("Software", "name"), text("Version", "version")],
+        ),
+    }
+
+
+def _counts(views: Views) -> Row:
+    return views.rows(
+        """SELECT count(DISTINCT site) AS n_sites,
+            round(min(rate_hz))::INTEGER AS lowest_hz, round(max(rate_hz))::INTEGER AS highest_hz,
+            count(*) FILTER (status = 'flagged') AS n_flagged,
+            count(*) FILTER (
+                recording_id IN (SELECT recording_id FROM segments WHERE corrected)
+            ) AS n_corrected
+        FROM recordings WHERE status <> 'rejected'"""
+    )[0]
+
+
+def _setups(views: Views) -> list[Row]:
+    rows = views.rows(
+        """SELECT test, placement, list(DISTINCT path_m ORDER BY path_m) AS paths,
+            (SELECT count(DISTINCT feature) FROM reference_values v
+                WHERE v.test = r.test AND v.placement = r.placement AND n > 0) AS n_features
+        FROM recordings r WHERE status <> 'rejected'
+        GROUP BY test, placement ORDER BY count(*) DESC, test, placement"""
+    )
+    return [{**row, "label": wording.setup_label(row["test"], row["placement"])} for row in rows]
+
+
+def _classifier(views: Views) -> Row | None:
+    """The cross-validation as it was run, read from its results."""
+    rows = views.rows(
+        """SELECT max(fold) AS folds, max(repeat) AS repeats,
+            (SELECT round(max(kept))::INTEGER FROM (
+                SELECT sum(share_chosen) AS kept FROM classifier_features
+                GROUP BY test, placement, cohort
+            )) AS features_kept
+        FROM classifier_folds HAVING count(*) > 0"""
+    )
+    return rows[0] if rows else None
+
+
+def _settings(views: Views) -> Table:
+    """Those that bear on a number. A site's address, which is no one else's business, does not."""
+    settings = views.settings
+    shown = {name: settings[name] for name in ("reference_cohort", "method", "compare_methods")}
+    shown |= {"visits": settings["visits"]}
+    shown |= {f"statistics.{name}": value for name, value in settings["statistics"].items()}
+    for code, cohort in settings["cohorts"].items():
+        shown[f"cohorts.{code}"] = {"gait": cohort["gait"], "scales": cohort["scales"]}
+    for site, groups in settings["sites"].items():
+        for place, group in enumerate(groups, start=1):
+            name = f"sites.{site}" + f", group {place}" * (len(groups) > 1)
+            shown[name] = {key: group[key] for key in ("test", "placement", "path_m")}
+            shown[name] |= group["sensor"]
+    return table(
+        "settings",
+        [{"name": name, "value": _in_words(value)} for name, value in shown.items()],
+        [text("Setting", "name"), prose("Value", lambda row: row["value"] or None)],
+    )
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {words}" for key, v in value.items() if (words := _in_words(v)))
+    if isinstance(value, list):
+        return ", ".join(map(_in_words, value))
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,139 @@
+"""Bland-Altman plots of the phases' durations, and of features that have reference values."""
+
+from typing import Any
+
+import numpy as np
+
+from upandgo.analyses.feature_agreement import difference_sd
+from upandgo.analyses.notes import MIN_IN_GROUP
+from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
+from upandgo.reports import fields, wording
+from upandgo.reports.charts.scatter import BlandAltman
+from upandgo.reports.people import furthest, trial_points
+from upandgo.reports.tables import Field, Row, interval, number, table, text, whole
+from upandgo.reports.validity.own_method import own_rows
+from upandgo.reports.views import Setup, Views, grouped
+from upandgo.schemas.protocols import PROTOCOLS
+
+# Fewer points than this show nothing that the table does not.
+_FEWEST_POINTS = 3
+_MOST_FEATURE_CHARTS = 12
+
+
+def duration_plots(views: Views, setup: Setup) -> list[BlandAltman]:
+    """The whole test, then each transfer and turn. The walks between them share their errors."""
+    # Without a chair, the whole walk is the whole test.
+    wholes = [WHOLE_TEST, *[WHOLE_WALK] * PROTOCOLS[setup.test].uses_chair]
+    phases = [
+        row
+        for row in own_rows(views, "agreement_by_method", setup)
+        if row["kind"] in ("transfer", "turn") or row["phase"] in wholes
+    ]
+    charts = []
+    for phase in sorted(phases, key=lambda row: row["phase"] != WHOLE_TEST):
+        trials = views.rows(
+            """SELECT recording_id, a.site, a.participant_id, visit, trial, a.cohort,
+                end_s - start_s AS value, reference_end_s - reference_start_s AS reference_value
+            FROM agreement_trials a JOIN recordings USING (recording_id)
+            WHERE a.test = ? AND a.placement = ? AND a.method = ? AND NOT trained_on AND phase = ?
+                AND duration_error_s IS NOT NULL
+            ORDER BY recording_id""",
+            *setup,
+            phase["method"],
+            phase["phase"],
+        )
+        if len(trials) >= _FEWEST_POINTS:
+            title = f"{wording.phase_label(phase['phase'])}: duration"
+            bias_s = phase["duration_bias_s"]
+            charts.append(_plot(views, title, "s", trials, bias_s, _limits(trials, bias_s)))
+    return charts
+
+
+def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
+    """The 95% limits of agreement, as the analyses give them for a feature."""
+    people = list(grouped(trials, "site", "participant_id").values())
+    if len(people) < MIN_IN_GROUP:
+        return None
+    differences = [row["value"] - row["reference_value"] for own in people for row in own]
+    person = np.repeat(np.arange(len(people)), [len(own) for own in people])
+    margin = 1.96 * difference_sd(np.array(differences), person)
+    return bias - margin, bias + margin
+
+
+def feature_agreement(views: Views, setup: Setup) -> dict[str, Any]:
+    pooled = views.of_setup("feature_agreement_pooled", setup)
+    trials = views.rows(
+        """SELECT a.*, visit, trial
+        FROM feature_agreement_trials a JOIN recordings USING (recording_id)
+        WHERE a.test = ? AND a.placement = ? AND value IS NOT NULL
+        ORDER BY recording_id, reference_value""",
+        *setup,
+    )
+    trials_of = grouped(trials, "feature", "path_m", "source")
+    charts = [
+        _plot(
+            views,
+            views.feature_label(row) + (f", against {row['source']}" if row["source"] else ""),
+            views.feature_unit(row),
+            own,
+            row["bias"],
+            None if row["loa_lower"] is None else (row["loa_lower"], row["loa_upper"]),
+        )
+        for row in pooled
+        if len(own := trials_of.get((row["feature"], row["path_m"], row["source"]), []))
+        >= _FEWEST_POINTS
+    ]
+    by_site = views.of_setup("feature_agreement", setup)
+    return {
+        "table": table(f"{setup.key}-feature-agreement", pooled, _columns(views, pooled)),
+        "charts": charts[:_MOST_FEATURE_CHARTS],
+        "by_site": table(
+            f"{setup.key}-feature-agreement-by-site",
+            by_site if len(by_site) > len(pooled) else [],
+            [text("Site", "site"), fields.cohort(views), *_columns(views, by_site)],
+        ),
+        "notes": views.notes(setup, "feature_agreement"),
+    }
+
+
+def _columns(views: Views, rows: list[Row]) -> list[Field]:
+    return [
+        fields.feature(views),
+        text("Reference", "source"),
+        whole("Trials", "n"),
+        whole("No value", "n_failed"),
+        *([whole("Corrected", "n_corrected")] if any(row["n_corrected"] for row in rows) else []),
+        number("Error", "mae"),
+        number("Bias", "bias"),
+        interval("Limits of agreement", "loa_lower", "loa_upper"),
+        fields.unit(views),
+        number("ICC(2,1)", "icc", 2),
+    ]
+
+
+def _plot(
+    views: Views,
+    title: str,
+    unit: str,
+    trials: list[Row],
+    bias: float,
+    limits: tuple[float, float] | None,
+) -> BlandAltman:
+    places = [
+        ((row["value"] + row["reference_value"]) / 2, row["value"] - row["reference_value"])
+        for row in trials
+    ]
+    # With no limits the trials are few, and each of them links.
+    linked = furthest([abs(y - bias) for _, y in places], limits[1] - bias if limits else -1)
+    decimals = 2 if unit == "s" else None
+    spread = f"limits {wording.interval(*limits, decimals)}" if limits else "too few for limits"
+    return BlandAltman(
+        title=title,
+        subtitle=f"Bias {wording.number(bias, decimals)}, {spread}; "
+        f"{wording.count(len(trials), 'trial')}",
+        x_label=wording.with_unit("Mean of the two", unit),
+        y_label=wording.with_unit("Measured less reference", unit),
+        points=trial_points(views, trials, places, linked),
+        bias=bias,
+        limits=limits,
+    )

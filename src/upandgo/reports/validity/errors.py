@@ -1,0 +1,120 @@
+"""Error and overlap by phase, cohort and site, and the trials with the largest errors."""
+
+from typing import Any
+
+from upandgo.reports import fields, wording
+from upandgo.reports.charts.chart import Point
+from upandgo.reports.charts.dots import DotPlot
+from upandgo.reports.tables import Field, Row, Table, interval, number, percent, table, text, whole
+from upandgo.reports.validity.own_method import method_label, own_rows
+from upandgo.reports.views import Setup, Views
+
+_WORST_SHOWN = 25
+
+
+def errors_by_phase(views: Views, setup: Setup) -> dict[str, Any]:
+    pooled = views.of_setup("agreement_by_method", setup)
+    own = own_rows(views, "agreement_by_method", setup)
+    by_site = views.of_setup("agreement", setup)
+    method = text("Method", method_label)
+    site_columns = [text("Site", "site"), text("Method", "method"), fields.cohort(views)]
+    if any(row["n_trained_on"] for row in by_site):
+        site_columns.append(whole("Trials of people it was trained on", "n_trained_on"))
+    return {
+        "own": table(f"{setup.key}-errors", own, [fields.phase(), *_errors(), *_durations()]),
+        "charts": _charts(views, own_rows(views, "agreement_by_cohort", setup)),
+        "by_cohort": table(
+            f"{setup.key}-errors-by-cohort",
+            views.of_setup("agreement_by_cohort", setup),
+            [method, fields.cohort(views), fields.phase(), *_errors()],
+        ),
+        "by_site": table(
+            f"{setup.key}-errors-by-site",
+            sorted(by_site, key=lambda row: (row["site"], row["method"])),
+            [*site_columns, fields.phase(), *_errors()],
+        ),
+        "by_sample": table(
+            f"{setup.key}-sample-scores",
+            sorted(pooled, key=method_label),
+            [
+                method,
+                fields.phase(),
+                *(
+                    percent(name.capitalize(), name)
+                    for name in ("accuracy", "sensitivity", "specificity", "precision")
+                ),
+                percent("AccuracyAD of the start", "start_accuracy_ad"),
+                percent("AccuracyAD of the end", "end_accuracy_ad"),
+            ],
+        ),
+        "worst": _worst(views, setup),
+    }
+
+
+def _errors() -> list[Field]:
+    return [
+        whole("Trials", "n"),
+        whole("Not found", "n_failed"),
+        number("Error at start (s)", "start_mae_s", 2),
+        number("Error at end (s)", "end_mae_s", 2),
+        number("Bias at start (s)", "start_bias_s", 2),
+        number("Bias at end (s)", "end_bias_s", 2),
+        percent("Overlap", "jaccard", 0),
+    ]
+
+
+def _durations() -> list[Field]:
+    return [
+        number("Error in duration (s)", "duration_mae_s", 2),
+        interval("Its 95% interval (s)", "duration_mae_lower_s", "duration_mae_upper_s", 2),
+    ]
+
+
+def _charts(views: Views, rows: list[Row]) -> list[DotPlot]:
+    phases = list(dict.fromkeys(r["phase"] for r in sorted(rows, key=lambda r: r["phase_order"])))
+
+    def points(column: str, factor: float = 1) -> list[Point]:
+        return [
+            Point(factor * row[column], phases.index(row["phase"]), views.look(row["cohort"]))
+            for row in rows
+            if row[column] is not None
+        ]
+
+    starts, ends = points("start_mae_s"), points("end_mae_s")
+    most_s = max([0.1, *(point.x for point in starts + ends)])
+    lines = [wording.phase_label(phase) for phase in phases]
+    return [
+        DotPlot(title=title, lines=lines, points=drawn, x_label=label, most=most)
+        for title, drawn, label, most in (
+            ("Error at the start", starts, "Mean absolute error (s)", most_s),
+            ("Error at the end", ends, "Mean absolute error (s)", most_s),
+            ("Overlap", points("jaccard", 100), "Jaccard index (%)", 100),
+        )
+        if drawn
+    ]
+
+
+def _worst(views: Views, setup: Setup) -> Table:
+    rows = views.rows(
+        """SELECT a.*, visit, trial, greatest(abs(start_error_s), abs(end_error_s)) AS error_s
+        FROM agreement_trials a JOIN recordings USING (recording_id)
+        WHERE a.test = ? AND a.placement = ? AND a.method = ? AND error_s IS NOT NULL
+        QUALIFY row_number() OVER (
+            PARTITION BY recording_id ORDER BY error_s DESC, kind = 'walk', phase_order
+        ) = 1
+        ORDER BY error_s DESC, recording_id LIMIT ?""",
+        *setup,
+        views.study["method"],
+        _WORST_SHOWN,
+    )
+    return table(
+        f"{setup.key}-largest-errors",
+        rows,
+        [
+            fields.trial(),
+            fields.cohort(views),
+            fields.phase(),
+            number("Error at start (s)", "start_error_s", 2),
+            number("Error at end (s)", "end_error_s", 2),
+        ],
+    )

@@ -13,6 +13,7 @@ MAX_MEMBERS = 2_000
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 60_000_000
+MAX_LINE_CHARACTERS = 200_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

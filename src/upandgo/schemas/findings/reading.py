@@ -67,6 +67,12 @@ COLUMN_NOT_FOUND = FindingKind(
     "A column that the settings name is not in the file",
     "Correct `sensor.columns`, or export the file with that column.",
 )
+AMBIGUOUS_COLUMNS = FindingKind(
+    "ambiguous_columns",
+    "error",
+    "The columns' names leave their meaning open",
+    "Give each column a name of its own, and one unit to the three axes of a sensor.",
+)
 CHOICE_NEEDED = FindingKind(
     "choice_needed",
     "error",
@@ -168,6 +174,12 @@ CLOCKS_APART = FindingKind(
     "error",
     "Accelerometer and gyroscope do not cover the same time",
     "Check that both files are of the same trial, and have time stamps from the same clock.",
+)
+SENSOR_CUT_SHORT = FindingKind(
+    "sensor_cut_short",
+    "warning",
+    "One sensor starts late or stops early",
+    "Only the time that both cover is measured. Check that each file was copied whole.",
 )
 RATE_CONFLICT = FindingKind(
     "rate_conflict",

@@ -1,0 +1,127 @@
+"""A sensor's time stamps put in order and freed of delivery delays; its rate and its gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from upandgo.schemas.findings import Finding
+from upandgo.schemas.findings.reading import CLOCK_REPAIRED, TIME_BACKWARDS, UNREADABLE_VALUES
+from upandgo.schemas.signals import Channel, Floats, Mask
+
+# A packet that arrives later than this is not merely out of order.
+LATEST_PACKET_S = 0.5
+# A phone hands over its queue of samples within this time.
+_LONGEST_DELAY_S = 1.0
+_SMALLEST_LOSS_S = 0.04
+# A first or last stamp this far from the others belongs to no sample.
+_STRAY_EDGE_S = 60.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampled:
+    """Samples at strictly increasing times, `period_s` apart except where some are lost."""
+
+    time_s: Floats
+    values: Floats
+    period_s: float
+
+    @property
+    def gaps_s(self) -> Floats:
+        """A row for each gap: the times of the samples on either side."""
+        before = np.flatnonzero(np.diff(self.time_s) > 1.75 * self.period_s)
+        return np.column_stack([self.time_s[before], self.time_s[before + 1]])
+
+    @property
+    def lost_share(self) -> float:
+        lost_s = (np.diff(self.gaps_s) - self.period_s).sum()
+        return float(lost_s / (self.time_s[-1] - self.time_s[0] + self.period_s))
+
+    def only(self, kept: Mask) -> "Sampled":
+        return Sampled(time_s=self.time_s[kept], values=self.values[kept], period_s=self.period_s)
+
+
+def in_order(channel: Channel, findings: list[Finding]) -> Channel:
+    """Late packets in their place, and repeated ones once. Equal stamps may remain."""
+    time_s, values = channel.time_s, channel.values
+    if (stray := _stray_stamps(time_s)).any():
+        message = f"Time stamps that are far from their neighbours: {stray.sum():,}."
+        findings.append(UNREADABLE_VALUES.found(message))
+        time_s, values = time_s[~stray], values[~stray]
+    behind_s = np.maximum.accumulate(time_s) - time_s
+    order = np.argsort(time_s, kind="stable")
+    rows = np.column_stack([time_s, values])[order]
+    repeated = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
+    late = np.zeros(len(rows), bool)
+    late[order[~repeated]] = behind_s[order[~repeated]] > 0
+    if (far := late & (behind_s > LATEST_PACKET_S)).any():
+        first = int(np.argmax(far))
+        message = f"At sample {first + 1:,}, time goes back by {behind_s[first]:.4g} s."
+        findings.append(TIME_BACKWARDS.found(message))
+    elif late.any() or repeated.any():
+        message = f"Packets out of order: {late.sum():,}; repeated: {repeated.sum():,}."
+        findings.append(CLOCK_REPAIRED.found(message))
+    return Channel(time_s=rows[~repeated, 0], values=rows[~repeated, 1:])
+
+
+def _stray_stamps(time_s: Floats) -> Mask:
+    """Single wrong stamps. Where time only moves on, each is the median of its neighbourhood."""
+    stray = np.zeros(len(time_s), bool)
+    if len(time_s) < 20:
+        return stray
+    usual_s = np.median(np.lib.stride_tricks.sliding_window_view(time_s, 5), axis=1)
+    stray[2:-2] = np.abs(time_s[2:-2] - usual_s) > 2 * LATEST_PACKET_S
+    for edge, ahead_s in (
+        (slice(2), usual_s[0] - time_s[:2]),
+        (slice(-2, None), time_s[-2:] - usual_s[-1]),
+    ):
+        stray[edge] = (ahead_s < -LATEST_PACKET_S) | (ahead_s > _STRAY_EDGE_S)
+    return stray if stray.mean() < 0.11 else np.zeros_like(stray)
+
+
+def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
+    """The times at which the samples were taken, given stamps in order that span some time."""
+    time_s, values = channel.time_s, channel.values
+    steps_s = np.diff(time_s)
+    usual_s = np.median(steps_s)
+    if len(steps_s) > 20 and np.mean(steps_s <= 0.51 * usual_s) > 0.03:
+        time_s = _without_delays(time_s)
+        message = "The stamps come in bursts, as samples were delivered; they were spread evenly."
+        findings.append(CLOCK_REPAIRED.found(message))
+    new = np.append(True, np.diff(np.maximum.accumulate(time_s)) > 0)
+    if not new.all():
+        message = f"Samples left out for having the stamp of the one before: {(~new).sum():,}."
+        findings.append(CLOCK_REPAIRED.found(message))
+    steps_s = np.diff(time_s[new])
+    # The mean, since stamps in whole milliseconds alternate about the true period.
+    period_s = steps_s[steps_s < 1.75 * np.median(steps_s)].mean()
+    return Sampled(time_s=time_s[new], values=values[new], period_s=float(period_s))
+
+
+def _without_delays(time_s: Floats) -> Floats:
+    """Even times for stamps that were given on delivery.
+
+    A delay is made up for by the burst that follows it, and a loss never is. So the least delay
+    of the coming second stays level, except for a step up at each loss.
+    """
+    from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+    steps_s = np.diff(time_s)
+    index = np.arange(len(time_s))
+    usual = steps_s <= max(_LONGEST_DELAY_S, np.percentile(steps_s, 99))
+    period_s = steps_s[usual].mean() or steps_s.mean()
+    for _ in range(3):
+        half = int(np.clip(_LONGEST_DELAY_S / period_s / 2, 5, len(time_s)))
+        delay_s = time_s - index * period_s
+        least_s = minimum_filter1d(delay_s, 2 * half + 1, origin=-half, mode="nearest")
+        rise_s = np.diff(least_s)
+        lost = rise_s > max(3 * period_s, _SMALLEST_LOSS_S)
+        # The recording may end before a short delay is made up for.
+        lost[-half // 2 :] &= rise_s[-half // 2 :] > 0.2
+        lost_s = np.append(0, np.cumsum(rise_s * lost))
+        period_s = max((time_s[-1] - time_s[0] - lost_s[-1]) / index[-1], period_s / 2)
+    even_s = (
+        time_s - delay_s + lost_s + uniform_filter1d(least_s - lost_s, 4 * half + 1, mode="nearest")
+    )
+    # On the whole the times stay those of the stamps, by which references are given.
+    centred_s: Floats = even_s + np.median(time_s - even_s)
+    return centred_s

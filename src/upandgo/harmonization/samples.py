@@ -1,0 +1,121 @@
+"""A recording's samples checked against the schema, and mended where that is safe."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from upandgo.harmonization.clock import in_order
+from upandgo.schemas.findings import Finding, Rejected
+from upandgo.schemas.findings.reading import (
+    DEAD_AXIS,
+    MOSTLY_UNREADABLE,
+    NO_SAMPLES,
+    UNREADABLE_VALUES,
+)
+from upandgo.schemas.recording import (
+    AXES,
+    SENSOR_COLUMNS,
+    TIME_COLUMN,
+    longest_constant_run,
+    readable,
+    recording_schema,
+)
+from upandgo.schemas.signals import Channel, Floats, RawRecording
+
+SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
+# An axis is dead if it holds one value for this long while the others take this many.
+_DEAD_S = 2.0
+_LIVELY_VALUES = 25
+
+
+def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
+    """Accelerometer and gyroscope with only readable samples, in order of time.
+
+    Raises `Rejected` if too little is left to look any further.
+    """
+    channels = {"acc": raw.acc, "gyro": raw.gyro}
+    for sensor, channel in channels.items():
+        if len(channel.time_s) < 2:
+            count = "only one sample" if len(channel.time_s) else "no samples"
+            raise Rejected(NO_SAMPLES.found(f"The {SENSOR_NAMES[sensor]} has {count}."))
+    failed = _failed_checks(channels)
+    findings: list[Finding] = []
+    for sensor, channel in channels.items():
+        if "readable" in failed[sensor]:
+            channel = _readable_part(channel, SENSOR_NAMES[sensor], findings)
+        if "increasing" in failed[sensor] and len(channel.time_s) > 1:
+            channel = in_order(channel, findings)
+        channels[sensor] = channel
+    if any(len(channel.time_s) < 2 for channel in channels.values()):
+        raise Rejected(*findings, NO_SAMPLES.found("Fewer than two samples can be used."))
+    for sensor, other in (("acc", "gyro"), ("gyro", "acc")):
+        if "changing" in failed[sensor]:
+            findings += _dead_axes(channels[sensor], channels[other], SENSOR_NAMES[sensor])
+    return list(channels.values()), findings
+
+
+def _failed_checks(channels: dict[str, Channel]) -> dict[str, set[str]]:
+    """The names of the schema's checks that each sensor fails."""
+    import pandas as pd
+    from pandera.errors import SchemaErrors
+
+    shared = np.array_equal(channels["acc"].time_s, channels["gyro"].time_s, equal_nan=True)
+    failed: dict[str, set[str]] = defaultdict(set)
+    for sensors in [("acc", "gyro")] if shared else [("acc",), ("gyro",)]:
+        values = [channels[sensors[0]].time_s, *(channels[sensor].values for sensor in sensors)]
+        names = [TIME_COLUMN, *(name for sensor in sensors for name in SENSOR_COLUMNS[sensor])]
+        frame = pd.DataFrame(np.column_stack(values).astype(float), columns=names)
+        try:
+            recording_schema().validate(frame, lazy=True, inplace=True)
+        except SchemaErrors as errors:
+            for error in errors.schema_errors:
+                for sensor in sensors:
+                    if error.schema.name in (TIME_COLUMN, *SENSOR_COLUMNS[sensor]):
+                        failed[sensor].add(error.check.name)
+    return failed
+
+
+def _readable_part(channel: Channel, name: str, findings: list[Finding]) -> Channel:
+    kept = readable(channel.time_s) & readable(channel.values).all(axis=1)
+    lost = np.flatnonzero(~kept)
+    message = (
+        f"{len(lost):,} of the {name}'s {len(kept):,} samples have a time or a value that is "
+        f"missing or is not a number; the first is sample {lost[0] + 1:,}."
+    )
+    findings.append((MOSTLY_UNREADABLE if kept.mean() < 0.5 else UNREADABLE_VALUES).found(message))
+    return Channel(time_s=channel.time_s[kept], values=channel.values[kept])
+
+
+def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
+    """A sensor that lies still may well repeat a value, so something else must be seen to move."""
+    findings = []
+    time_s = channel.time_s
+    for axis, values in zip(AXES, channel.values.T, strict=True):
+        run = longest_constant_run(values)
+        start_s, end_s = time_s[run][[0, -1]]
+        throughout = run.stop - run.start > 0.95 * len(values)
+        at_limit = abs(values[run.start]) == np.abs(channel.values).max() > 0
+        if not throughout and (end_s - start_s < _DEAD_S or at_limit):
+            continue
+        meanwhile = other.values[(other.time_s >= start_s) & (other.time_s <= end_s)]
+        if _lively(channel.values[run]) or (
+            _swings(meanwhile, other.values) and _lively(meanwhile)
+        ):
+            since_s, until_s = start_s - time_s[0], end_s - time_s[0]
+            when = "throughout" if throughout else f"from {since_s:.1f} s to {until_s:.1f} s"
+            message = f"The {name}'s {axis} axis reads {values[run.start] + 0:g} {when}."
+            findings.append(DEAD_AXIS.found(message))
+    return findings
+
+
+def _lively(values: Floats) -> bool:
+    return any(len(np.unique(axis)) >= _LIVELY_VALUES for axis in values.T)
+
+
+def _swings(part: Floats, whole: Floats) -> bool:
+    """Whether a stretch holds more than noise: it is smooth, and large for its recording."""
+    if len(part) < 3:
+        return False
+    spread = part.std(axis=0).max()
+    jitter = np.diff(part, axis=0).std(axis=0).max()
+    return bool(spread > jitter and spread > 0.3 * whole.std(axis=0).max())

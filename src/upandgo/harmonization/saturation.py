@@ -1,0 +1,34 @@
+"""The samples at which a sensor was at the end of its range."""
+
+import numpy as np
+
+from upandgo.schemas.signals import Floats, Mask
+
+# Calibration moves the end of a range a little.
+_RANGE_TOLERANCE = 0.02
+_PASSES_RANGE = 1.15
+
+
+def passes_range(values: Floats, limit: float | None) -> bool:
+    return limit is not None and bool(np.abs(values).max() > _PASSES_RANGE * limit)
+
+
+def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Mask:
+    """Samples at the stated limit, or on a flat top no lower than the narrowest range made."""
+    tops = [
+        top
+        for side in (*values.T, *-values.T)
+        if (top := float(side.max())) >= narrowest and _is_flat_top(side, top)
+    ]
+    if limit is not None and not passes_range(values, limit):
+        tops.append(limit)
+    level = (1 - _RANGE_TOLERANCE) * min(tops, default=np.inf)
+    clipped: Mask = (np.abs(values) >= level).any(axis=1)
+    return clipped
+
+
+def _is_flat_top(values: Floats, top: float) -> bool:
+    """A true peak is round: more samples lie just under it than on it."""
+    on = values >= top * (1 - 1e-4)
+    just_under = (values >= top * (1 - _RANGE_TOLERANCE)) & ~on
+    return bool((on[1:] & on[:-1]).any() and on.sum() >= max(3, just_under.sum()))

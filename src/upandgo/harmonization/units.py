@@ -1,0 +1,211 @@
+"""The units of a recording: as stated, and as gravity and the movement bear out."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from upandgo.harmonization.clock import Sampled
+from upandgo.schemas.findings import Finding
+from upandgo.schemas.findings.reading import (
+    ACC_MISCALIBRATED,
+    ACC_SCALE_UNKNOWN,
+    ACC_SCALED_TWICE,
+    GYRO_UNIT_UNCERTAIN,
+    GYRO_UNIT_WRONG,
+    NO_GRAVITY,
+    RAW_COUNTS,
+    UNIT_CONFLICT,
+    UNIT_INFERRED,
+)
+from upandgo.schemas.signals import GRAVITY_MPS2, Floats
+from upandgo.schemas.units import DPS_PER_UNIT, MPS2_PER_UNIT, AccUnit, GyroUnit
+
+Unit = TypeVar("Unit", AccUnit, GyroUnit)
+
+_BLOCK_S = 0.1
+_BLOCKS_A_SECOND = 10
+# The acceleration's usual length, in g, in a unit that fits.
+_ABOUT_ONE_G = (0.75, 1.4)
+_CALIBRATED_WITHIN_G = 0.08
+# A person who walks or turns reaches the first; no body-worn gyroscope passes the second.
+_LEAST_TURNING_DPS = 15.0
+_FASTEST_DPS = 4000.0
+# Rotation and tilt that agree this well show the gyroscope's scale, to within this factor.
+_TILT_CORRELATION = 0.7
+_TILT_FACTOR = 3.0
+
+
+@dataclass(frozen=True)
+class Stated(Generic[Unit]):
+    """A sensor's unit by the settings and by the file."""
+
+    setting: Unit | None
+    header: Unit | None
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.setting or self.header
+
+    def disagreement(self, quantity: str, taken: Unit, evidence: str = "") -> list[Finding]:
+        claims = {"the settings say": self.setting, "the file says": self.header}
+        if all(unit in (None, taken) for unit in claims.values()):
+            return []
+        said = " and ".join(f"{who} {unit}" for who, unit in claims.items() if unit)
+        return [UNIT_CONFLICT.found(f"For {quantity}, {said}{evidence}. It was read as {taken}.")]
+
+
+def acc_unit_of(
+    acc: Sampled, gyro: Sampled, stated: Stated[AccUnit]
+) -> tuple[AccUnit | None, list[Finding]]:
+    """The unit in which gravity has its length, or None with an error."""
+    length = float(np.median(_lengths(acc.values)))
+    seen = f"the acceleration's usual length is {length:.4g}"
+    in_g = {unit: length * scale / GRAVITY_MPS2 for unit, scale in MPS2_PER_UNIT.items()}
+    unit = next((unit for unit, g in in_g.items() if _ABOUT_ONE_G[0] < g < _ABOUT_ONE_G[1]), None)
+    # Walking without gravity has a length near 1 m/s², which alone would pass for 1 g.
+    if unit is None or unit != stated.unit:
+        if not _holds_gravity(acc):
+            message = (
+                f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
+            )
+            return None, [NO_GRAVITY.found(message)]
+        if _whole(acc.values) and length > 20 and (unit is None or _whole(gyro.values)):
+            return None, [RAW_COUNTS.found(f"The values are whole numbers, and {seen}.")]
+    if unit is None:
+        return None, [_wrong_scale(length, seen)]
+    findings = stated.disagreement("acceleration", unit, f"; {seen}")
+    if stated.unit is None:
+        findings.append(UNIT_INFERRED.found(f"Acceleration was read as {unit}: {seen}."))
+    return unit, findings + _calibration(acc, unit)
+
+
+def _holds_gravity(acc: Sampled) -> bool:
+    """Whether each second's mean is a vector of much the same length as the samples'."""
+    means = _moving_means(_blocks(acc, acc.time_s[0], acc.time_s[-1]), _BLOCKS_A_SECOND)
+    low, middle, high = np.percentile(_lengths(means), [25, 50, 75])
+    return bool(low > 0.8 * high and middle > 0.7 * np.median(_lengths(acc.values)))
+
+
+def _wrong_scale(length: float, seen: str) -> Finding:
+    for twice, how in ((GRAVITY_MPS2**2, "multiplied"), (1 / GRAVITY_MPS2, "divided")):
+        if abs(length / twice - 1) < 0.1:
+            return ACC_SCALED_TWICE.found(f"Gravity was {how} by 9.81 once too often: {seen}.")
+    if length < _ABOUT_ONE_G[0]:
+        return NO_GRAVITY.found(f"There is too little for gravity: {seen}.")
+    if length > 200:
+        return RAW_COUNTS.found(f"The values look like a converter's counts: {seen}.")
+    return ACC_SCALE_UNKNOWN.found(f"Gravity is 1 g, 9.81 m/s^2 or 1000 mg, but {seen}.")
+
+
+def _calibration(acc: Sampled, unit: AccUnit) -> list[Finding]:
+    blocks = _blocks(acc, acc.time_s[0], acc.time_s[-1]) * MPS2_PER_UNIT[unit] / GRAVITY_MPS2
+    means = _moving_means(blocks, _BLOCKS_A_SECOND)
+    variance = (_moving_means(blocks**2, _BLOCKS_A_SECOND) - means**2).sum(axis=1)
+    # The calmest seconds, whether or not they are at rest.
+    calm_g = float(np.median(_lengths(means[variance <= np.percentile(variance, 20)])))
+    if abs(calm_g - 1) <= _CALIBRATED_WITHIN_G:
+        return []
+    return [ACC_MISCALIBRATED.found(f"In its calmest seconds the sensor reads {calm_g:.2f} g.")]
+
+
+def gyro_unit_of(
+    acc: Sampled, gyro: Sampled, stated: Stated[GyroUnit], acc_unit: AccUnit | None
+) -> tuple[GyroUnit | None, list[Finding]]:
+    """The unit that the tilting of gravity shows, else the stated one, else the likelier."""
+    swing = float(np.percentile(_lengths(gyro.values - np.median(gyro.values, axis=0)), 99))
+    seen = f"the rotation reaches {swing:.3g}"
+    possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _FASTEST_DPS]
+    scale = _dps_by_tilt(acc, gyro) if acc_unit else None
+    shown = next((u for u in possible if scale and _alike(scale, DPS_PER_UNIT[u])), None)
+    if _whole(gyro.values) and swing > 20 and not (stated.unit and shown) and _counts(scale, swing):
+        return None, [RAW_COUNTS.found(f"The gyroscope gives whole numbers, and {seen}.")]
+    if shown:
+        findings = stated.disagreement("rotation", shown, f"; gravity tilts as for {shown}")
+        if stated.unit is None:
+            findings.append(UNIT_INFERRED.found(f"Rotation was read as {shown}: {seen}."))
+        return shown, findings
+    if not possible or (stated.unit and stated.unit not in possible):
+        message = f"No person turns so fast: {seen} {stated.unit or 'deg/s'}."
+        return None, [GYRO_UNIT_WRONG.found(message)]
+    if scale:
+        message = f"By the tilting of gravity, one unit of the gyroscope is {scale:.2g} deg/s."
+        return None, [GYRO_UNIT_WRONG.found(message)]
+    moves = acc_unit is not None and _moves(acc)
+    if stated.unit:
+        findings = stated.disagreement("rotation", stated.unit)
+        if moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _LEAST_TURNING_DPS / 2:
+            message = f"The sensor moves, yet {seen} {stated.unit} only. It may be in rad/s."
+            findings.append(GYRO_UNIT_UNCERTAIN.found(message))
+        return stated.unit, findings
+    unit: GyroUnit = "rad/s" if moves and swing < _LEAST_TURNING_DPS else "deg/s"
+    clear = swing > 1.5 * _LEAST_TURNING_DPS or (moves and swing < 0.8 * _LEAST_TURNING_DPS)
+    if clear:
+        return unit, [UNIT_INFERRED.found(f"Rotation was read as {unit}: {seen}.")]
+    message = f"Rotation was read as {unit}, but there is too little movement to be sure: {seen}."
+    return unit, [GYRO_UNIT_UNCERTAIN.found(message)]
+
+
+def _counts(dps_per_unit: float | None, swing: float) -> bool:
+    return dps_per_unit < 0.7 if dps_per_unit else swing > 1000
+
+
+def _alike(one: float, other: float) -> bool:
+    return 1 / _TILT_FACTOR < one / other < _TILT_FACTOR
+
+
+def _moves(acc: Sampled) -> bool:
+    lengths = _lengths(acc.values)
+    low, middle, high = np.percentile(lengths, [2, 50, 98])
+    return bool(high - low > 0.1 * middle)
+
+
+def _dps_by_tilt(acc: Sampled, gyro: Sampled) -> float | None:
+    """How many deg/s a unit of the gyroscope is, if gravity tilts enough to show it."""
+    start_s, end_s = max(acc.time_s[0], gyro.time_s[0]), min(acc.time_s[-1], gyro.time_s[-1])
+    if end_s - start_s < 3:
+        return None
+    up = _blocks(acc, start_s, end_s)
+    up /= np.maximum(_lengths(up), 1e-12)[:, None]
+    turning = np.cross(up, _blocks(gyro, start_s, end_s) - np.median(gyro.values, axis=0))
+    # Over a second, which is about a stride, the accelerations of walking cancel.
+    lag = _BLOCKS_A_SECOND
+    seen, foretold = (
+        (path[lag:] - path[:-lag]).ravel()
+        for path in (
+            _moving_means(up, lag),
+            _moving_means((np.cumsum(turning, axis=0) - turning / 2) * _BLOCK_S, lag),
+        )
+    )
+    agreement = float(seen @ foretold)
+    sizes = float(np.linalg.norm(seen) * np.linalg.norm(foretold))
+    if np.abs(seen).max() < 0.15 or agreement <= _TILT_CORRELATION * sizes:
+        return None
+    return float(np.degrees(agreement / (foretold @ foretold)))
+
+
+def _blocks(sensor: Sampled, start_s: float, end_s: float) -> Floats:
+    """The mean of each tenth of a second."""
+    count = max(int((end_s - start_s) / _BLOCK_S), 1)
+    edges = np.searchsorted(sensor.time_s, start_s + _BLOCK_S * np.arange(count + 1))
+    first = np.minimum(edges[:-1], len(sensor.time_s) - 1)
+    stop = np.maximum(edges[1:], first + 1)
+    sums = np.vstack([np.zeros(3), np.cumsum(sensor.values, axis=0)])
+    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
+    return means
+
+
+def _moving_means(values: Floats, width: int) -> Floats:
+    width = min(width, len(values))
+    sums = np.vstack([np.zeros(3), np.cumsum(values, axis=0)])
+    means: Floats = (sums[width:] - sums[:-width]) / width
+    return means
+
+
+def _lengths(vectors: Floats) -> Floats:
+    lengths: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return lengths
+
+
+def _whole(values: Floats) -> bool:
+    return bool(values.any() and (values == np.round(values)).all())

@@ -1,0 +1,103 @@
+"""The files of one recording in memory, with zips and workbooks opened."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from upandgo.readers.archive import gunzip, is_gzip, is_zip, open_zip, unpack
+from upandgo.readers.choosing import choose
+from upandgo.readers.files import is_wanted_member
+from upandgo.readers.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
+from upandgo.readers.text import decode_text
+from upandgo.readers.workbook import is_workbook, workbook_sheets
+from upandgo.schemas.findings import Finding, Rejected
+from upandgo.schemas.findings.reading import DAMAGED_FILE
+from upandgo.schemas.signals import RecordingFiles
+
+_HEAD_BYTES = 32_768
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    """A file, a zip's member, or a workbook's sheet as tab-separated text."""
+
+    name: str
+    data: bytes
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    @cached_property
+    def head(self) -> str:
+        """The start of a text file, by which to recognise it; empty for any other file."""
+        head = decode_text(self.data[:_HEAD_BYTES])
+        return "" if len(_CONTROL_CHARACTERS.findall(head, 0, 2000)) > 8 else head
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """What a reader is given: every file of the recording, and most have just one."""
+
+    name: str
+    files: tuple[File, ...]
+
+    def where(self, wanted: Callable[[File], object]) -> list[File]:
+        return [file for file in self.files if wanted(file)]
+
+    def one(
+        self, wanted: Callable[[File], object], select: str | None, findings: list[Finding]
+    ) -> File:
+        """The file to read, for a format that keeps a whole recording in one."""
+        files = self.where(wanted) or list(self.files)
+        if len(files) == 1:
+            return files[0]
+        return choose({file.name: file for file in files}, select, findings, what="files")
+
+
+def open_bundle(recording: RecordingFiles) -> Bundle:
+    check_limit(len(recording.members), MAX_MEMBERS, "files in the folder")
+    files: list[File] = []
+    try:
+        size = sum(path.stat().st_size for path in recording.members.values())
+        check_limit(size, MAX_FILE_BYTES, "bytes in the recording")
+        unpacked_size = 0
+        for name, path in recording.members.items():
+            opened = _opened(File(name, path.read_bytes()))
+            unpacked_size += sum(len(file.data) for file in opened)
+            check_limit(unpacked_size, MAX_UNPACKED_BYTES, "bytes once unpacked")
+            files += opened
+            check_limit(len(files), MAX_MEMBERS, "files once unpacked")
+    except (PermissionError, IsADirectoryError, FileNotFoundError) as error:
+        message = f"The file cannot be opened: {error.strerror}."
+        remedy = "Check that the file is there, and that you may read it."
+        raise Rejected(DAMAGED_FILE.found(message, suggestion=remedy)) from error
+    return Bundle(recording.name, tuple(files))
+
+
+def _opened(file: File) -> list[File]:
+    """One level is unpacked: a zip inside a zip stays shut."""
+    if is_gzip(file.data):
+        return [File(re.sub(r"(?i)\.gz$", "", file.name), gunzip(file.data))]
+    if is_zip(file.data) and not is_workbook(file.data):
+        members = unpack(open_zip(file.data), is_wanted_member)
+        files = [File(name, data) for name, data in sorted(members.items())]
+        return _sheets(files[0]) if len(files) == 1 else files
+    return _sheets(file)
+
+
+def _sheets(file: File) -> list[File]:
+    if not is_workbook(file.data):
+        return [file]
+    return [
+        File(f"{file.name}/{name}.tsv", "".join(map(_as_line, rows)).encode())
+        for name, rows in workbook_sheets(file.data).items()
+        if rows
+    ]
+
+
+def _as_line(cells: list[str]) -> str:
+    return "\t".join(" ".join(cell.split()) for cell in cells) + "\n"

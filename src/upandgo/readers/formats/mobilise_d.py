@@ -1,0 +1,134 @@
+"""A Mobilise-D `data.mat`: tests and trials under `data.TimeMeasureN`, in g and deg/s."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.choosing import choice_needed, choose, words
+from upandgo.readers.matlab import is_mat, mat_variable
+from upandgo.readers.tables.time_base import TimeBase, row_times_s
+from upandgo.schemas.findings import Finding, Rejected
+from upandgo.schemas.findings.reading import (
+    DAMAGED_FILE,
+    NO_ACCELEROMETER,
+    NO_GYROSCOPE,
+    NO_SAMPLES,
+    UNKNOWN_FORMAT,
+)
+from upandgo.schemas.signals import Channel, Floats, RawRecording, UnreadableTrial
+from upandgo.schemas.spelling import name_key
+from upandgo.schemas.study import Sensor
+
+NAME = "mobilise_d"
+Struct = Mapping[str, Any]
+Place = tuple[str, ...]
+
+
+def recognises(file: File) -> bool:
+    return is_mat(file.data)
+
+
+def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording | UnreadableTrial]:
+    """`select` holds any of a time measure, a test, a trial and a sensor: `Test4.Trial1`."""
+    findings: list[Finding] = []
+    file = bundle.one(recognises, None, findings)
+    with mat_variable(file.data, "data") as data:
+        trials = dict(_trials(data, ()))
+        if not trials:
+            message = f"{file.name} is a MATLAB file, but has no `data` with trials that hold `SU`."
+            raise Rejected(UNKNOWN_FORMAT.found(message))
+        places, position = _selected(trials, sensor.select)
+        several_visits = len({place[0] for place in trials}) > 1 and len({p[0] for p in places}) > 1
+        return [
+            _trial(trials[place], _label(place, several_visits), position, sensor, findings)
+            for place in places
+        ]
+
+
+def _trials(struct: Any, place: Place) -> Iterator[tuple[Place, Struct]]:
+    if not isinstance(struct, Mapping) or len(place) > 3:
+        return
+    if place and isinstance(sensors := struct.get("SU"), Mapping):
+        yield place, sensors
+        return
+    for name in sorted(struct, key=lambda name: [part.zfill(9) for part in words(name)]):
+        yield from _trials(struct[name], (*place, name))
+
+
+def _selected(trials: Mapping[Place, Struct], select: str | None) -> tuple[list[Place], str | None]:
+    """The trials of one test, and the sensor if `select` names one."""
+    text = re.sub(r"(?<=[a-zA-Z]) +(?=\d)", "", select or "")
+    parts = {name_key(part) for part in re.split(r"[./,:;]| (?=\w+\d)|(?<=\d) ", text)} - {
+        "",
+        "data",
+        "su",
+    }
+    positions = {name_key(name): name for sensors in trials.values() for name in sensors}
+    position = next((positions[part] for part in parts if part in positions), None)
+    wanted = parts - positions.keys()
+    places = [place for place in trials if wanted <= set(map(name_key, place))]
+    tests = list(dict.fromkeys(_test(place) for place in places or trials))
+    if not places or len(tests) > 1:
+        raise choice_needed("tests", select, tests, matched=bool(places))
+    return places, position
+
+
+def _test(place: Place) -> str:
+    return place[min(1, len(place) - 1)]
+
+
+def _label(place: Place, with_time_measure: bool) -> str:
+    names = [place[0], place[-1]] if with_time_measure else [place[-1]]
+    return "-".join(re.sub(r"^\D+(?=\d)", "", name) for name in names)
+
+
+def _trial(
+    sensors: Struct, label: str, position: str | None, sensor: Sensor, findings: list[Finding]
+) -> RawRecording | UnreadableTrial:
+    said = list(findings)
+    try:
+        units = {name: unit for name, unit in sensors.items() if isinstance(unit, Mapping)}
+        if not units:
+            raise Rejected(NO_SAMPLES.found("The trial's `SU` holds no sensor."))
+        unit = choose(units, position, said)
+        acc, gyro = (_channel(unit, field, sensor.rate_hz, said) for field in ("Acc", "Gyr"))
+    except Rejected as refusal:
+        return UnreadableTrial(format=NAME, trial=label, findings=refusal.findings)
+    return RawRecording(
+        format=NAME,
+        acc=acc,
+        gyro=gyro,
+        acc_unit="g",
+        gyro_unit="deg/s",
+        trial=label,
+        findings=tuple(said),
+    )
+
+
+def _channel(unit: Struct, field: str, setting_hz: float | None, said: list[Finding]) -> Channel:
+    values = _numbers(unit.get(field))
+    if not values.size:
+        kind = NO_ACCELEROMETER if field == "Acc" else NO_GYROSCOPE
+        raise Rejected(kind.found(f"The trial's sensor has no numbers under `{field}`."))
+    if values.ndim != 2 or 3 not in values.shape:
+        raise Rejected(DAMAGED_FILE.found(f"`{field}` has the shape {values.shape}, not n by 3."))
+    values = values if values.shape[1] == 3 else values.T
+    rates = unit.get("Fs")
+    rate_hz = _numbers(rates.get(field) if isinstance(rates, Mapping) else rates).ravel()
+    stamps = _numbers(unit.get("Timestamp")).ravel()
+    stamped = len(stamps) == len(values)
+    base = TimeBase(
+        stamps=[0] if stamped else [],
+        rate_hz=float(rate_hz[0]) if len(rate_hz) and 0 < rate_hz[0] < np.inf else None,
+    )
+    cells = {0: pa.array(stamps if stamped else values[:, 0])}
+    return Channel(time_s=row_times_s(base, ["Timestamp"], cells, setting_hz, said), values=values)
+
+
+def _numbers(value: Any) -> Floats:
+    array = np.asarray(value if isinstance(value, np.ndarray | int | float) else [])
+    return array.astype(float) if array.dtype.kind in "fiu" else np.zeros(0)

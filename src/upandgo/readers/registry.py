@@ -1,0 +1,85 @@
+"""Every format that can be read, and the choice among them by a recording's content."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib import import_module
+from typing import Protocol
+
+import numpy as np
+
+from upandgo.readers.bundle import Bundle, File, open_bundle
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.findings.reading import EMPTY_FILE, UNKNOWN_FORMAT
+from upandgo.schemas.signals import RawRecording, RecordingFiles, UnreadableTrial
+from upandgo.schemas.spelling import unknown
+from upandgo.schemas.study import Sensor
+
+ENTRY_POINT_GROUP = "upandgo.formats"
+
+# Modules of `readers.formats`. The first that recognises a file reads the recording.
+BUILT_IN = (
+    "mobilise_d",
+    "xsens_mt",
+    "delimited",
+)
+
+
+class Reader(Protocol):
+    """A module, class or object that reads one format."""
+
+    def recognises(self, file: File) -> bool:
+        """Whether a file is of this format, by its content. Must be quick."""
+
+    def read(self, bundle: Bundle, sensor: Sensor) -> Sequence[RawRecording | UnreadableTrial]:
+        """The recording's trials, in the file's own units. Raises `Rejected`."""
+
+
+def format_names() -> list[str]:
+    plugins, broken = _plugins()
+    return sorted({*BUILT_IN, *plugins, *broken})
+
+
+def read_recording(files: RecordingFiles, sensor: Sensor) -> list[RawRecording | UnreadableTrial]:
+    """Each trial of a recording. Raises `Rejected`."""
+    bundle = open_bundle(files)
+    if not bundle.files:
+        raise Rejected(EMPTY_FILE.found(f"{files.name} holds no file that could be a recording."))
+    if not bundle.where(lambda file: file.data.strip(b"\x00\t\r\n \xef\xbb\xbf\xfe\xff")):
+        raise Rejected(EMPTY_FILE.found(f"{files.name} has nothing in it."))
+    # Damaged numbers overflow on their way to being found unreadable.
+    with np.errstate(all="ignore"):
+        return list(_reader_for(bundle, sensor).read(bundle, sensor))
+
+
+def _reader_for(bundle: Bundle, sensor: Sensor) -> Reader:
+    plugins, broken = _plugins()
+    if sensor.format in broken or (sensor.format and sensor.format not in format_names()):
+        message = broken.get(sensor.format) or unknown("format", sensor.format, format_names())
+        raise Rejected(UNKNOWN_FORMAT.found(message, suggestion="Correct `sensor.format`."))
+    for name in [sensor.format] if sensor.format else [*plugins, *BUILT_IN]:
+        reader = plugins.get(name) or _built_in(name)
+        if sensor.format or bundle.where(reader.recognises):
+            return reader
+    message = f"{bundle.name} is neither a table nor any device's file that can be read."
+    raise Rejected(UNKNOWN_FORMAT.found(" ".join([message, *broken.values()])))
+
+
+def _built_in(name: str) -> Reader:
+    return import_module(f"upandgo.readers.formats.{name}")
+
+
+@cache
+def _plugins() -> tuple[dict[str, Reader], dict[str, str]]:
+    """Other packages' readers, and why any of them cannot be loaded: that stops no other."""
+    from importlib.metadata import entry_points
+
+    readers, broken = {}, {}
+    for point in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: point.name):
+        try:
+            reader = point.load()
+            if not (callable(reader.recognises) and callable(reader.read)):
+                raise TypeError("`recognises` and `read` must be functions")
+            readers[point.name] = reader
+        except Exception as error:
+            broken[point.name] = f"The installed reader '{point.name}' cannot be loaded: {error}."
+    return readers, broken

@@ -1,0 +1,1 @@
+"""Samples in named columns, whichever kind of file holds them."""

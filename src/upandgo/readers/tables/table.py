@@ -1,0 +1,70 @@
+"""A table of samples, and its cells as numbers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from upandgo.schemas.findings import Finding
+from upandgo.schemas.signals import Floats, Mask
+
+_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_GROUPED_BY_COMMAS = r"^[-+]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})$"
+_GROUPED_BY_POINTS = r"^[-+]?\d{1,3}(\.\d{3})+,\d*$"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table:
+    """Named columns, of which only those that are asked for are loaded."""
+
+    source: str
+    names: Sequence[str]
+    load: Callable[[Sequence[int], list[Finding]], dict[int, pa.Array]] = field(repr=False)
+    # The lines above the header.
+    preamble: str = ""
+
+
+def table_of(source: str, columns: dict[str, pa.Array], preamble: str = "") -> Table:
+    arrays = list(columns.values())
+    return Table(
+        source=source,
+        names=list(columns),
+        load=lambda indices, findings: {index: arrays[index] for index in indices},
+        preamble=preamble,
+    )
+
+
+def is_text(cells: pa.Array) -> bool:
+    return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
+
+
+def numbers(cells: pa.Array) -> Floats:
+    """NaN where a cell holds no number. A decimal comma is as good as a point."""
+    try:
+        floats = cells.cast(pa.float64(), safe=False)
+    except pa.ArrowException:
+        if not is_text(cells):
+            return np.full(len(cells), np.nan)
+        floats = _lenient(cells)
+    return np.asarray(floats.to_numpy(zero_copy_only=False), dtype=float)
+
+
+def _lenient(cells: pa.Array) -> pa.Array:
+    text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
+    for grouped, mark in ((_GROUPED_BY_COMMAS, ","), (_GROUPED_BY_POINTS, ".")):
+        if pc.any(pc.match_substring_regex(text, grouped)).as_py():
+            text = pc.replace_substring(text, mark, "")
+    text = pc.replace_substring(text, ",", ".")
+    return pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
+
+
+def blank(cells: pa.Array) -> Mask:
+    """The cells that are empty, or say that they are."""
+    empty = pc.is_null(cells, nan_is_null=True)
+    if is_text(cells):
+        empty = pc.or_kleene(
+            empty, pc.match_substring_regex(cells, r"(?i)^\s*(nan|n/?a|null)?\s*$")
+        )
+    return np.asarray(empty.to_numpy(zero_copy_only=False), dtype=bool)

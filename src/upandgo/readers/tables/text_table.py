@@ -1,0 +1,188 @@
+"""Delimited text as a table: its header found under any title, and its rows split in bulk."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from upandgo.readers.bundle import File
+from upandgo.readers.limits import MAX_LINE_CHARACTERS, check_limit, check_table_size
+from upandgo.readers.tables.table import Table
+from upandgo.readers.text import SEPARATORS, decode_text, without_sep_line
+from upandgo.schemas.findings import Finding, Rejected
+from upandgo.schemas.findings.reading import LAST_LINE_CUT, MISALIGNED_COLUMNS, NO_SAMPLES
+
+# How many of a row's cells are names that the reader knows.
+HeaderScore = Callable[[list[str]], int]
+
+_HEADER_WITHIN_LINES = 200
+_CHUNK_CHARACTERS = 4_000_000
+_QUOTED = re.compile(r'"([^"\n]*)"')
+# Stands for a separator inside quotes while the rows are split.
+_SHIELD = "\x1f"
+_NUMERIC_CELL = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ +-]*([eE][-+]?\d+)?")
+_SPACES = " "
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        line = line.strip()
+    if '"' not in line and separator != _SPACES:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in row]
+
+
+def is_data(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(bool(_NUMERIC_CELL.fullmatch(cell)) for cell in filled) > len(filled) > 1
+
+
+@dataclass(frozen=True)
+class TextLayout:
+    """Where a text's header is. `below` are the rows between it and the data, such as units."""
+
+    source: str
+    text: str
+    separator: str
+    above: list[str]
+    header: list[str]
+    below: list[list[str]]
+    body_at: int
+
+    def table(self, names: Sequence[str] | None = None, *, ragged: bool = False) -> Table:
+        """With `ragged`, columns may end at different rows."""
+        rows = _Rows(self, len(names or self.header), ragged)
+        return Table(
+            source=self.source,
+            names=names or self.header,
+            load=rows.load,
+            preamble="\n".join(self.above),
+        )
+
+
+def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
+    """The line above the data, and the separator, that give the most known names."""
+    text, declared = without_sep_line(decode_text(file.data))
+    lines = list(_first_lines(text))
+    best = (0, 0, "")
+    for number, line in enumerate(lines):
+        present = [mark for mark in dict.fromkeys((declared or "") + SEPARATORS) if mark in line]
+        splits = {mark: cells_of(line, mark) for mark in present or _SPACES}
+        if any(map(is_data, splits.values())):
+            if best[0] > 2:
+                break
+            continue
+        for mark, cells in splits.items():
+            if len(cells) > 1 and (known := score(cells)) > best[0]:
+                best = (known, number, mark)
+    known, at, separator = best
+    if not known:
+        return None
+    below: list[list[str]] = []
+    for line in lines[at + 1 : at + 5]:
+        cells = cells_of(line, separator)
+        if any(_NUMERIC_CELL.fullmatch(cell) for cell in cells):
+            break
+        below.append(cells)
+    header = cells_of(lines[at], separator)
+    while not header[-1]:
+        header.pop()
+    body_at = sum(len(line) + 1 for line in lines[: at + 1 + len(below)])
+    filled = [row for row in below if any(row)]
+    return TextLayout(file.name, text, separator, lines[:at], header, filled, body_at)
+
+
+def _first_lines(text: str) -> Iterator[str]:
+    start = 0
+    for _ in range(_HEADER_WITHIN_LINES):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        check_limit(end - start, MAX_LINE_CHARACTERS, "characters in one line")
+        yield text[start:end]
+        if (start := end + 1) >= len(text):
+            return
+
+
+@dataclass(frozen=True)
+class _Rows:
+    layout: TextLayout
+    width: int
+    ragged: bool
+
+    def load(self, indices: Sequence[int], findings: list[Finding]) -> dict[int, pa.Array]:
+        """Cells of a row that has too many or too few are null: they may have shifted."""
+        text, start = self.layout.text, self.layout.body_at
+        check_table_size(text.count("\n", start), self.width)
+        end = self._end_of_whole_lines(findings)
+        parts: dict[int, list[pa.Array]] = {index: [] for index in indices}
+        rows = too_wide = 0
+        while start < end:
+            stop = text.find("\n", min(start + _CHUNK_CHARACTERS, end - 1)) + 1 or end
+            check_limit(
+                stop - start - _CHUNK_CHARACTERS, MAX_LINE_CHARACTERS, "characters in a line"
+            )
+            columns, widths = self._split(text[start:stop], indices)
+            for index, column in zip(indices, columns, strict=True):
+                parts[index].append(column)
+            rows += len(widths)
+            too_wide += int((widths > self.width).sum())
+            start = stop
+        if not rows:
+            raise Rejected(NO_SAMPLES.found(f"{self.layout.source} has a header and no rows."))
+        if too_wide > rows / 2:
+            message = f"The header names {self.width} columns, but most rows have more cells."
+            raise Rejected(MISALIGNED_COLUMNS.found(message))
+        return {index: pa.concat_arrays(columns) for index, columns in parts.items()}
+
+    def _end_of_whole_lines(self, findings: list[Finding]) -> int:
+        """A last line with no line end is kept only if it looks like the lines before it."""
+        text, separator = self.layout.text, self.layout.separator
+        tail = text[max(self.layout.body_at, len(text) - 20_000) :]
+        *before, last = (cells_of(line, separator) for line in tail.rstrip("\n").split("\n")[-21:])
+        before = [row for row in before[1:] if any(row)]
+        if not before or not any(last):
+            return len(text)
+        short = len(last) < min(map(len, before))
+        clipped = len(last[-1]) < min(len(row[-1]) for row in before) and not tail.endswith("\n")
+        if not (short or clipped):
+            return len(text)
+        findings.append(LAST_LINE_CUT.found(f"The last line of {self.layout.source} was left out."))
+        return text.rfind("\n", 0, len(text) - len(tail) + len(tail.rstrip("\n"))) + 1
+
+    def _split(self, chunk: str, indices: Sequence[int]) -> tuple[list[pa.Array], np.ndarray]:
+        separator = self.layout.separator
+        if quoted := '"' in chunk:
+            chunk = _QUOTED.sub(lambda cell: cell[1].replace(separator, _SHIELD), chunk)
+        lines = pc.split_pattern(
+            pa.array([chunk.encode(errors="replace")], pa.string()), "\n"
+        ).values
+        filled = pc.ascii_rtrim(lines, separator + " \t")
+        kept = pc.greater(pc.binary_length(filled), 0)
+        if not pc.any(kept).as_py():
+            return [pa.array([], pa.string()) for _ in indices], np.zeros(0)
+        lines, filled = lines.filter(kept), filled.filter(kept)
+        if separator == _SPACES:
+            rows = pc.ascii_split_whitespace(pc.ascii_ltrim_whitespace(filled))
+        else:
+            rows = pc.split_pattern(filled, separator)
+        offsets = rows.offsets.to_numpy()
+        widths = np.diff(offsets)
+        sound = widths <= self.width
+        usual = np.median(widths)
+        if not self.ragged and separator != _SPACES and (widths < usual).any():
+            sound &= pc.count_substring(lines, separator).to_numpy() + 1 >= usual
+        columns = []
+        for index in indices:
+            cells = rows.values.take(
+                pa.array(offsets[:-1] + index, mask=~sound | (index >= widths))
+            )
+            columns.append(pc.replace_substring(cells, _SHIELD, separator) if quoted else cells)
+        return columns, widths

@@ -1,0 +1,119 @@
+"""The time of each row of a table: from stamps, else a counter or the row's number and a rate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from upandgo.readers.tables.names import is_counter, is_time, time_unit_in
+from upandgo.readers.tables.stamps import stamps_in_seconds, unwrapped
+from upandgo.readers.tables.table import numbers
+from upandgo.schemas.findings import Finding, Rejected
+from upandgo.schemas.findings.reading import (
+    NO_TIME_BASE,
+    RATE_OFF_NOMINAL,
+    TIME_REBUILT,
+    TIME_ROUNDED,
+)
+from upandgo.schemas.signals import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeBase:
+    """Where a table's time may be found. Columns are in order of preference."""
+
+    stamps: Sequence[int] = ()
+    counters: Sequence[int] = ()
+    # The stamps' unit, where the format fixes it.
+    unit: str | None = None
+    # The rate that the file states.
+    rate_hz: float | None = None
+
+    @property
+    def columns(self) -> list[int]:
+        return [*self.stamps, *self.counters]
+
+
+def time_base_by_names(names: Sequence[str], rate_hz: float | None) -> TimeBase:
+    stamps = [index for index, name in enumerate(names) if is_time(name)]
+    counters = [index for index, name in enumerate(names) if is_counter(name)]
+    # A data frame's index may be its time, and is the last resort either way.
+    unnamed = [index for index in counters if not names[index] or "nnamed" in names[index]]
+    counters.sort(key=lambda index: index in unnamed)
+    return TimeBase(stamps=stamps + unnamed[:1], counters=counters, rate_hz=rate_hz)
+
+
+def row_times_s(
+    base: TimeBase,
+    names: Sequence[str],
+    cells: Mapping[int, pa.Array],
+    setting_hz: float | None,
+    findings: list[Finding],
+) -> Floats:
+    refusals: list[Finding] = []
+    counters = list(base.counters)
+    coarse: tuple[Floats, list[Finding]] | None = None
+    for index in base.stamps:
+        if index in base.counters and _counts(cells[index]) is not None:
+            continue
+        said: list[Finding] = []
+        try:
+            unit = base.unit or time_unit_in(names[index])
+            time_s = stamps_in_seconds(cells[index], names[index], unit, said)
+        except Rejected as refusal:
+            refusals += refusal.findings
+            counters += [index] if refusal.findings[0].code == NO_TIME_BASE.code else []
+            continue
+        if time_s is None:
+            continue
+        if any(finding.code == TIME_REBUILT.code for finding in said):
+            coarse = coarse or (time_s, said)
+            continue
+        findings += said + off_nominal(time_s, base.rate_hz)
+        return time_s
+    if coarse:
+        findings += coarse[1]
+        return coarse[0]
+
+    rate_hz = base.rate_hz or setting_hz
+    if rate_hz is None:
+        has = "counts its samples, but has no times" if counters else "has no time column"
+        raise Rejected(*refusals or [NO_TIME_BASE.found(f"The file {has} and states no rate.")])
+    findings += [
+        TIME_REBUILT.found(f"{refusal.message} The samples were taken to be at {rate_hz:g} Hz.")
+        for refusal in refusals
+        if refusal.code == TIME_ROUNDED.code
+    ]
+    for index in counters:
+        if (counts := _counts(cells[index])) is not None:
+            # The settings give the rate of the rows; a file gives that of its counter.
+            return counts / (1 if base.rate_hz else _commonest_step(counts)) / rate_hz
+    return np.arange(len(next(iter(cells.values())))) / rate_hz
+
+
+def _counts(cells: pa.Array) -> Floats | None:
+    """A column of whole numbers that mostly go up."""
+    counts = numbers(cells)
+    known = counts[np.isfinite(counts)]
+    steps = np.diff(known)
+    if 2 * len(steps) < len(counts) or np.mean(known % 1 == 0) < 0.9 or np.mean(steps != 0) < 0.3:
+        return None
+    return unwrapped(counts)
+
+
+def _commonest_step(counts: Floats) -> float:
+    steps, times = np.unique(np.diff(np.unique(counts[np.isfinite(counts)])), return_counts=True)
+    return float(steps[np.argmax(times)])
+
+
+def off_nominal(time_s: Floats, nominal_hz: float | None) -> list[Finding]:
+    """Says so if the clock and the file's stated rate differ."""
+    steps_s = np.diff(time_s[np.isfinite(time_s)])
+    if not nominal_hz or not len(steps_s) or not (usual_s := np.median(steps_s)) > 0:
+        return []
+    rate_hz = 1 / steps_s[np.abs(steps_s / usual_s - 1) < 0.75].mean()
+    if not abs(rate_hz / nominal_hz - 1) > 0.005:
+        return []
+    message = f"The file states {nominal_hz:g} Hz, and its clock gives {rate_hz:.4g} Hz."
+    return [RATE_OFF_NOMINAL.found(message)]

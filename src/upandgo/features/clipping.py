@@ -4,22 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from upandgo.features.filters import running_mean
 from upandgo.schemas.signals import AP, ML, RATE_HZ, BodySignal, Floats, Mask, V
 
 # Features that move by more than this when the lost peaks are put back are not reported.
 TOLERANCE = 0.02
+# Gravity puts the estimate of tilt right within about this long.
+TILT_MEMORY_S = 8.0
 
 
 def with_peaks_restored(signal: BodySignal) -> BodySignal:
     """The signal as it may have been: each clipped run becomes the arch that its flanks suggest."""
     lost_dps = _lost(signal.gyro_dps, signal.gyro_clipped)
     lost_pitch_rad = -np.radians(np.cumsum(lost_dps[:, ML])) / RATE_HZ
+    lost_pitch_rad -= running_mean(lost_pitch_rad, TILT_MEMORY_S)
     up = signal.up.copy()
     cosine, sine = np.cos(lost_pitch_rad), np.sin(lost_pitch_rad)
     up[:, V] = cosine * signal.up[:, V] + sine * signal.up[:, AP]
     up[:, AP] = cosine * signal.up[:, AP] - sine * signal.up[:, V]
     return replace(
         signal,
+        up=up,
         acc_mps2=signal.acc_mps2 + _lost(signal.acc_mps2, signal.acc_clipped),
         gyro_dps=signal.gyro_dps + lost_dps,
         heading_deg=signal.heading_deg + np.cumsum((lost_dps * signal.up).sum(axis=1)) / RATE_HZ,
@@ -37,7 +42,7 @@ def distorted(measured: dict[str, float], restored: dict[str, float]) -> set[str
     return {
         name
         for name, value in measured.items()
-        if abs(restored.get(name, value) - value) > TOLERANCE * scale(name)
+        if abs(restored.get(name, np.inf) - value) > TOLERANCE * scale(name)
     }
 
 

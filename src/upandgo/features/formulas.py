@@ -1,7 +1,7 @@
-"""The statistics of one stretch of signal. Columns are channels; rows are samples."""
+"""Measures of how smooth a stretch of signal is."""
 
 import numpy as np
-from scipy.fft import rfft, rfftfreq
+from scipy.fft import rfft
 
 from upandgo.schemas.signals import RATE_HZ, Floats
 
@@ -11,20 +11,20 @@ SPARC_THRESHOLD = 0.05
 SPARC_PADDING = 16
 
 
-def jerk_score_m(acc_mps2: Floats, duration_s: float) -> Floats:
+def jerk_score_m(acc_mps2: Floats, duration_s: float) -> float:
     """sqrt(T^5 / 2 * integral of (da/dt)^2)."""
-    return _normalized(np.diff(acc_mps2, axis=0) * RATE_HZ, duration_s)
+    return _normalized(np.diff(acc_mps2) * RATE_HZ, duration_s)
 
 
-def angular_jerk_score(gyro_dps: Floats, duration_s: float, angle_deg: float) -> Floats:
+def angular_jerk_score(gyro_dps: Floats, duration_s: float, angle_deg: float) -> float:
     """sqrt(T^5 / (2 angle^2) * integral of (d2w/dt2)^2), which has no unit."""
-    return _normalized(np.diff(gyro_dps, n=2, axis=0) * RATE_HZ**2, duration_s) / abs(angle_deg)
+    return _normalized(np.diff(gyro_dps, n=2) * RATE_HZ**2, duration_s) / abs(angle_deg)
 
 
 def spectral_arc_length(speeds: Floats, rate_hz: float = RATE_HZ) -> Floats:
     """Minus the length of each column's spectrum, scaled to a unit square; NaN if nothing moves."""
     size = SPARC_PADDING * 2 ** int(np.ceil(np.log2(len(speeds))))
-    spectrum = np.abs(rfft(speeds, size, axis=0)[rfftfreq(size, 1 / rate_hz) <= SPARC_MAX_HZ])
+    spectrum = np.abs(rfft(speeds, size, axis=0)[: int(SPARC_MAX_HZ * size / rate_hz) + 1])
     peak = spectrum.max(axis=0)
     spectrum = spectrum / np.where(peak > 0, peak, np.nan)
     last = np.maximum(len(spectrum) - 1 - np.argmax(spectrum[::-1] >= SPARC_THRESHOLD, axis=0), 1)
@@ -33,7 +33,6 @@ def spectral_arc_length(speeds: Floats, rate_hz: float = RATE_HZ) -> Floats:
     return -length
 
 
-def _normalized(jerk: Floats, duration_s: float) -> Floats:
-    integral = np.mean(jerk**2, axis=0) * duration_s
-    score: Floats = np.sqrt(duration_s**5 / 2 * integral)
-    return score
+def _normalized(jerk: Floats, duration_s: float) -> float:
+    integral = jerk @ jerk / len(jerk) * duration_s
+    return float(np.sqrt(duration_s**5 / 2 * integral))

@@ -1,5 +1,6 @@
 """Cadence, stride length and regularity, from the strides of the straight walks."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,14 +12,20 @@ from upandgo.schemas.trial import TrialSetup
 
 # A contact on a phase's boundary belongs to it, whichever side the detector puts it.
 BOUNDARY_SLACK_S = 0.15
+# Three brisk metres can hold too few whole strides. Then those that are mostly straight count.
+STRAIGHT_SHARES = (1.0, 0.75, 0.5)
 # A stride further than this from the median holds a pause, or a missed or false contact.
 STRIDE_TIME_TOLERANCE = 0.25
 MIN_STRIDES = 2
 MIN_REGULAR_SHARE = 0.5
 MIN_STEP_PAIRS = 4
 STRIDE_POINTS = 64
-# Fitted by the Mobilise-D consortium to all the people of its MS Project, for this model.
-PENDULUM_FACTOR = 4.739 / 4
+# The body also moves on while both feet are down. Calibrated for the lower back, across people.
+PENDULUM_FACTOR = 1.17
+MIN_RISE_M = 0.002
+# The pelvis's rocking lifts a sensor behind the hips too. It must not explain most of the rise.
+BEHIND_HIPS_M = 0.1
+MAX_ROCKING_SHARE = 0.6
 SENSOR_SHARE_OF_HEIGHT = 0.59
 
 
@@ -28,13 +35,20 @@ def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) ->
     Each foot's strides count, so neighbouring rows share a step.
     """
     strides = np.column_stack([contacts_s[:-2], contacts_s[1:-1], contacts_s[2:]])
-    straight = np.zeros(len(strides), dtype=bool)
-    for walk in walks:
-        straight |= (strides[:, 0] >= walk.start_s - BOUNDARY_SLACK_S) & (
-            strides[:, 2] <= walk.end_s + BOUNDARY_SLACK_S
-        )
     lost_so_far = np.cumsum(in_gap)[np.round(strides * RATE_HZ).astype(int)]
-    strides = strides[straight & (lost_so_far[:, 0] == lost_so_far[:, 2])]
+    strides = strides[lost_so_far[:, 0] == lost_so_far[:, 2]]
+    starts_s, ends_s = np.array(walks).T[:, :, None]
+    inside_s = np.minimum(strides[:, 2], ends_s + BOUNDARY_SLACK_S) - np.maximum(
+        strides[:, 0], starts_s - BOUNDARY_SLACK_S
+    )
+    straight_share = inside_s.max(axis=0) / (strides[:, 2] - strides[:, 0])
+    for least_share in STRAIGHT_SHARES:
+        if len(regular := _regular(strides[straight_share >= least_share])):
+            break
+    return regular
+
+
+def _regular(strides: Floats) -> Floats:
     if len(strides) < MIN_STRIDES:
         return strides[:0]
     times_s = strides[:, 2] - strides[:, 0]
@@ -47,13 +61,13 @@ def cadence_spm(strides: Floats) -> float:
     return float(120 / np.mean(strides[:, 2] - strides[:, 0]))
 
 
-def step_time_variability_percent(strides: Floats) -> float:
+def step_time_variability_percent(strides: Floats) -> float | None:
     """From each step and the same foot's next, so that a steady limp is not variability."""
     steps_s = np.diff(strides, axis=1)
     follows = strides[1:, 0] == strides[:-1, 1]
     changes_s = (steps_s[1:, 1] - steps_s[:-1, 0])[follows]
     if len(changes_s) < MIN_STEP_PAIRS:
-        return np.nan
+        return None
     return float(100 * np.sqrt(np.mean(changes_s**2) / 2) / steps_s.mean())
 
 
@@ -63,23 +77,33 @@ def sensor_height_m(setup: TrialSetup) -> float | None:
     return SENSOR_SHARE_OF_HEIGHT * setup.height_cm / 100 if setup.height_cm else None
 
 
-def stride_length_m(vertical_acc_mps2: Floats, strides: Floats, pendulum_m: float) -> float:
+def rise_m(vertical_acc_mps2: Floats, pitch_rate_dps: Floats, strides: Floats) -> float | None:
+    """How far the trunk rises and falls in the average step; None if too little to tell.
+
+    On level ground a step ends at the height and vertical speed at which it began, which removes
+    the drift. Averaging the steps before taking the range keeps noise and a limp out of it.
+    """
+    interval_s = (strides[:, 2] - strides[:, 0]) / STRIDE_POINTS
+
+    def by_step(values: Floats) -> Floats:
+        both_feet: Floats = _by_stride(values, strides).reshape(2, -1, len(strides)).mean(axis=0)
+        return both_feet
+
+    def integrated(rates: Floats) -> Floats:
+        return np.cumsum(rates - rates.mean(axis=0), axis=0) * interval_s
+
+    rise = float(np.ptp(integrated(integrated(by_step(vertical_acc_mps2))).mean(axis=1)))
+    rocking_rad = np.radians(np.ptp(integrated(by_step(pitch_rate_dps)).mean(axis=1)))
+    return rise if rise > max(MIN_RISE_M, BEHIND_HIPS_M * rocking_rad / MAX_ROCKING_SHARE) else None
+
+
+def stride_length_m(rise_m: float, pendulum_m: float) -> float:
     """The inverted pendulum of Zijlstra and Hof 2003, doi:10.1016/S0966-6362(02)00190-X.
 
-    A trunk that rises by h on a leg of length l moves on by 2 sqrt(2 l h - h^2). On level ground
-    a stride ends at the height and vertical speed at which it began, which removes the drift.
+    A trunk that rises by h on a leg of length l moves on by 2 sqrt(2 l h - h^2) in each step.
     """
-    times_s = strides[:, 2] - strides[:, 0]
-    height_m = _by_stride(vertical_acc_mps2, strides)
-    for _ in ("to speed", "to height"):
-        height_m = np.cumsum(height_m - height_m.mean(axis=0), axis=0) * times_s / STRIDE_POINTS
-    in_first_step = (strides[:, 1] - strides[:, 0]) / times_s > _STRIDE_SHARES
-    lengths_m = np.zeros(len(strides))
-    for step in (in_first_step, ~in_first_step):
-        top_m = height_m.max(axis=0, where=step, initial=-np.inf)
-        rise_m = np.clip(top_m - height_m.min(axis=0, where=step, initial=np.inf), 0, pendulum_m)
-        lengths_m += 2 * np.sqrt(2 * pendulum_m * rise_m - rise_m**2)
-    return float(PENDULUM_FACTOR * lengths_m.mean())
+    rise_m = min(rise_m, pendulum_m)
+    return PENDULUM_FACTOR * 4 * math.sqrt(2 * pendulum_m * rise_m - rise_m**2)
 
 
 def stride_smoothness(angular_speed_dps: Floats, strides: Floats) -> float:

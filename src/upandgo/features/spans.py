@@ -1,6 +1,5 @@
 """The phases of the instrumented L-test, as stretches of time derived from a segmentation."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from upandgo.schemas.features import SIGNAL_PHASES, FeaturePhase
@@ -18,13 +17,8 @@ class Span(NamedTuple):
         return self.end_s - self.start_s
 
 
-@dataclass(frozen=True)
-class Measures:
-    """Features that rest on one span: on all of its signal, or only on the times of its ends."""
-
-    values: dict[str, float]
-    span: Span
-    reads_signal: bool
+def span_of(segmentation: Segmentation, phase: str) -> Span:
+    return Span(segmentation[phase].start_s, segmentation[phase].end_s)
 
 
 def phase_spans(
@@ -33,7 +27,7 @@ def phase_spans(
     """StW, W, T1, T2, T3 and TtS, those that the test has, and the whole test."""
     first, last = (segmentation[protocol.phase_names[end]] for end in (0, -1))
     spans: dict[FeaturePhase, Span] = {
-        phase: Span(segmentation[name].start_s, segmentation[name].end_s)
+        phase: span_of(segmentation, name)
         for phase, name in SIGNAL_PHASES.items()
         if name in protocol.phase_names
     }

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from upandgo.features.filters import low_pass, running_mean
 from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, Floats, Mask, SensorSignal
 
 BLOCK_SAMPLES = 10
@@ -22,6 +23,15 @@ NEARBY_S = 3.0
 MAX_BIAS_DPS = 60.0
 MAX_CANDIDATES = 200
 
+LULL_S = 0.3
+# Weighs the accelerometer's scatter against the gyroscope's, in (deg/s) / (m/s^2).
+LULL_ACC_WEIGHT = 15.0
+# A lull is too rough a measure to improve on a smaller bias than this.
+ROUGH_BIAS_DPS = 8.0
+SLOW_TILT_HZ = 0.3
+# The share of the disagreement with gravity that may be left once a real bias is removed.
+MAX_DISAGREEMENT_LEFT = 0.7
+
 
 def still_bias_dps(signal: SensorSignal) -> Floats | None:
     """What each gyroscope axis reads at rest, or None if the sensor is never provably at rest."""
@@ -38,6 +48,30 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
     at_rest = _at_rest(rate_dps[windows], weights)
     bias_dps: Floats = np.average(rate_dps[windows][at_rest], axis=0, weights=weights[at_rest])
     return bias_dps
+
+
+def rough_bias_dps(signal: SensorSignal) -> Floats | None:
+    """For a sensor that is never still: the rate in its lulls, if gravity confirms it as a bias."""
+    channels = np.hstack([signal.gyro_dps, signal.acc_mps2])
+    means = running_mean(channels, LULL_S)
+    variances = np.maximum(running_mean(channels**2, LULL_S) - means**2, 0)
+    unrest = np.sqrt(variances[:, :3].sum(axis=1)) + NOISE_FLOOR_DPS
+    unrest += LULL_ACC_WEIGHT * np.sqrt(variances[:, 3:].sum(axis=1))
+    weights = unrest**-6 * (running_mean(signal.in_gap.astype(float), LULL_S) < 1e-6)
+    if not weights.any():
+        return None
+    bias_dps: Floats = weights @ means[:, :3] / weights.sum()
+    if not ROUGH_BIAS_DPS < np.linalg.norm(bias_dps) < MAX_BIAS_DPS:
+        return None
+    before, after = (_disagreement(signal, guess) for guess in (np.zeros(3), bias_dps))
+    return bias_dps if after < MAX_DISAGREEMENT_LEFT * before else None
+
+
+def _disagreement(signal: SensorSignal, bias_dps: Floats) -> float:
+    """How fast gravity would wander in the room, if the gyroscope less this bias were right."""
+    acc_mps2, rate_rad_s = signal.acc_mps2, np.radians(signal.gyro_dps - bias_dps)
+    wander = np.gradient(acc_mps2, axis=0) * RATE_HZ + np.cross(rate_rad_s, acc_mps2)
+    return float(np.linalg.norm(low_pass(wander, SLOW_TILT_HZ), axis=1).mean())
 
 
 def _judge_windows(signal: SensorSignal) -> tuple[Floats, Floats, Mask]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from upandgo.harmonization.axes import find_axes
-from upandgo.harmonization.bias import still_bias_dps
+from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps
 from upandgo.harmonization.orientation import estimate_orientation, heading_deg
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import Placement
@@ -16,16 +16,23 @@ LARGE_BIAS_DPS = 5.0
 def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     """Remove the gyroscope's bias, and turn the signal so that its columns are V, ML and AP."""
     findings = list(signal.findings)
-    bias_dps = still_bias_dps(signal)
+    still_dps = still_bias_dps(signal)
+    bias_dps = rough_bias_dps(signal) if still_dps is None else still_dps
     bias_size_dps = None if bias_dps is None else float(np.linalg.norm(bias_dps))
-    if bias_size_dps is not None and bias_size_dps > LARGE_BIAS_DPS:
+    if bias_size_dps is not None and still_dps is None:
+        message = (
+            f"The gyroscope is off by about {bias_size_dps:.0f} deg/s, and the sensor is never "
+            "still. This was removed only roughly, so angles and rates may be several percent off."
+        )
+        findings.append(measuring.ROUGH_GYRO_BIAS.found(message))
+    elif bias_size_dps is not None and bias_size_dps > LARGE_BIAS_DPS:
         message = f"The gyroscope read {bias_size_dps:.1f} deg/s at rest. This was removed."
         findings.append(measuring.LARGE_GYRO_BIAS.found(message))
 
     orientation = estimate_orientation(
         signal.acc_mps2,
         signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps,
-        bias_known=bias_dps is not None,
+        bias_known=still_dps is not None,
     )
     axes = find_axes(signal.acc_mps2, orientation.gyro_dps, orientation.up, placement)
     if not axes.walking_seen:

@@ -38,6 +38,11 @@ class Feature:
     plausible: tuple[float, float] | None
 
 
+def is_lateral(sensor: str, axis: str) -> bool:
+    """Whether a left-right mirror changes a channel's sign."""
+    return (sensor == "acc") == (axis == "ml")
+
+
 _PHASE_WORDS = {
     "StW": "sit-to-walk",
     "T1": "the corner on the way out",
@@ -82,7 +87,7 @@ def _feature(
 
 def _signal_statistic(phase: FeaturePhase, statistic: str, sensor: str, axis: str) -> Feature:
     label, words = _STATISTIC_WORDS[statistic]
-    if phase == "StW" and (sensor == "acc") == (axis == "ml"):
+    if phase == "StW" and is_lateral(sensor, axis):
         words = {"max": "Largest size", "mean": "Size of the mean"}.get(statistic, words)
     if sensor == "acc":
         quantity = f"the {_AXIS_WORDS[axis]} acceleration"

@@ -8,6 +8,12 @@ LARGE_GYRO_BIAS = FindingKind(
     "The gyroscope is far from zero at rest",
     "Calibrate the device, and keep starting each recording with two still seconds.",
 )
+ROUGH_GYRO_BIAS = FindingKind(
+    "rough_gyro_bias",
+    "warning",
+    "The gyroscope has a large bias, and no still moment to measure it in",
+    "Calibrate the device, and start each recording with two still seconds.",
+)
 AXES_UNKNOWN = FindingKind(
     "axes_unknown",
     "info",
@@ -68,11 +74,17 @@ NO_HEIGHT = FindingKind(
     "Stride length and speed need a height",
     "Give height_cm or sensor_height_cm in the participants table, or --height-cm to analyze.",
 )
-STRIDE_NEEDS_LOWER_BACK = FindingKind(
-    "stride_length_needs_lower_back",
+NEEDS_LOWER_BACK = FindingKind(
+    "needs_lower_back",
     "info",
-    "Stride length and speed need a sensor on the lower back",
-    "Use w_path_speed, which needs only the length of the path.",
+    "Stride length, speed and step-time variability need a sensor on the lower back",
+    "For speed use w_path_speed, which needs only the length of the path.",
+)
+STEPS_TOO_FLAT = FindingKind(
+    "steps_too_flat",
+    "info",
+    "The steps are too small or flat for the model of stride length",
+    "For speed use w_path_speed, which needs only the length of the path.",
 )
 NO_PATH = FindingKind(
     "no_path_length",

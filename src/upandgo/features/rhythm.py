@@ -1,0 +1,88 @@
+"""The rhythm of a walk: its usual step time, and the run of beats that keeps to it best."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
+
+from upandgo.features.filters import band_pass
+from upandgo.features.walking import STEP_BAND_HZ, THINNING
+from upandgo.schemas.protocols import Placement
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
+
+Indices = NDArray[np.intp]
+
+STEP_TIME_S = (0.24, 2.0)
+# How each channel (acceleration, then rate; V, ML, AP) compares with itself one step later: the
+# bounce repeats and the sway is reversed. After two steps, every channel repeats.
+AFTER_A_STEP = {"lower-back": (2, -0.7, 1, -0.7, 0, 0), "pocket": (1, 0, 0, 0, -1, 0)}
+# Overtones above this are played down, lest one be taken for the step itself.
+OVERTONES_HZ = 1.8
+# Multiples of the step time fit a steady walk too, so the shortest good fit is taken.
+GOOD_FIT = 0.75
+
+# In step times. Beats further apart than this belong to different bouts.
+SPACING = (0.45, 1.9)
+# In the unit of a beat's worth: the logarithm of its strength over the faintest that counts.
+OFF_BEAT_COST = 9.0
+NEW_BOUT_COST = 3.5
+
+
+def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
+    """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
+    first, last = np.flatnonzero(walking)[[0, -1]]
+    channels = np.column_stack([signal.vertical_acc_mps2, signal.acc_mps2[:, 1:], signal.gyro_dps])
+    waves = band_pass(channels[first : last + 1], 0.3, STEP_BAND_HZ[1])[::THINNING].T
+    waves = waves * np.sqrt(walking[first : last + 1 : THINNING])
+    lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))
+    size = next_fast_len(waves.shape[1] + 2 * lags[-1] // THINNING + 1, real=True)
+    power = np.abs(rfft(waves, size)) ** 2
+    power /= OVERTONES_HZ**2 + rfftfreq(size, THINNING / RATE_HZ) ** 2
+    likeness = irfft(power, size * THINNING)
+    likeness /= np.maximum(likeness[:, :1], 1e-12)
+    signs = np.array(AFTER_A_STEP[placement])
+    fit = signs @ likeness[:, lags] + np.abs(signs).sum() * likeness[:, 2 * lags].mean(axis=0)
+    peaks = local_maxima(fit)
+    good = peaks[fit[peaks] >= GOOD_FIT * fit.max()]
+    return float(lags[good[0] if len(good) else np.argmax(fit)] / RATE_HZ)
+
+
+def local_maxima(wave: Floats) -> Indices:
+    return np.flatnonzero((wave[1:-1] > wave[:-2]) & (wave[1:-1] >= wave[2:])) + 1
+
+
+def in_rhythm(times_steps: Floats, worths: Floats) -> list[Indices]:
+    """The bouts of beats of greatest worth, less a cost for each uneven interval and each bout.
+
+    This is dynamic programming, as in the beat tracker of Ellis 2007. It keeps a faint step that
+    falls on the beat, and drops a strong jolt that stands alone or falls between two steps.
+    """
+    times = times_steps.tolist()
+    totals: list[float] = []
+    previous: list[int] = []
+    # The best run among those that ended too long ago to be continued.
+    closed, closed_total, first_open = -1, 0.0, 0
+    for beat, (time, worth) in enumerate(zip(times, worths.tolist(), strict=True)):
+        while time - times[first_open] > SPACING[1]:
+            if totals[first_open] > closed_total:
+                closed, closed_total = first_open, totals[first_open]
+            first_open += 1
+        total, source = closed_total - NEW_BOUT_COST, closed
+        for earlier in range(first_open, beat):
+            interval = time - times[earlier]
+            if interval < SPACING[0]:
+                break
+            continued = totals[earlier] - OFF_BEAT_COST * math.log(interval) ** 2
+            if continued > total:
+                total, source = continued, earlier
+        totals.append(total + worth)
+        previous.append(source)
+
+    kept = []
+    beat = int(np.argmax(totals)) if max(totals, default=0) > 0 else -1
+    while beat >= 0:
+        kept.append(beat)
+        beat = previous[beat]
+    beats = np.array(kept[::-1], dtype=np.intp)
+    return np.split(beats, np.flatnonzero(np.diff(times_steps[beats]) > SPACING[1]) + 1)

@@ -1,0 +1,196 @@
+"""A trial as the features' functions see it: it hands out only what can be trusted.
+
+Every method here raises `Withheld` where an unrecorded boundary, a long gap or unknown axes would
+distort its answer, so a feature's function needs no checks of its own.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from upandgo.features.filters import low_pass
+from upandgo.features.gait import straight_strides
+from upandgo.features.spans import Span, phase_spans, span_of
+from upandgo.features.withholding import Withheld, unmeasurable
+from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase, is_lateral
+from upandgo.schemas.findings import measuring
+from upandgo.schemas.protocols import STAND_UP
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import BodySignal, Floats, samples
+from upandgo.schemas.trial import TrialSetup
+
+CUTOFF_HZ = 5.0
+FILTER_ORDER = 4
+# Half a period of the cut-off: anything shorter shows the filter, not the person.
+MIN_PHASE_S = 0.1
+# A boundary this near to a gap may really lie inside it, and the filter reaches as far.
+GAP_REACH_S = 0.1
+# A boundary may be rounded to just beyond the recording.
+EDGE_SLACK_S = 0.1
+
+Formula = Callable[["Trial"], float]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One performance of a test, and its features as far as they have been asked for."""
+
+    signal: BodySignal
+    segmentation: Segmentation
+    setup: TrialSetup
+    contacts_s: Floats
+    formulas: Mapping[str, Formula]
+    outcomes: dict[str, float | Withheld] = field(default_factory=dict)
+
+    def outcome(self, name: str) -> float | Withheld:
+        """A feature's value, or the reason why it has none."""
+        if name not in self.outcomes:
+            try:
+                value = float(self.formulas[name](self))
+                if not math.isfinite(value):
+                    raise unmeasurable("A phase holds no movement")
+                self.outcomes[name] = value
+            except Withheld as reason:
+                # A traceback would keep this trial and its signal alive in a cycle.
+                self.outcomes[name] = reason.with_traceback(None)
+        return self.outcomes[name]
+
+    def value(self, name: str) -> float:
+        """Another feature. If that is withheld, so is the one that asks, for the same reason."""
+        outcome = self.outcome(name)
+        if isinstance(outcome, Withheld):
+            raise outcome
+        return outcome
+
+    @cached_property
+    def spans(self) -> dict[FeaturePhase, Span]:
+        return phase_spans(self.segmentation, self.setup.protocol, self.contacts_s)
+
+    @cached_property
+    def phases(self) -> dict[FeaturePhase, "PhaseSignal"]:
+        return {name: PhaseSignal(self, name) for name in SIGNAL_PHASES if name in self.spans}
+
+    @cached_property
+    def filtered(self) -> dict[str, Floats]:
+        """The whole recording, low-passed as the paper prescribes, under "acc" and "gyro"."""
+        both = np.hstack([self.signal.acc_mps2, self.signal.gyro_dps])
+        both = low_pass(both, CUTOFF_HZ, order=FILTER_ORDER)
+        return dict(zip(SENSORS, (both[:, :3], both[:, 3:]), strict=True))
+
+    @cached_property
+    def strides(self) -> Floats:
+        """Three contact times for each regular stride of the straight walks."""
+        protocol = self.setup.protocol
+        walks = [span_of(self.segmentation, walk.name) for walk in protocol.of_kind("walk")]
+        strides = straight_strides(self.contacts_s, walks, self.signal.in_gap)
+        if not len(strides):
+            cause = "The straight walks show too few regular, unbroken strides"
+            raise Withheld(measuring.TOO_FEW_STRIDES, cause)
+        return strides
+
+    def interval_s(self, span: Span) -> float:
+        """From one boundary to another, whatever happens between them; negative if reversed."""
+        for time_s in span:
+            if not -EDGE_SLACK_S <= time_s <= self.signal.duration_s + EDGE_SLACK_S:
+                raise unmeasurable("A phase lies outside the recording")
+            if cause := self._unrecorded.get(time_s):
+                raise Withheld(measuring.FEATURES_CUT_OFF, cause)
+        for time_s in span:
+            self._require_unbroken(Span(time_s, time_s))
+        return span.duration_s
+
+    def duration_s(self, span: Span) -> float:
+        if self.interval_s(span) <= 0:
+            raise unmeasurable("A phase takes no time")
+        return span.duration_s
+
+    def window(self, span: Span) -> slice:
+        """The samples of a span, all of which were recorded."""
+        if self.duration_s(span) < MIN_PHASE_S:
+            raise unmeasurable("A phase is too short")
+        self._require_unbroken(span)
+        return samples(*span)
+
+    def steps_between(self, start_s: float, end_s: float) -> int:
+        # Without regular strides there is no telling that the contacts are steps.
+        _ = self.strides
+        return int(np.count_nonzero((self.contacts_s >= start_s) & (self.contacts_s < end_s)))
+
+    def require_axis(self, axis: str) -> None:
+        if measuring.AXES_UNKNOWN.code in self._codes:
+            raise Withheld(measuring.FEATURES_NEED_AXES, "The body's axes are not known")
+        if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
+            raise Withheld(measuring.FEATURES_NEED_AXES, "Which way is forward is not known")
+
+    def _require_unbroken(self, span: Span) -> None:
+        if self.signal.in_gap[samples(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)].any():
+            cause = "Samples are missing for too long to be bridged"
+            raise Withheld(measuring.FEATURES_IN_GAP, cause)
+
+    @cached_property
+    def _codes(self) -> set[str]:
+        return {finding.code for finding in self.signal.findings}
+
+    @cached_property
+    def _unrecorded(self) -> dict[float, str]:
+        """The boundaries that are only the edge of the recording."""
+        boundaries = {}
+        for phase in filter(
+            self.segmentation.cut_off.__contains__, self.setup.protocol.phase_names
+        ):
+            start_s, end_s = span_of(self.segmentation, phase)
+            if len(self.setup.protocol.phases) == 1:
+                cause = f"The recording holds only part of {phase}"
+                boundaries |= {start_s: cause, end_s: cause}
+            elif start_s < self.signal.duration_s - end_s:
+                boundaries[start_s] = f"The recording starts during {phase}"
+            else:
+                boundaries[end_s] = f"The recording stops during {phase}"
+        return boundaries
+
+
+@dataclass(frozen=True)
+class PhaseSignal:
+    """The signal of StW, T1, T2, T3 or TtS."""
+
+    trial: Trial
+    name: FeaturePhase
+
+    @property
+    def span(self) -> Span:
+        return self.trial.spans[self.name]
+
+    @cached_property
+    def window(self) -> slice:
+        return self.trial.window(self.span)
+
+    @property
+    def turns(self) -> bool:
+        return SIGNAL_PHASES[self.name] != STAND_UP.name
+
+    @cached_property
+    def turn(self) -> Span:
+        """The part in which the person turns, which for TtS is not the whole."""
+        turn = span_of(self.trial.segmentation, SIGNAL_PHASES[self.name])
+        self.trial.window(turn)
+        return turn
+
+    @cached_property
+    def turn_deg(self) -> float:
+        """Positive to the left."""
+        return self.trial.signal.angle_deg(*self.turn)
+
+    @cached_property
+    def flexion_deg(self) -> float:
+        self.trial.require_axis("ap")
+        return float(np.ptp(self.trial.signal.pitch_deg[self.window]))
+
+    def channel(self, sensor: str, axis: str) -> Floats:
+        """The filtered samples, with a right turn mirrored into a left one."""
+        values = self.trial.filtered[sensor][self.window, AXES.index(axis)]
+        self.trial.require_axis(axis)
+        mirrored = self.turns and is_lateral(sensor, axis) and self.turn_deg < 0
+        return -values if mirrored else values

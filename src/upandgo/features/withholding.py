@@ -9,7 +9,7 @@ MAX_NAMES = 6
 
 
 class Withheld(Exception):
-    """Raised on asking for something that cannot be trusted. Whatever asked for it gets no value."""
+    """Raised on asking for what cannot be trusted. The feature that asked gets no value."""
 
     def __init__(self, kind: FindingKind, cause: str) -> None:
         super().__init__(kind, cause)

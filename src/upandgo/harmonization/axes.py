@@ -14,6 +14,7 @@ STEP_BAND_HZ = (1.0, 3.0)
 SWING_BAND_HZ = (0.4, 3.0)
 TRANSFER_BAND_HZ = (0.1, 0.6)
 TRANSFER_REACH_S = 8.0
+LEAN_AGAINST_S = 2.5
 # A cue starts to count at the first value, and is beyond doubt at the second.
 PENDULUM_CORRELATION = (0.3, 0.7)
 TRANSFER_SPEED_MPS = (0.06, 0.12)
@@ -22,6 +23,8 @@ SEATED_THIGH_DEG = (20.0, 35.0)
 SWING_SKEW = (0.1, 0.6)
 # The cues' summed trust, less that of any which contradict, that settles the direction.
 SURE = 0.5
+# Two trusted cues whose lines are 50 degrees apart settle nothing.
+CUES_CROSS = 0.77
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,12 @@ class _Motion:
         """The unit vector of `vector`'s part across the V axis."""
         return _unit(vector - (vector @ self.upright) * self.upright)
 
+    def main_line(self, vectors: Floats, weights: Floats) -> Floats:
+        """The unit vector across the V axis along which `vectors` are largest, of either sign."""
+        across = np.eye(3) - np.outer(self.upright, self.upright)
+        line: Floats = np.linalg.eigh(across @ (vectors.T * weights) @ vectors @ across)[1][:, -1]
+        return line
+
 
 def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placement) -> BodyAxes:
     """V is up in walking. Each cue to forward is a direction whose length is the trust in it."""
@@ -87,9 +96,12 @@ def _in_walking_posture(up: Floats, walking: Floats) -> Floats:
 
 def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
     pendulum, lean = _pendulum_cue(motion), _transfer_lean_cue(motion)
+    if pendulum @ lean < 0 and np.linalg.norm(lean) >= SURE:
+        # An odd gait can brake at another moment, but nobody rises from a chair leaning back.
+        pendulum = -pendulum
     forward = pendulum + lean
-    sure = np.linalg.norm(forward) >= SURE and pendulum @ lean > -0.1
-    return forward, bool(sure)
+    across = np.linalg.norm(np.cross(pendulum, lean))
+    return forward, bool(np.linalg.norm(forward) >= SURE and across < CUES_CROSS)
 
 
 def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
@@ -119,10 +131,15 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
     rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
     speed_mps = np.abs(rising_mps) * near_walking(motion.walking, TRANSFER_REACH_S)
     weights = speed_mps**3
-    lean = -weights @ motion.up / max(weights.sum(), 1e-12)
-    forward = motion.direction(lean)
-    trust = _trust(lean @ forward, TRANSFER_LEAN) * _trust(speed_mps.max(), TRANSFER_SPEED_MPS)
-    return forward * trust
+    posture = running_mean(motion.up, 0.5)
+    # People stand straighter than they walk. Against both sides at once, that is no lean.
+    now, reach = np.arange(len(posture)), round(LEAN_AGAINST_S * RATE_HZ)
+    before, after = (posture.take(now + way * reach, axis=0, mode="clip") for way in (-1, 1))
+    lean = weights @ ((before + after) / 2 - posture) / max(weights.sum(), 1e-12)
+    # The plane in which the trunk tips is a surer line than the lean, which a limp would skew.
+    line = motion.main_line(np.gradient(posture, axis=0), running_mean(speed_mps**2, 1.5))
+    trust = _trust(abs(lean @ line), TRANSFER_LEAN) * _trust(speed_mps.max(), TRANSFER_SPEED_MPS)
+    return line * float(np.sign(lean @ line) * trust)
 
 
 def _seated_thigh_cue(motion: _Motion) -> Floats:
@@ -137,10 +154,9 @@ def _seated_thigh_cue(motion: _Motion) -> Floats:
 
 def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
     """A direction in which the thigh swings, and the skew of its rate: forward is the faster."""
-    across = np.eye(3) - np.outer(motion.upright, motion.upright)
-    rate_dps = band_pass(motion.gyro_dps, *SWING_BAND_HZ) @ across
+    rate_dps = band_pass(motion.gyro_dps, *SWING_BAND_HZ)
     weights = motion.walking / motion.walking.sum()
-    hinge = np.linalg.eigh((rate_dps.T * weights) @ rate_dps)[1][:, -1]
+    hinge = motion.main_line(rate_dps, weights)
     swing_dps = rate_dps @ hinge
     skew = weights @ swing_dps**3 / max((weights @ swing_dps**2) ** 1.5, 1e-12)
     return np.cross(motion.upright, hinge), float(skew)

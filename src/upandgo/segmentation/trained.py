@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from upandgo.schemas.errors import UsageError
+from upandgo.schemas.spelling import id_key
 from upandgo.schemas.trial import TrialSetup
 
 
 def person_hash(salt: str, site: str, participant_id: str) -> str:
     """Stands for a person in a model file, which is passed around and must not list ids."""
-    return hashlib.sha256(json.dumps([salt, site, participant_id]).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps([salt, id_key(site), id_key(participant_id)]).encode()
+    ).hexdigest()
 
 
 @dataclass(frozen=True, kw_only=True)

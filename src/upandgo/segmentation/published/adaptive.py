@@ -1,4 +1,25 @@
-"""DOC"""
+"""TUG phases by thresholds that adapt to each trial (Rashid 2025).
+
+Envelopes of acceleration and rotation, against their median plus some median absolute deviations
+(MADs), give the window of movement. Turns are found by peak and by angle area, and the two largest
+are kept. Sitting down starts at a drop in acceleration and ends in rest. No gaps are left: whatever
+else lies in the window is walking.
+
+Departures from the paper:
+
+- Medians and MADs are taken over the movement and 10 s of rest, which is what the paper's
+  recordings hold. Over a recording of any other length, the thresholds would follow the waiting.
+- The thresholds say which stretches of movement belong to the test, and a stretch that tilts the
+  trunk by 20° belongs too. Each is followed out to rest, since a transfer starts and ends softly.
+- Turns are sought in the rate about gravity. In the length of the whole rotation, a transfer
+  outweighs a slow turn.
+- The paper gives no numbers for turns. Ours: 2 MADs for the first two thirds of the test and 2.25
+  after, as it has for acceleration; an area of 20° in a second; pieces 0.3 s apart are joined.
+- It does not say where rising ends. Here, it ends when the trunk has straightened from its lean.
+- Nor does it give the size of the drop. Here, it is the dip in acceleration under 1 Hz before the
+  impulse of landing.
+- Its walk from the last turn to the chair is no phase of our TUG, so it is left as a gap.
+"""
 
 from typing import Any
 
@@ -29,7 +50,7 @@ SHORTEST_TURN_S = 0.25
 # Candidates with less between them are one turn with a hesitation in it.
 HESITATION_S = 0.3
 # The trunk is upright again once this share of its forward lean is left.
-UPRIGHT_SHARE = 0.2
+UPRIGHT_SHARE = 0.05
 
 
 def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
@@ -78,5 +99,7 @@ def _rising(signal: BodySignal, start_s: float, turn_s: float) -> Span | None:
     if not pitch_deg.size:
         return None
     deepest = int(np.argmax(pitch_deg))
-    (upright,) = (pitch_deg[deepest:] < UPRIGHT_SHARE * pitch_deg[deepest]).nonzero()
+    lean_deg = pitch_deg[deepest:]
+    has_stopped = (np.diff(lean_deg, append=-np.inf) > 0) & (lean_deg < lean_deg[0] / 2)
+    (upright,) = (has_stopped | (lean_deg < UPRIGHT_SHARE * lean_deg[0])).nonzero()
     return span(sample(start_s), sample(start_s) + deepest + upright[0]) if upright.size else None

@@ -1,6 +1,7 @@
 """The envelopes of Rashid 2025, and its rules for the movement window and for sitting down.
 
-`adaptive` and the window classifiers share these, as they do in the paper.
+`adaptive` and the window classifiers share these, as they do in the paper. `forest` takes its
+movement window from here. `adaptive` lists the departures from the paper.
 """
 
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ REST_S = 5.0
 REST_ACC_MPS2 = 0.25
 REST_GYRO_DPS = 8.0
 REST_SHARE = 0.25
+# A slow transfer can stay under the thresholds, but tilts the sensor by more than this.
+TRANSFER_TILT_DEG = 20.0
 # A longer rest parts one movement from the next.
 LONGEST_PAUSE_S = 5.0
 # The descent is looked for in acceleration slower than a step.
@@ -77,8 +80,11 @@ def movement_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
     moving: Mask = (gyro[bout] > max(REST_GYRO_DPS, REST_SHARE * np.median(gyro[bout]))) | (
         acc[bout] > max(REST_ACC_MPS2, REST_SHARE * np.median(acc[bout]))
     )
+    pitch_deg = signal.pitch_deg[bout]
     moves = [
-        move for move in runs(moving, bridge_s=SEATED_S) if strong[move[0] : move[1] + 1].any()
+        (start, end)
+        for start, end in runs(moving, bridge_s=SEATED_S)
+        if strong[start : end + 1].any() or np.ptp(pitch_deg[start : end + 1]) > TRANSFER_TILT_DEG
     ]
     return span(first + moves[0][0], first + moves[-1][1]) if moves else None
 

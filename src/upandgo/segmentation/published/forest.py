@@ -1,4 +1,24 @@
-"""DOC"""
+"""L-test subtasks by six random forests (McCreath Frangakis 2024b).
+
+Each subtask has a forest of its own, which looks only at its share of the trial and at the best of
+82 features by ANOVA F. `upandgo.training.forest` learns the shares and searches the grid.
+
+Departures from the paper:
+
+- Pitch, roll and azimuth come from our orientation estimate, since there is no phone to supply
+  them. Azimuth starts at zero, and a trial that first turns right is mirrored, so that a model
+  does not depend on how the room lies.
+- Shares, and the time feature, are of the movement and not of the recording, which may hold
+  minutes of waiting. They are widened by 3% for people who were not in training.
+- A frame is classified every 0.04 s and not at every sample: nothing over 4 Hz is left.
+- The paper does not say how frames become boundaries. Here, a subtask is the one stretch over
+  which its forest's votes most outweigh those against.
+- One forest gives both ends of a subtask. The paper's Table 4 has separate settings for two ends.
+- The grid search keeps people apart, and a person left out has no part in the search that they
+  are judged with. The paper searches once, on everyone, which flatters the result.
+- The default grid is small, and fits on a sample of the frames. `--full-grid` is the paper's.
+- It may be trained for a pocket as well as for the lower back.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,23 @@
-"""DOC"""
+"""The segmentation of the instrumented L-test (Albites-Sanabria 2025).
+
+Transfers are Adamowicz's, turns El-Gohary's, and walking is from GSD A for a fast cohort or GSD B
+for a slow one. A state machine puts them in the protocol's order and settles their overlaps.
+Cadence is from CAD A or CAD B. All but the transfers and the state machine are mobgap's.
+
+Departures from the paper, which adapts the first two without saying how:
+
+- GSD A and B are mobgap's `GsdIluz` and `GsdIonescu`. CAD A and B are the nearest that it has:
+  `CadFromIcDetector` for regular and for impaired walking, on the steps of `IcdIonescu`.
+- Turns are sought in the rate about gravity. The sensor's own vertical axis leans with the trunk
+  in the turn before sitting, and would lose part of it.
+- Where mobgap's 0.5 Hz filter merges two turns, as on a path of 2 m, its cut-off is raised by steps
+  up to El-Gohary's 1.5 Hz. Spare pieces of a turn are joined to it, up to its nominal angle.
+- Of several rises and sittings, the pair with most turning between them is the test.
+- The state machine is given only in outline. Here, two overlapping events each give up half.
+- Cadence is averaged over the straight walks, like every other method's.
+
+`transfers` lists its departures from Adamowicz.
+"""
 
 import warnings
 from dataclasses import replace

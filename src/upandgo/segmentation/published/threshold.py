@@ -1,17 +1,39 @@
-"""DOC"""
+"""L-test subtasks by sliding-window thresholds (McCreath Frangakis 2024a).
+
+Signals are filtered at 4 Hz and seen through a window of 0.33 s. A subtask needs a change within
+the window above one threshold, and lasts while the window's standard deviation (SD) is above
+another. Thresholds move in steps of 10% until the search succeeds. The order is that of the paper's
+Table 2: rising; each turn, from a second after the subtask before; sitting down, from the end back.
+
+Departures from the paper:
+
+- Azimuth and pitch come from our orientation estimate, since there is no phone to supply them.
+- The walking baseline is four straight steps of the trial itself. The paper pools its participants,
+  and does not print the result.
+- The turns' thresholds are lowered together, until all four turns have about their angles. Lowered
+  for one turn at a time, they skip a slow corner and take the 180° turn for it.
+- SD thresholds are lowered too, or a slow subtask would never cross them. A transfer's are lowered
+  until they are crossed within a window of where the change was.
+- A turn starts where its SD crossed, even if the change crosses later. A lowered threshold is
+  crossed only at a slow turn's peak, which would halve the turn.
+- A subtask goes on through a lull of under half a second: slow people turn step by step, and the
+  trunk stops for a moment at a transfer's deepest lean.
+- Rising lasts at least 1 s, and a turn or sitting down 0.5 s. The text gives no such floors, but
+  the durations in Table 3 pile up at these.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from upandgo.features.filters import low_pass
+from upandgo.features.filters import low_pass, running_mean
+from upandgo.features.steps import detect_steps
 from upandgo.schemas.protocols import Phase
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import ML, BodySignal, Floats, Mask
+from upandgo.schemas.signals import ML, BodySignal, Floats, Mask, samples
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.runs import runs, sample, span
@@ -20,28 +42,28 @@ NAME = "threshold"
 CUTOFF_HZ = 4.0
 WINDOW = sample(0.33)
 STEP = 0.1
+# After so many steps down, a threshold is at a seventh and would take sway for a subtask.
+MOST_STEPS = 18
+PAUSE = sample(1.0)
 TURN_CHANGE_DEG = 35.0
 TURN_SD_DEG = 5.0
-PAUSE = sample(1.0)
-# In standard deviations above the walking mean: the change, then either pair of SD thresholds
-# for pitch and its rate.
+# In SDs above the walking mean: the change, then either pair of SD thresholds for pitch and rate.
 TRANSFER_CHANGE_SDS = 3
 TRANSFER_SD_SDS = ((5, 5), (6, 3))
-# No subtask in the paper's Table 3 is shorter.
-SHORTEST_TURN = sample(0.5)
-SHORTEST_TRANSFER = sample(1.0)
-# After so many steps of 10%, a threshold is at a seventh and would take sway for a subtask.
-MOST_STEPS = 18
+SHORTEST_RISE = sample(1.0)
+SHORTEST_SUBTASK = sample(0.5)
+HESITATION_S = 0.5
 # The turns are all there once each has this share of its nominal angle.
 WHOLE_TURN_SHARES = (0.6, 1.4)
-BASELINE = sample(2.2)
+BASELINE_STEPS = 4
+LONGEST_STEP_S = 2.0
 
 Samples = tuple[int, int]
 
 
 @dataclass(frozen=True)
 class _Windows:
-    """The change and the standard deviation of a signal in the window that ends at each sample."""
+    """The change and the SD of a signal in the window that ends at each sample."""
 
     change: Floats
     sd: Floats
@@ -49,28 +71,29 @@ class _Windows:
     @classmethod
     def of(cls, values: Floats) -> "_Windows":
         trailing = {"size": WINDOW, "origin": (WINDOW - 1) // 2, "mode": "nearest"}
-        variance = (
-            uniform_filter1d(values**2, **trailing) - uniform_filter1d(values, **trailing) ** 2
-        )
+        mean, mean_square = (uniform_filter1d(values**power, **trailing) for power in (1, 2))
         change = maximum_filter1d(values, **trailing) - minimum_filter1d(values, **trailing)
-        return cls(change, np.sqrt(variance.clip(0)))
+        return cls(change, np.sqrt((mean_square - mean**2).clip(0)))
 
 
 def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
-    phases = protocol.of_kind("turn")
     azimuth = low_pass(signal.heading_deg, CUTOFF_HZ, order=4)
     tilt = low_pass(np.column_stack([signal.pitch_deg, signal.gyro_dps[:, ML]]), CUTOFF_HZ, order=4)
-
-    turns = _turns(azimuth, phases)
-    events = {phase.name: span(*turn) for phase, turn in zip(phases, turns, strict=True)}
-    walking = _straight_walking(turns)
-    if rise := _transfer(tilt, walking, stop=turns[0][0]):
-        events["stand_up"] = span(*rise)
     last = len(tilt) - 1
-    backwards = slice(last - walking.stop, last - walking.start)
-    if sit := _transfer(tilt[::-1], backwards, stop=last - turns[-2][1] - PAUSE):
+    walking = _straight_walking(signal, setup)
+
+    rise = _transfer(tilt, walking, SHORTEST_RISE, stop=last)
+    if rise is None:
+        raise missed(NAME, ["stand_up"])
+    phases = protocol.of_kind("turn")
+    turns = _turns(azimuth, phases, rise[1] + PAUSE)
+    events = {phase.name: span(*turn) for phase, turn in zip(phases, turns, strict=True)}
+    events["stand_up"] = span(*rise)
+
+    backwards = slice(last + 1 - walking.stop, last + 1 - walking.start)
+    if sit := _transfer(tilt[::-1], backwards, SHORTEST_SUBTASK, stop=last - turns[-2][1] - PAUSE):
         events["sit_down"] = span(last - sit[1], last - sit[0])
     return [assemble(NAME, signal, protocol, events)]
 
@@ -80,79 +103,102 @@ def _lowered() -> Floats:
     return (1 - STEP) ** np.arange(MOST_STEPS + 1)
 
 
-def _turns(azimuth: Floats, phases: tuple[Phase, ...]) -> list[Samples]:
+def _straight_walking(signal: BodySignal, setup: TrialSetup) -> slice:
+    """Of the straighter half of all runs of four steps, the one with the median range of pitch."""
+    steps_s = detect_steps(signal, setup.placement)
+    walks = [
+        samples(steps_s[first], steps_s[first + BASELINE_STEPS])
+        for first in range(len(steps_s) - BASELINE_STEPS)
+        if np.diff(steps_s[first : first + BASELINE_STEPS + 1]).max() < LONGEST_STEP_S
+    ]
+    if not walks:
+        raise missed(NAME, ["the walks"], "it needs four steps in a row to set its thresholds")
+    course_deg, pitch_deg = running_mean(signal.heading_deg, 1.0), signal.pitch_deg
+    walks.sort(key=lambda walk: np.ptp(course_deg[walk]))
+    straight = sorted(walks[: (len(walks) + 1) // 2], key=lambda walk: np.ptp(pitch_deg[walk]))
+    return straight[(len(straight) - 1) // 2]
+
+
+def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Samples]:
+    """The first turns from the sample `first` on, under the highest thresholds that give all."""
     windows = _Windows.of(azimuth)
-    direction = np.sign(azimuth - np.r_[np.full(WINDOW, azimuth[0]), azimuth[:-WINDOW]])
-    nominal_deg = np.array([phase.nominal_deg for phase in phases])
+    before = np.r_[np.full(WINDOW, azimuth[0]), azimuth[:-WINDOW]]
     least, most = WHOLE_TURN_SHARES
     for share in _lowered():
-        turns = list(_crossings(azimuth, windows, direction, share))
-        angles_deg = np.array(
-            [azimuth[end] - azimuth[max(start - WINDOW, 0)] for start, end in turns]
-        )
-        for first in range(len(turns) - len(phases) + 1):
-            shares = np.abs(angles_deg[first : first + len(phases)]) / nominal_deg
-            if ((shares > least) & (shares < most)).all():
-                return turns[first : first + len(phases)]
+        turns: list[Samples] = []
+        searched_from = first
+        for start, end in _crossings(windows, np.sign(azimuth - before), share):
+            angle_deg = abs(azimuth[end] - before[start])
+            # Once the thresholds are low, the sway of a stride crosses them too.
+            if end <= searched_from or angle_deg < TURN_CHANGE_DEG:
+                continue
+            if not least < angle_deg / (phases[len(turns)].nominal_deg or 1) < most:
+                break
+            start = max(start, searched_from)
+            turns.append((start, max(end, start + SHORTEST_SUBTASK)))
+            if len(turns) == len(phases):
+                return turns
+            searched_from = turns[-1][1] + PAUSE
     raise missed(
         NAME,
         [phase.name for phase in phases],
-        "at no threshold does the azimuth show these in order",
+        f"at no threshold does the azimuth show these in order after {span(0, first)[1]:.1f} s",
     )
 
 
-def _crossings(
-    azimuth: Floats, windows: _Windows, direction: Floats, share: float
-) -> Iterator[Samples]:
+def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[Samples]:
     """Stretches above the SD threshold in which the change threshold is crossed."""
     above = windows.sd > share * TURN_SD_DEG
     stretches = sorted(
-        (start, end, side) for side in (1, -1) for start, end in runs(above & (direction == side))
+        (start, end, side)
+        for side in (1, -1)
+        for start, end in runs(above & (direction == side))
+        if windows.change[start : end + 1].max() > share * TURN_CHANGE_DEG
     )
     joined: list[list[int]] = []
     for start, end, side in stretches:
-        if windows.change[start : end + 1].max() < share * TURN_CHANGE_DEG:
-            continue
-        if joined and joined[-1][2] == side and start - joined[-1][1] < PAUSE // 2:
+        if joined and joined[-1][2] == side and start - joined[-1][1] < sample(HESITATION_S):
             joined[-1][1] = end
         else:
             joined.append([start, end, side])
-    for start, end, _ in joined:
-        if abs(azimuth[end] - azimuth[max(start - WINDOW, 0)]) >= TURN_CHANGE_DEG:
-            yield start, min(max(end, start + SHORTEST_TURN), len(azimuth) - 1)
+    return ((start, end) for start, end, _ in joined)
 
 
-def _straight_walking(turns: list[Samples]) -> slice:
-    """About two strides from the middle of the longest walk between two turns."""
-    start, end = max(((a[1], b[0]) for a, b in pairwise(turns)), key=lambda walk: walk[1] - walk[0])
-    spare = max(end - start - BASELINE, 0) // 2
-    return slice(start + spare, max(end - spare, start + WINDOW))
-
-
-def _transfer(tilt: Floats, walking: slice, stop: int) -> Samples | None:
+def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> Samples | None:
     """The first transfer before the sample `stop`. `tilt` holds pitch and its rate."""
     pitch, rate = (_Windows.of(column) for column in tilt.T)
+    stop = max(stop, 0)
 
     def over(values: Floats, sds: int, share: float) -> Mask:
-        above: Mask = values > share * (values[walking].mean() + sds * values[walking].std())
+        threshold = values[walking].mean() + sds * values[walking].std()
+        above: Mask = values[:stop] > share * threshold
         return above
 
     def varying(share: float) -> Mask:
-        pairs = [over(pitch.sd, a, share) | over(rate.sd, b, share) for a, b in TRANSFER_SD_SDS]
-        either: Mask = np.any(pairs, axis=0)
+        """For each pair of thresholds and each signal, where the SD is above it."""
+        return np.array(
+            [(over(pitch.sd, a, share), over(rate.sd, b, share)) for a, b in TRANSFER_SD_SDS]
+        )
+
+    def changing(share: float) -> Mask:
+        either: Mask = over(pitch.change, TRANSFER_CHANGE_SDS, share) | over(
+            rate.change, TRANSFER_CHANGE_SDS, share
+        )
         return either
 
-    for share in _lowered():
-        changing = over(pitch.change, TRANSFER_CHANGE_SDS, share)
-        (crossed,) = changing[: max(stop, 0)].nonzero()
-        if not crossed.size:
-            continue
-        (begun,) = varying(share)[crossed[0] : stop].nonzero()
-        if not begun.size:
-            continue
-        start = crossed[0] + begun[0]
-        for raised in share * (1 + STEP) ** np.arange(MOST_STEPS + 1):
-            (calm,) = (~varying(raised)[start + SHORTEST_TRANSFER : stop]).nonzero()
-            if calm.size:
-                return start, start + SHORTEST_TRANSFER + calm[0]
+    share = next((share for share in _lowered() if changing(share).any()), None)
+    if share is None:
+        return None
+    crossed = int(changing(share).argmax())
+    for lowered in share * _lowered():
+        begun = varying(lowered).all(axis=1).any(axis=0)[crossed : crossed + WINDOW]
+        if begun.any():
+            start = crossed + int(begun.argmax())
+            break
+    else:
+        return None
+    for raised in share * (1 + STEP) ** np.arange(MOST_STEPS + 1):
+        calm = runs(~varying(raised).any(axis=(0, 1))[start:], at_least_s=HESITATION_S)
+        if calm.size:
+            return start, start + max(calm[0, 0], shortest)
     return None

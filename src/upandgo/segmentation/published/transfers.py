@@ -2,6 +2,14 @@
 
 Peaks of slow wavelet power in the acceleration's length are candidates. Around each, vertical
 acceleration is integrated twice, and a move of over 0.125 m in under 4.5 s is a transfer.
+
+Departures, since that algorithm is for daily life and these transfers run into walking and turning:
+
+- The wavelet's coefficients keep their sign, which tells rising from sitting, and are summed from
+  0.3 Hz. Slower wavelets are longer than the rest at the ends of a short recording.
+- Where no still stretch is within 3 s, a second of walking stands for it, since the pelvis keeps
+  its mean height there.
+- A transfer reaches out to a still stretch less than 1 s away, to take in the trunk's lean.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,19 @@
-"""DOC"""
+"""TUG phases from a classifier of windows (Rashid 2025): a random forest, an SVM or XGBoost.
+
+Windows of a second are classed as standing up, walking or turning from 12 features. The phases are
+rebuilt from the classes in the test's order. The movement window and sitting down come from the
+rules of `adaptive`, as in the paper. `upandgo.training.windows` has the hyperparameters.
+
+Departures from the paper, besides those that `adaptive` lists for these rules:
+
+- Training windows overlap by half, but a trial is classified every 0.1 s. Steps of 0.5 s would
+  round a turn's duration by up to a third.
+- The paper merges equal labels and then enforces the order, by rules that it does not give. Here,
+  the phases are the likeliest path through the class probabilities in that order.
+- The histogram for entropy has 10 bins, and the SVM's probabilities are from Platt scaling; the
+  paper states neither.
+- It may learn from references, and so may be trained for a pocket, where the rules do not apply.
+"""
 
 from typing import Any
 

@@ -25,11 +25,11 @@ WRONG_TEST = FindingKind(
     "The recording holds another test than the declared one",
     "Move the file to the recordings of that test, or correct `test` in the settings (--test).",
 )
-WRONG_PLACEMENT = FindingKind(
-    "wrong_placement",
-    "error",
-    "The sensor was not worn at the declared place",
-    "Correct `placement` in the settings (--placement), or record the test again.",
+PLACEMENT_DOUBTFUL = FindingKind(
+    "placement_doubtful",
+    "warning",
+    "The sensor does not move as it would at the declared place",
+    "Check where it was worn, and correct `placement` in the settings (--placement).",
 )
 TEST_INCOMPLETE = FindingKind(
     "test_incomplete",

@@ -1,35 +1,48 @@
 """Segmentation guided by the protocol: place the whole sequence, then fit each boundary."""
 
+from dataclasses import replace
 from typing import Any
 
-from upandgo.schemas.findings import Rejected
-from upandgo.schemas.findings.segmenting import NO_WALKING, TEST_NOT_FOUND
+from upandgo.schemas.protocols import Placement
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import thigh, trunk
-from upandgo.segmentation.guided.bounds import refine
+from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
+from upandgo.segmentation.guided.calibration import OFFSETS_S
+from upandgo.segmentation.guided.doubts import doubts_about, signal_doubts
 from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.rotations import find_rotations
-from upandgo.segmentation.guided.search import find_chains
+from upandgo.segmentation.guided.verdict import other_walking, performances
 from upandgo.segmentation.guided.walking import find_steps
+
+_FIND_TRANSFERS = {"lower-back": trunk.find_transfers, "pocket": thigh.find_transfers}
 
 
 def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
-    steps_s, step_time_s = find_steps(signal, setup.placement)
-    if not len(steps_s):
-        raise Rejected(NO_WALKING.found("No steps were seen."))
-    site = thigh if setup.placement == "pocket" else trunk
-    moves = Moves(
+    protocol, placement = setup.protocol, setup.placement
+    moves = find_moves(signal, placement)
+    chains = performances(signal, moves, setup)
+    left_over = other_walking(moves, chains, protocol)
+    segmentations = []
+    for chain in chains:
+        landmarks = fit_landmarks(signal, moves, chain, placement)
+        found = lay_out(landmarks, protocol, placement, OFFSETS_S[placement], signal.duration_s)
+        steps_s = moves.steps_between(chain.start_s, chain.end_s)
+        doubts = doubts_about(moves, chain, setup) + signal_doubts(signal, steps_s, found, setup)
+        segmentations.append(replace(found, findings=(*doubts, *left_over)))
+    return segmentations
+
+
+def find_moves(signal: BodySignal, placement: Placement) -> Moves:
+    """The steps, rotations and transfers of a recording, whatever test it is said to be."""
+    steps_s, step_time_s = find_steps(signal, placement)
+    is_long_enough = signal.duration_s > 2 * step_time_s
+    return Moves(
         steps_s=steps_s,
         step_time_s=step_time_s,
-        rotations=find_rotations(signal.heading_deg, step_time_s),
-        transfers=site.find_transfers(signal, step_time_s),
+        rotations=find_rotations(signal.heading_deg, step_time_s) if is_long_enough else (),
+        transfers=_FIND_TRANSFERS[placement](signal, step_time_s) if is_long_enough else (),
         duration_s=signal.duration_s,
     )
-    chains = find_chains(moves, setup.protocol)
-    if not chains:
-        raise Rejected(TEST_NOT_FOUND.found(f"No {setup.protocol.label} was seen."))
-    chains = sorted(chains if setup.protocol.uses_chair else chains[:1], key=lambda c: c.start_s)
-    return [refine(signal, moves, chain, setup.protocol) for chain in chains]

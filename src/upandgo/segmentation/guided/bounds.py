@@ -1,48 +1,125 @@
 """From a chain of rough candidates to the phases' exact bounds."""
 
-from upandgo.schemas.protocols import Protocol
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from upandgo.schemas.protocols import Phase, Placement, Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
+from upandgo.segmentation.guided.calibration import Offsets
 from upandgo.segmentation.guided.moves import Moves
-from upandgo.segmentation.guided.ramp import fit_turn
-from upandgo.segmentation.guided.search import Chain
+from upandgo.segmentation.guided.search import Candidate, Chain, stray_cost
+from upandgo.segmentation.guided.turns import fit_turn
 
 SHORTEST_PHASE_S = 0.1
+# About the scatter of a turn's fitted shape, which the swing of a thigh widens.
+TURN_LEEWAY_S: dict[Placement, float] = {"lower-back": 0.1, "pocket": 0.3}
+# A thigh blurs the end of the last turn with the start of the descent, and each is a cue to the
+# other. They move towards each other by at most this.
+HANDOVER_S: dict[Placement, float] = {"lower-back": 0.0, "pocket": 0.2}
 
 
-def refine(signal: BodySignal, moves: Moves, chain: Chain, protocol: Protocol) -> Segmentation:
-    """Fit each boundary locally, and fill the walks in between."""
-    spans = []
-    for index, found in enumerate(chain.chosen):
-        span = (found.start_s, found.end_s)
+@dataclass(frozen=True)
+class Landmark:
+    """A phase as it is measured, before calibration. A walk's is its first or its last step."""
+
+    phase: Phase
+    start_s: float
+    end_s: float
+    angle_deg: float | None = None
+    cut_off: bool = False
+
+
+def fit_landmarks(
+    signal: BodySignal, moves: Moves, chain: Chain, placement: Placement
+) -> list[Landmark]:
+    """Fit each of a chain's candidates locally."""
+    landmarks = []
+    for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
         if found.rotations:
-            others = [c for c in chain.chosen if c.rotations]
-            low_s = max(
-                [span[0] - moves.step_time_s, 0, *(c.end_s for c in others if c.end_s <= span[0])]
+            free_s = _free_of_other_turns(moves, found)
+            turn = fit_turn(
+                signal.heading_deg,
+                found.rotations,
+                free_s,
+                moves.step_time_s,
+                TURN_LEEWAY_S[placement],
             )
-            high_s = min(
-                [
-                    span[1] + moves.step_time_s,
-                    signal.duration_s,
-                    *(c.start_s for c in others if c.start_s >= span[1]),
-                ]
-            )
-            span = fit_turn(signal.heading_deg, span, (low_s, high_s))
-        if index and not found.transfer and span[0] < spans[-1][1] + SHORTEST_PHASE_S:
-            span = (spans[-1][1] + SHORTEST_PHASE_S, span[1])
-        spans.append(span)
-    segments, index = [], 0
-    for number, phase in enumerate(protocol.phases):
-        if phase.kind == "walk":
-            index += number == 0
-            start_s, end_s = spans[index - 1][1], spans[index][0]
+            landmarks.append(Landmark(phase, turn.start_s, turn.end_s, turn.angle_deg))
         else:
-            (start_s, end_s), index = spans[index], index + 1
-        angle_deg = signal.angle_deg(start_s, end_s) if phase.kind == "turn" else None
+            cut_off = bool(found.transfer and found.transfer.cut_off)
+            landmarks.append(Landmark(phase, found.start_s, found.end_s, cut_off=cut_off))
+    return landmarks
+
+
+def lay_out(
+    landmarks: list[Landmark],
+    protocol: Protocol,
+    placement: Placement,
+    offsets_s: Offsets,
+    duration_s: float,
+) -> Segmentation:
+    """Calibrate the landmarks, keep them in order, and fill the walks in between."""
+    spans_s = np.array([(landmark.start_s, landmark.end_s) for landmark in landmarks])
+    for index, landmark in enumerate(landmarks):
+        early_s, late_s = offsets_s.get(landmark.phase.kind, (0.0, 0.0))
+        if landmark.phase.kind == "walk":
+            early_s = late_s = late_s if index else early_s
+        spans_s[index] += early_s, late_s
+    overlapping = [
+        index
+        for index, (before, after) in enumerate(pairwise(landmarks))
+        if (before.phase.kind, after.phase.kind) == ("turn", "sit")
+    ]
+    for index in overlapping:
+        apart_s = spans_s[index + 1, 0] - spans_s[index, 1]
+        pull_s = np.clip(apart_s / 2, -HANDOVER_S[placement], HANDOVER_S[placement])
+        spans_s[index, 1] += pull_s
+        spans_s[index + 1, 0] -= pull_s
+    if landmarks[0].cut_off:
+        spans_s[0, 0] = 0
+    if landmarks[-1].cut_off:
+        spans_s[-1, 1] = duration_s
+
+    # A walk's own landmarks are instants, so only one of their two times is a bound.
+    times_s = spans_s.ravel()
+    least_s = np.full(len(times_s) - 1, SHORTEST_PHASE_S)
+    for index, landmark in enumerate(landmarks):
+        if landmark.phase.kind == "walk":
+            least_s[2 * index] = 0
+    for index in overlapping:
+        least_s[2 * index + 1] = SHORTEST_PHASE_S - (spans_s[index, 1] - spans_s[index, 0])
+    spans_s = _in_order(times_s, least_s, duration_s).reshape(-1, 2).round(3)
+
+    segments, index = [], int(protocol.phases[0].kind == "walk")
+    for phase in protocol.phases:
+        if phase.kind == "walk":
+            start_s, end_s, angle_deg = spans_s[index - 1, 1], spans_s[index, 0], None
+        else:
+            (start_s, end_s), angle_deg = spans_s[index], landmarks[index].angle_deg
+            index += 1
         segments.append(Segment(phase.name, float(start_s), float(end_s), angle_deg))
-    cut_off = {
-        p.name
-        for p, c in zip(chain.landmarks, chain.chosen, strict=True)
-        if c.transfer and c.transfer.cut_off
-    }
-    return Segmentation(segments=tuple(segments), cut_off=frozenset(cut_off))
+    cut_off = frozenset(landmark.phase.name for landmark in landmarks if landmark.cut_off)
+    return Segmentation(segments=tuple(segments), cut_off=cut_off)
+
+
+def _in_order(times_s: np.ndarray, least_s: np.ndarray, duration_s: float) -> np.ndarray:
+    """Times inside the recording and at least `least_s` apart. Two that clash meet half-way."""
+    needed_s = np.append(0, np.cumsum(least_s))
+    slack_s = np.clip(times_s, 0, duration_s) - needed_s
+    ordered_s = (np.maximum.accumulate(slack_s) + np.minimum.accumulate(slack_s[::-1])[::-1]) / 2
+    in_order: np.ndarray = np.clip(ordered_s + needed_s, 0, duration_s)
+    return in_order
+
+
+def _free_of_other_turns(moves: Moves, turn: Candidate) -> tuple[float, float]:
+    others = [r for r in moves.rotations if stray_cost(r.angle_deg) and r not in turn.rotations]
+    ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
+    starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
+    reach_s = 2 * moves.step_time_s
+    return (
+        max([0, turn.start_s - reach_s, *ends_s]),
+        min([moves.duration_s, turn.end_s + reach_s, *starts_s]),
+    )

@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from upandgo.features.filters import running_mean
+from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation, extent
 
@@ -27,8 +27,7 @@ def find_rotations(heading_deg: Floats, step_time_s: float) -> tuple[Rotation, .
 
 def _to_one_side(course_deg: Floats, rate_dps: Floats, side: int) -> list[Rotation]:
     rate_dps = np.maximum(side * rate_dps, 0)
-    peaks, shape = find_peaks(np.pad(rate_dps, 1), height=SLOWEST_DPS, prominence=0)
-    peaks = peaks[shape["prominences"] > DIP_SHARE * shape["peak_heights"]] - 1
+    peaks = _distinct_peaks(rate_dps)
     dips = [a + int(np.argmin(rate_dps[a:b])) for a, b in pairwise(peaks)]
     found = []
     for peak, (low, high) in zip(peaks, pairwise([0, *dips, len(rate_dps) - 1]), strict=False):
@@ -40,3 +39,16 @@ def _to_one_side(course_deg: Floats, rate_dps: Floats, side: int) -> list[Rotati
             angle_deg = side * float(turned_deg[-1])
             found.append(Rotation(first / RATE_HZ, last / RATE_HZ, angle_deg, middle / RATE_HZ))
     return found
+
+
+def _distinct_peaks(rate_dps: Floats) -> list[int]:
+    """Of neighbouring peaks with no real dip between them, only the highest."""
+    maxima = local_maxima(np.pad(rate_dps, 1)) - 1
+    peaks: list[int] = []
+    for peak in maxima[rate_dps[maxima] > SLOWEST_DPS].tolist():
+        lower_dps = min(rate_dps[peak], rate_dps[peaks[-1]]) if peaks else np.inf
+        if not peaks or rate_dps[peaks[-1] : peak].min() < (1 - DIP_SHARE) * lower_dps:
+            peaks.append(peak)
+        elif rate_dps[peak] > rate_dps[peaks[-1]]:
+            peaks[-1] = peak
+    return peaks

@@ -14,8 +14,11 @@ from upandgo.schemas.signals import Floats
 from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
 from upandgo.segmentation.guided.walking import LONGEST_STEP, bouts
 
-# A rotation counts as a turn between these shares of the turn's nominal angle.
-TURN_SHARES = (0.42, 1.65)
+# A turn may miss its nominal angle by this much, or by this share of it if that is more.
+# One without a range, as before a chair, may be finished in the seat and so miss by more.
+ANGLE_SLACK_DEG = 52.0
+ANGLE_SLACK_SHARE = 0.42
+FREE_ANGLE_SLACK_SHARE = 0.6
 # A path may bend by the first angle at no cost; leaving the second unexplained costs 1.
 STRAY_DEG = (20.0, 70.0)
 LONGEST_PAUSE_IN_TURN_S = 30.0
@@ -25,6 +28,8 @@ SKIPPED_TRANSFER = 2.0
 STANDING_PER_S = 0.03
 WALK_WITHOUT_STEPS = 1.0
 ALL_STEPS = -1.0
+STOP = 0.25
+DEAREST_TURN = 2.0
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,7 @@ class Chain:
 
     landmarks: tuple[Phase, ...]
     chosen: tuple[Candidate, ...]
+    cost: float
 
     @property
     def start_s(self) -> float:
@@ -86,8 +92,9 @@ def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     while windows:
         low_s, high_s = windows.pop()
         free = [[c for c in layer if low_s < c.core_s[0] < high_s] for layer in layers]
-        if all(free) and (chosen := _cheapest(moves, free, walks)):
-            chains.append(Chain(tuple(landmarks), chosen))
+        if all(free) and (best := _cheapest(moves, free, walks)):
+            chosen, cost = best
+            chains.append(Chain(tuple(landmarks), chosen, cost))
             windows += [(low_s, chosen[0].core_s[0]), (chosen[-1].core_s[1], high_s)]
     return chains
 
@@ -98,7 +105,7 @@ def stray_cost(angle_deg: float) -> float:
 
 def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
     if phase.kind == "turn":
-        return _turns(moves, phase.nominal_deg or 180)
+        return _turns(moves, phase)
     return [
         Candidate(transfer.start_s, transfer.end_s, 1 - transfer.clarity, transfer=transfer)
         for transfer in moves.transfers
@@ -106,8 +113,11 @@ def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
     ]
 
 
-def _turns(moves: Moves, nominal_deg: float) -> list[Candidate]:
+def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
     """Every run of rotations that adds up to about the angle. A turn may pause, but not walk on."""
+    nominal_deg = phase.nominal_deg or 180
+    slack_share = ANGLE_SLACK_SHARE if phase.range_deg else FREE_ANGLE_SLACK_SHARE
+    slack_deg = max(ANGLE_SLACK_DEG, slack_share * nominal_deg)
     found = []
     for index, first in enumerate(moves.rotations):
         parts: tuple[Rotation, ...] = ()
@@ -117,14 +127,14 @@ def _turns(moves: Moves, nominal_deg: float) -> list[Candidate]:
                 pause_s = (parts[-1].end_s, rotation.start_s)
                 cost += STEP_IN_PAUSE * len(moves.steps_between(*pause_s))
                 cost += STANDING_PER_S * (pause_s[1] - pause_s[0])
-                if pause_s[1] - pause_s[0] > LONGEST_PAUSE_IN_TURN_S or cost > 2:
+                if pause_s[1] - pause_s[0] > LONGEST_PAUSE_IN_TURN_S or cost > DEAREST_TURN:
                     break
             parts, angle_deg = (*parts, rotation), angle_deg + rotation.angle_deg
-            share = abs(angle_deg) / nominal_deg
+            miss_deg = abs(abs(angle_deg) - nominal_deg)
             if rotation.angle_deg * first.angle_deg < 0:
                 cost += stray_cost(2 * rotation.angle_deg)
-            elif TURN_SHARES[0] <= share <= TURN_SHARES[1]:
-                misfit = ((share - 1) / 0.4) ** 2
+            elif miss_deg <= slack_deg and angle_deg * first.angle_deg > 0:
+                misfit = (miss_deg / slack_deg) ** 2
                 found.append(Candidate(first.start_s, rotation.end_s, cost + misfit, parts))
     return found
 
@@ -142,7 +152,7 @@ def _walk_ends(moves: Moves, end: int) -> list[Candidate]:
 
 def _cheapest(
     moves: Moves, layers: list[list[Candidate]], walks: list[bool]
-) -> tuple[Candidate, ...]:
+) -> tuple[tuple[Candidate, ...], float] | None:
     def earned(times_s: list[float]) -> Floats:
         return ALL_STEPS * np.searchsorted(moves.steps_s, times_s) / max(len(moves.steps_s), 1)
 
@@ -154,11 +164,11 @@ def _cheapest(
         total = through.min(axis=0) + [c.cost for c in after]
     total = total + earned([c.end_s for c in layers[-1]])
     if not np.isfinite(total.min()):
-        return ()
+        return None
     picks = [int(total.argmin())]
     for best in reversed(best_before):
         picks.insert(0, int(best[picks[0]]))
-    return tuple(layer[pick] for layer, pick in zip(layers, picks, strict=True))
+    return tuple(layer[pick] for layer, pick in zip(layers, picks, strict=True)), total.min()
 
 
 def _link_costs(
@@ -184,6 +194,11 @@ def _link_costs(
     standing_s = to_s - from_s[:, None] - (steps + LONGEST_STEP) * moves.step_time_s
     costs += STANDING_PER_S * np.maximum(standing_s, 0)
     costs += WALK_WITHOUT_STEPS * (steps == 0) if is_walk else STEP_IN_PAUSE * steps
+    if is_walk:
+        stops_s = np.array([bout[-1] for bout in bouts(moves.steps_s, moves.step_time_s)])
+        resumes_s = np.array([bout[0] for bout in bouts(moves.steps_s, moves.step_time_s)])
+        stops = np.searchsorted(resumes_s[1:], to_s, "right")
+        costs += STOP * np.maximum(stops - np.searchsorted(stops_s[:-1], from_s)[:, None], 0)
     in_order = core_from_s[:, None] < core_to_s
     if not is_walk:
         # The descent may be half done before the turn is.

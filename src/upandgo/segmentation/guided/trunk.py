@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 
 from upandgo.features.filters import running_mean
+from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
 from upandgo.segmentation.guided.moves import Transfer, extent
@@ -14,7 +14,13 @@ from upandgo.segmentation.guided.moves import Transfer, extent
 SLOWEST_MPS = 0.04
 # Evidence starts to count at the first value, and is complete at the second.
 HEIGHT_M = (0.05, 0.2)
-BOW_DEG = (4.0, 15.0)
+BOW_DEG = (2.0, 12.0)
+# A bow this deep may be a transfer though no change of height shows: one that is very slow, or
+# that the recording cuts off.
+LONE_BOW_DEG = 15.0
+LONE_BOW_CLARITY = 0.2
+# A move that has less rest than this beside it may go on beyond the recording.
+LEAST_REST_S = 0.1
 PITCH_SMOOTHING_S = 0.1
 # A move lasts while its speed is above this share of its peak.
 EDGE_SHARE = 0.12
@@ -36,49 +42,82 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ..
     speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
     trunk = _Trunk(pitch_deg, np.gradient(pitch_deg) * RATE_HZ, speed_mps)
     level_mps = running_mean(speed_mps, step_time_s)
-    found = []
-    for way in (1, -1):
-        speed = way * level_mps
-        peaks = find_peaks(np.pad(speed, 1), height=SLOWEST_MPS)[0] - 1
-        taken = np.zeros(len(speed), dtype=bool)
-        for peak in peaks[np.argsort(-speed[peaks])]:
-            first, last = extent(speed, peak, EDGE_SHARE * speed[peak])
-            if taken[first : last + 1].any():
-                continue
+    found = [
+        transfer
+        for way in (1, -1)
+        for first, peak, last in _humps(way * level_mps, SLOWEST_MPS, EDGE_SHARE)
+        if (transfer := _from_height(trunk, way, first, peak, last, way * level_mps))
+    ]
+    for _, deepest, _ in _humps(pitch_deg, LONE_BOW_DEG, 0.5):
+        if not any(t.start_s <= deepest / RATE_HZ <= t.end_s for t in found):
+            found += _from_bow(trunk, deepest)
+    return tuple(sorted(found, key=lambda transfer: transfer.middle_s))
+
+
+def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:
+    """The first, the highest and the last sample of each hump."""
+    peaks = local_maxima(np.pad(values, 1)) - 1
+    peaks = peaks[values[peaks] > lowest]
+    taken = np.zeros(len(values), dtype=bool)
+    humps = []
+    for peak in peaks[np.argsort(-values[peaks])].tolist():
+        if not taken[peak]:
+            first, last = extent(values, peak, edge_share * values[peak])
+            if not taken[first : last + 1].any():
+                humps.append((first, peak, last))
             taken[first : last + 1] = True
-            height_m = speed[first : last + 1].sum() / RATE_HZ
-            if height_m > HEIGHT_M[0]:
-                found.append(_transfer(trunk, way, first, int(peak), last, height_m))
-    return tuple(sorted((t for t in found if t.clarity > 0), key=lambda t: t.middle_s))
+    return humps
+
+
+def _from_height(
+    trunk: _Trunk, way: int, first: int, peak: int, last: int, level_mps: Floats
+) -> Transfer | None:
+    height_m = level_mps[first : last + 1].sum() / RATE_HZ
+    if height_m <= HEIGHT_M[0]:
+        return None
+    reach = last - first
+    low = max(first - reach // 4, 0)
+    deepest = low + int(np.argmax(trunk.pitch_deg[low : last + reach // 4 + 1]))
+    bow_from, bow_to = _bow(trunk, deepest, reach)
+    bow_deg = trunk.pitch_deg[deepest] - trunk.pitch_deg[[bow_from, bow_to]].min()
+    clarity = np.interp(height_m, HEIGHT_M, (0, 1)) * np.interp(bow_deg, BOW_DEG, (0, 1))
+    move_from, move_to = _edge(way * trunk.speed_mps, first, last)
+    span = min(bow_from, move_from), max(bow_to, move_to)
+    return _transfer(trunk, way > 0, span, peak, deepest, float(clarity)) if clarity else None
+
+
+def _from_bow(trunk: _Trunk, deepest: int) -> list[Transfer]:
+    """The bow as a rise and as a descent: only its place in the test can tell which it is."""
+    first, last = extent(trunk.pitch_deg, deepest, trunk.pitch_deg[deepest] / 2)
+    span = _bow(trunk, deepest, last - first + round(RATE_HZ / 2))
+    return [
+        _transfer(trunk, rising, span, deepest, deepest, LONE_BOW_CLARITY)
+        for rising in (True, False)
+    ]
+
+
+def _bow(trunk: _Trunk, deepest: int, reach: int) -> tuple[int, int]:
+    """Where the trunk starts to lean forward, and where it has come back."""
+    rate_dps = trunk.pitch_rate_dps
+    start = _edge(rate_dps, max(deepest - reach, 0), deepest)[0]
+    return start, _edge(-rate_dps, deepest, deepest + reach)[1]
 
 
 def _transfer(
-    trunk: _Trunk, way: int, first: int, peak: int, last: int, height_m: float
+    trunk: _Trunk, rising: bool, span: tuple[int, int], middle: int, deepest: int, clarity: float
 ) -> Transfer:
-    pitch_deg, rate_dps = trunk.pitch_deg, trunk.pitch_rate_dps
-    reach = last - first
-    low, high = max(first - reach // 4, 0), min(last + reach // 4, len(pitch_deg) - 1)
-    deepest = low + int(np.argmax(pitch_deg[low : high + 1]))
-    bow_from = _edge(rate_dps, max(deepest - reach, 0), deepest)[0]
-    bow_to = _edge(-rate_dps, deepest, min(deepest + reach, len(pitch_deg) - 1))[1]
-    bow_deg = pitch_deg[deepest] - min(pitch_deg[bow_from], pitch_deg[bow_to])
-    move_from, move_to = _edge(way * trunk.speed_mps, first, last)
-    attempts = 1
-    if way > 0:
-        start, end = min(bow_from, move_from), max(bow_to, move_to)
-        while (earlier := _earlier_attempt(trunk, start, deepest)) is not None:
-            start, attempts = earlier, attempts + 1
-    else:
-        start, end = min(bow_from, move_from), max(bow_to, move_to)
-    clarity = np.interp(height_m, HEIGHT_M, (0, 1)) * np.interp(bow_deg, BOW_DEG, (0, 1))
+    (start, end), attempts = span, 1
+    while rising and (earlier := _earlier_attempt(trunk, start, deepest)) is not None:
+        start, attempts = earlier, attempts + 1
+    rest = start if rising else len(trunk.pitch_deg) - 1 - end
     return Transfer(
-        rising=way > 0,
+        rising=rising,
         start_s=start / RATE_HZ,
         end_s=end / RATE_HZ,
-        middle_s=peak / RATE_HZ,
-        clarity=float(clarity),
+        middle_s=middle / RATE_HZ,
+        clarity=clarity,
         attempts=attempts,
-        cut_off=start == 0 if way > 0 else end == len(pitch_deg) - 1,
+        cut_off=rest < LEAST_REST_S * RATE_HZ,
     )
 
 
@@ -94,7 +133,7 @@ def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:
     low = max(start - round(RETRY_WITHIN_S * RATE_HZ), 0)
     back = low + int(np.argmin(rate_dps[low : start + 1]))
     top, bottom = extent(-rate_dps, back, 0)
-    needed_deg = max(RETRY_SHARE * (pitch_deg[deepest] - pitch_deg[start]), BOW_DEG[1])
+    needed_deg = max(RETRY_SHARE * (pitch_deg[deepest] - pitch_deg[start]), LONE_BOW_DEG)
     if pitch_deg[top] - pitch_deg[bottom] < needed_deg:
         return None
     earlier = _edge(rate_dps, max(top - round(RETRY_WITHIN_S * RATE_HZ), 0), top)[0]

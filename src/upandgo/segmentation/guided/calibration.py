@@ -1,0 +1,17 @@
+"""The only constants that are fitted to references: an offset for each kind of bound.
+
+`validation/calibration.py` fits them again, and scores them with each person left out.
+"""
+
+from collections.abc import Mapping
+
+from upandgo.schemas.protocols import PhaseKind, Placement
+
+# Seconds added to the start and to the end of a phase of each kind.
+Offsets = Mapping[PhaseKind, tuple[float, float]]
+
+OFFSETS_S: dict[Placement, Offsets] = {
+    # No real transfer at the lower back has a reference, so those are left as they are measured.
+    "lower-back": {"turn": (0.05, -0.07), "walk": (-0.2, 0.1)},
+    "pocket": {"rise": (0.22, 0.2), "turn": (0.28, -0.28), "sit": (0.0, 0.25)},
+}

@@ -1,0 +1,155 @@
+"""Whether a chain is a performance of the test, and what about it a person should check."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from upandgo.schemas.findings import Finding, segmenting
+from upandgo.schemas.protocols import Protocol
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.narration import in_words
+from upandgo.segmentation.guided.search import Chain, stray_cost
+
+# In the search's costs: one stray turn of 80 degrees, or two of 50.
+MOST_STRAY_COST = 1.2
+NOTABLE_STRAY_DEG = 40.0
+CLEAR = 0.5
+FEWEST_STEPS = 4
+# The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
+UNEVEN_WAYS = 0.5
+HALF_A_TEST = 0.4
+# The two ways may differ by this many steps in any case: the transfers and turns take some.
+SPARE_STEPS = 4
+LONGEST_STEP_M = 1.2
+LONG_STOP_S = 5.0
+# From one step to the next a thigh's pitch changes by more than the first, a trunk's by less
+# than the second.
+SWING_DEG = (2.5, 12.0)
+
+
+def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
+    """Whether the chain holds the test's walking, and leaves no large move unexplained."""
+    rotations, transfers = strays(moves, chain)
+    if sum(stray_cost(rotation.angle_deg) for rotation in rotations) > MOST_STRAY_COST:
+        return False
+    if any(transfer.clarity > CLEAR for transfer in transfers):
+        return False
+    if not protocol.of_kind("walk"):
+        return True
+    legs = _steps_by_leg(moves, chain, protocol)
+    # With no chair to come back to, only the steps tell that the way back was finished.
+    unfinished = not protocol.uses_chair and _uneven(legs, protocol, HALF_A_TEST)
+    return sum(legs) >= FEWEST_STEPS and min(legs) > 0 and not unfinished
+
+
+def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
+    """The moves between the chain's phases that belong to none of them."""
+    low_s, high_s = chain.chosen[0].core_s[0], chain.chosen[-1].core_s[1]
+    turned = {rotation for found in chain.chosen for rotation in found.rotations}
+    seats = [found for found in chain.chosen if found.transfer]
+
+    def is_free(time_s: float) -> bool:
+        return low_s < time_s < high_s and not any(s.start_s <= time_s <= s.end_s for s in seats)
+
+    return (
+        [r for r in moves.rotations if low_s < r.middle_s < high_s and r not in turned],
+        [transfer for transfer in moves.transfers if is_free(transfer.middle_s)],
+    )
+
+
+def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
+    """The longest time with no step between two of the chain's phases."""
+    stops = [(0.0, 0.0)]
+    for before, after in pairwise(chain.chosen):
+        steps_s = moves.steps_between(before.end_s, after.start_s)
+        stops += pairwise([before.end_s, *steps_s, after.start_s])
+    return max(stops, key=lambda stop: stop[1] - stop[0])
+
+
+def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+    """What does not fit the protocol, in a performance that counts."""
+    findings = []
+    rotations, transfers = strays(moves, chain)
+    odd: list[Rotation | Transfer] = [r for r in rotations if abs(r.angle_deg) > NOTABLE_STRAY_DEG]
+    odd += {t.middle_s: t for t in transfers if t.clarity >= CLEAR / 2.5}.values()
+    if odd:
+        seen = ", ".join(f"{in_words(move)} at {move.middle_s:.1f} s" for move in odd)
+        findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
+
+    start_s, end_s = longest_stop(moves, chain)
+    if end_s - start_s > LONG_STOP_S:
+        message = f"No step was seen from {start_s:.1f} s to {end_s:.1f} s."
+        findings.append(segmenting.LONG_STOP.found(message))
+
+    for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
+        if (seat := found.transfer) and seat.clarity < CLEAR and not seat.cut_off:
+            message = f"{phase.name} rests on a faint change of posture at {seat.middle_s:.1f} s."
+            findings.append(segmenting.TRANSFER_UNCLEAR.found(message))
+        if seat and seat.attempts > 1:
+            message = f"{phase.name} includes {seat.attempts} attempts, from the first one on."
+            findings.append(segmenting.SEVERAL_ATTEMPTS.found(message))
+    return findings + _path_doubts(moves, chain, setup)
+
+
+def signal_doubts(
+    signal: BodySignal, steps_s: Floats, found: Segmentation, setup: TrialSetup
+) -> list[Finding]:
+    """What in the signal itself weakens the bounds."""
+    findings = []
+    unseen = [
+        segment.phase
+        for segment in found.segments
+        if signal.in_gap[[round(segment.start_s * RATE_HZ), round(segment.end_s * RATE_HZ)]].any()
+    ]
+    if unseen:
+        message = f"Samples are missing at a bound of {', '.join(unseen)}."
+        findings.append(segmenting.BOUNDARY_IN_GAP.found(message))
+    if len(steps_s) >= FEWEST_STEPS:
+        pitches_deg = np.interp(steps_s, signal.time_s, signal.pitch_deg)
+        swing_deg = np.median(np.abs(np.diff(pitches_deg)))
+        in_pocket = setup.placement == "pocket"
+        if swing_deg < SWING_DEG[0] if in_pocket else swing_deg > SWING_DEG[1]:
+            message = (
+                f"The placement is given as {setup.placement}, but the sensor tilts by "
+                f"{swing_deg:.0f}° with each step, as on the {'trunk' if in_pocket else 'thigh'}."
+            )
+            findings.append(segmenting.PLACEMENT_DOUBTFUL.found(message))
+    return findings
+
+
+def _path_doubts(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+    protocol = setup.protocol
+    if not protocol.of_kind("walk"):
+        return []
+    legs = _steps_by_leg(moves, chain, protocol)
+    if _uneven(legs, protocol, UNEVEN_WAYS):
+        out, back = sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])
+        message = f"The way out took {out} steps, and the way back {back}."
+        return [segmenting.PATH_MISMATCH.found(message)]
+    steps = len(moves.steps_between(chain.start_s, chain.end_s))
+    if setup.path_m and protocol.distance_m(setup.path_m) > (steps + 1) * LONGEST_STEP_M:
+        message = f"{steps} steps cannot cover the {protocol.distance_m(setup.path_m):g} m path."
+        return [segmenting.PATH_MISMATCH.found(message)]
+    return []
+
+
+def _steps_by_leg(moves: Moves, chain: Chain, protocol: Protocol) -> list[int]:
+    """The steps of each walk, from the middle of the move before it to that of the next."""
+    places = [protocol.phases.index(phase) for phase in chain.landmarks]
+    return [
+        len(moves.steps_between(before.core_s[1], after.core_s[0]))
+        for (before, after), (low, high) in zip(
+            pairwise(chain.chosen), pairwise(places), strict=True
+        )
+        if any(phase.kind == "walk" for phase in protocol.phases[low : high + 1])
+    ]
+
+
+def _uneven(legs: list[int], protocol: Protocol, share: float) -> bool:
+    if protocol.passes != 2 or len(legs) % 2:
+        return False
+    fewer, more = sorted([sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])])
+    return fewer < share * more and more - fewer > SPARE_STEPS

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tests.reports.pages import Page
 from upandgo.reports.build import write_reports
 from upandgo.reports.folder import digest_of
 from upandgo.schemas.features import FEATURES
@@ -144,6 +145,30 @@ class Published:
     def copy_to(self, folder):
         return Published(shutil.copytree(self.folder, folder))
 
-    def sql(self, sql, *parameters):
+    def page(self, name):
+        return Page(self.reports / f"{name}.html")
+
+    def recording(self, participant_id):
+        """The name of the page of a person's first trial."""
+        first = "SELECT recording_id FROM recordings WHERE participant_id = ? ORDER BY visit, trial"
+        return f"recordings/{self.sql(first, participant_id)[0][0]}"
+
+    def files(self):
+        """Each file's identity on disk, which changes when it is written again."""
+        paths = (path for path in self.reports.rglob("*") if path.is_file())
+        return {
+            path.relative_to(self.reports).as_posix(): (path.stat().st_ino, path.stat().st_mtime_ns)
+            for path in paths
+        }
+
+    def redrawn(self):
+        before = self.files()
+        return {name for name, now in self.write().files().items() if now != before.get(name)}
+
+    def change(self, sql, *parameters):
         with duckdb.connect(self.folder / "warehouse.duckdb") as connection:
+            connection.execute(sql, parameters)
+
+    def sql(self, sql, *parameters):
+        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
             return connection.execute(sql, parameters).fetchall()

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
@@ -47,7 +48,6 @@ def _environment() -> Environment:
         loader=FileSystemLoader(_HERE / "templates"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
     )
@@ -64,7 +64,8 @@ def _environment() -> Environment:
 
 
 def render(template: str, context: Mapping[str, Any]) -> str:
-    return _environment().get_template(template).render(context)
+    # Jinja's own trimming would also join sentences that end a line with a tag.
+    return re.sub(r"\n\n+", "\n", _environment().get_template(template).render(context)).lstrip()
 
 
 @cache

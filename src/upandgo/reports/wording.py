@@ -150,4 +150,4 @@ def feature_phase_label(phase: str) -> str:
 
 def with_code(sentence: str) -> Markup:
     """One of our own sentences, with what it has between backticks set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))

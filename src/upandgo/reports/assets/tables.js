@@ -95,6 +95,7 @@
       heading.append(element("button", { type: "button", title: "Sort", onclick }, ...heading.childNodes));
     });
     filter.oninput = refresh;
+    filter.hidden = original.length < 2;
     more.onclick = () => {
       showAll = !showAll;
       refresh();
@@ -139,6 +140,11 @@
     document.querySelector(".masthead nav").remove();
     document.querySelectorAll('a[href^="../"]').forEach((link) => link.removeAttribute("href"));
   };
+
+  // On paper nothing unfolds, and a site needs to see which files a problem is in.
+  addEventListener("beforeprint", () => {
+    for (const folded of document.querySelectorAll("details:has(.problem), .problem details")) folded.open = true;
+  });
 
   unlinkIfMoved();
   document.querySelectorAll(".table").forEach(enliven);

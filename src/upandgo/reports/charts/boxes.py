@@ -38,7 +38,7 @@ def fences(quartiles: tuple[float, float, float]) -> tuple[float, float]:
 class BoxPlot(Chart):
     unit: str
     boxes: list[Box]
-    margins_px = (56, 40, 22)
+    margins_px = (56, 32, 22)
 
     def draw(self, axes: Axes) -> None:
         points = []
@@ -54,7 +54,7 @@ class BoxPlot(Chart):
             ]
             above = axes.get_xaxis_transform()
             axes.text(place, 1.02, box.mark, transform=above, ha="center", color=INK, size=13)
-        draw_points(axes, points, size_px=4)
+        draw_points(axes, points, size_px=4.5)
         values = [v for box in self.boxes for v in (*box.values, *(p.y for p in box.outliers))]
         scale_values(axes, values, self.unit)
         labels = [box.label for box in self.boxes]

@@ -90,7 +90,7 @@ def _attached(output: OutputFolder) -> Iterator[Connection]:
 
 def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
     """Add rows to a table. A key that the table lacks is ignored; a missing one is null."""
-    schema = connection.execute(f"SELECT * FROM {table} LIMIT 0").to_arrow_table().schema
+    schema = connection.sql(f"SELECT * FROM {table} LIMIT 0").to_arrow_table().schema
     insert_frame(connection, table, pa.Table.from_pylist(list(rows), schema=schema))
 
 

@@ -52,7 +52,7 @@ def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> 
 def _run(connection: Connection, analysis: Analysis, study: Study, map_jobs: Map) -> None:
     # Through Arrow, so that text stays in compact columns and not as a million Python strings.
     frames = {
-        name: connection.execute(sql).to_arrow_table().to_pandas()
+        name: connection.sql(sql).to_arrow_table().to_pandas()
         for name, sql in analysis.inputs.items()
     }
     results = analysis.run(frames, study, map_jobs)

@@ -40,7 +40,7 @@ def _unique(*columns: str) -> Expectation:
     description = f"No two rows share {', '.join(columns)}"
     if len(columns) == 1:
         return gxe.ExpectColumnValuesToBeUnique(column=columns[0], description=description)
-    return gxe.ExpectCompoundColumnsToBeUnique(column_list=columns, description=description)
+    return gxe.ExpectCompoundColumnsToBeUnique(column_list=list(columns), description=description)
 
 
 def _given(column: str, description: str) -> Expectation:

@@ -35,13 +35,6 @@ _TABLES = {
     "reference_segments": "recording_id TEXT, phase TEXT, start_s DOUBLE, end_s DOUBLE",
     "reference_features": "recording_id TEXT, feature TEXT, value DOUBLE, source TEXT",
 }
-_VISIT_FEATURES = """
-    CREATE VIEW visit_features AS
-    SELECT site, participant_id, visit, visit_order, cohort, test, placement, path_m, feature,
-           median(value) AS value
-    FROM features JOIN recordings USING (recording_id) JOIN visits USING (visit)
-    WHERE cohort IS NOT NULL GROUP BY ALL
-"""
 _TRIAL = {
     "visit": "1",
     "trial": "1",
@@ -114,8 +107,7 @@ class MadeUpStudy:
         used = {row["feature"] for row in self.rows["features"]} | {"w_speed"}
         wide = ", ".join(f"max(value) FILTER (feature = '{name}') AS {name}" for name in used)
         connection.execute(
-            f"{_VISIT_FEATURES}; CREATE VIEW features_wide AS "
-            f"SELECT recording_id, {wide} FROM features GROUP BY ALL"
+            f"CREATE VIEW features_wide AS SELECT recording_id, {wide} FROM features GROUP BY ALL"
         )
         return connection
 

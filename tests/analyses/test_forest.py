@@ -4,8 +4,8 @@ import pytest
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("min_leaf", [1, 3])
-def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf):
+@pytest.mark.parametrize(("min_leaf", "most_drawn"), [(1, 60), (3, 40)])
+def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf, most_drawn):
     from sklearn.ensemble import RandomForestClassifier
 
     from upandgo.analyses.forest import Forest
@@ -15,8 +15,16 @@ def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf):
     values, unseen = random.normal(size=(2, 60, 9)).astype(np.float32)
     values[labels, :2] += np.float32([2, 1])
 
-    ours = Forest(values, labels, n_trees=1000, min_leaf=min_leaf, random=random)
-    theirs = RandomForestClassifier(1000, min_samples_leaf=min_leaf, oob_score=True, random_state=0)
+    ours = Forest(
+        values, labels, n_trees=1000, min_leaf=min_leaf, most_drawn=most_drawn, random=random
+    )
+    theirs = RandomForestClassifier(
+        1000,
+        min_weight_fraction_leaf=min_leaf / most_drawn,
+        max_samples=most_drawn,
+        oob_score=True,
+        random_state=0,
+    )
     theirs.fit(values, labels)
 
     differences = ours.probabilities(unseen, 1000) - theirs.predict_proba(unseen)[:, 1]

@@ -18,15 +18,21 @@ def mean_interval(values: NDArray[np.float64], person: NDArray, seed: int) -> tu
     n = len(trials)
     if n < MIN_IN_GROUP:
         return np.nan, np.nan
-    draws = _draws(n, seed)
-    means = np.bincount(index, values[known])[draws].sum(axis=1) / trials[draws].sum(axis=1)
+    sums = np.bincount(index, values[known])
+    # In blocks, so that a study of thousands needs no large array.
+    means = np.concatenate(
+        [
+            sums[draws].sum(axis=1) / trials[draws].sum(axis=1)
+            for draws in np.array_split(_draws(n, seed), 1 + n // 50)
+        ]
+    )
     # Plain percentiles are too narrow for few people; these are expanded (Hesterberg 2015).
     tail = special.ndtr(np.sqrt(n / (n - 1)) * special.stdtrit(n - 1, 0.025))
     lower, upper = np.quantile(means, [tail, 1 - tail])
     return float(lower), float(upper)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def _draws(n: int, seed: int) -> NDArray[np.int32]:
     # Seeded afresh, so that no interval depends on which others were computed before it.
     return np.random.default_rng(seed).integers(n, size=(RESAMPLES, n), dtype=np.int32)

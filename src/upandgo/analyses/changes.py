@@ -16,7 +16,7 @@ from upandgo.schemas.study import Study
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
     retests, by_person, by_cohort = [], [], []
-    if frames["visit_features"].empty and len(frames["people"]):
+    if frames["recordings"].empty and len(frames["people"]):
         notes.add({}, "No change between visits: nobody has a measured trial at a second visit.")
     for panel in visit_panels(frames):
         for cohort in panel.cohorts(study):

@@ -27,10 +27,14 @@ class Search:
     ranking_trees: int
     n_trees: tuple[int, ...]
     min_leaf: tuple[int, ...]
+    # A limit on each tree's sample keeps the cost level however large the cohorts grow.
+    most_drawn: int | None = None
 
 
 SEARCHES = {
-    "quick": Search(dropped_share=0.5, ranking_trees=60, n_trees=(50, 100), min_leaf=(1, 3)),
+    "quick": Search(
+        dropped_share=0.5, ranking_trees=60, n_trees=(50, 100), min_leaf=(1, 3), most_drawn=100
+    ),
     "full": Search(
         dropped_share=0, ranking_trees=100, n_trees=(50, 100, 250, 500), min_leaf=(1, 3, 5)
     ),
@@ -96,7 +100,12 @@ def fit_fold(
     # Out-of-bag error scores the grid as inner folds would, for one forest in place of five.
     forests = {
         leaf: Forest(
-            values[:, kept], labels, n_trees=max(search.n_trees), min_leaf=leaf, random=random
+            values[:, kept],
+            labels,
+            n_trees=max(search.n_trees),
+            min_leaf=leaf,
+            most_drawn=search.most_drawn,
+            random=random,
         )
         for leaf in search.min_leaf
     }
@@ -128,7 +137,13 @@ def _eliminate(
 ) -> NDArray[np.intp]:
     kept = np.arange(values.shape[1])
     while len(kept) > FEATURES_KEPT:
-        forest = Forest(values[:, kept], labels, n_trees=search.ranking_trees, random=random)
+        forest = Forest(
+            values[:, kept],
+            labels,
+            n_trees=search.ranking_trees,
+            most_drawn=search.most_drawn,
+            random=random,
+        )
         # Many features tie at no importance; by lot, so that the dictionary's order favours none.
         ranking = np.lexsort((random.random_sample(len(kept)), -forest.importances()))
         n_dropped = max(1, int(len(kept) * search.dropped_share))

@@ -23,19 +23,23 @@ class Forest:
         *,
         n_trees: int,
         min_leaf: int = 1,
+        most_drawn: int | None = None,
         random: np.random.RandomState,
     ) -> None:
         n, targets = len(labels), labels.astype(float)
         self._values, self._targets = np.ascontiguousarray(values), targets
-        self._times_drawn = random.multinomial(n, np.full(n, 1 / n), size=n_trees).astype(float)
+        # Repeated rows in place of weights, whose checking costs more than a small tree does.
+        samples = random.randint(n, size=(n_trees, min(n, most_drawn or n)))
+        self._unseen = np.ones((n_trees, n), bool)
+        np.put_along_axis(self._unseen, samples, False, axis=1)
         with config_context(skip_parameter_validation=True, assume_finite=True):
             self._trees = [
                 DecisionTreeRegressor(
                     max_features="sqrt", min_samples_leaf=min_leaf, random_state=random
                 )
-                .fit(self._values, targets, sample_weight=weights, check_input=False)
+                .fit(self._values[rows], targets[rows], check_input=False)
                 .tree_
-                for weights in self._times_drawn
+                for rows in samples
             ]
 
     def importances(self) -> NDArray[np.float64]:
@@ -48,7 +52,7 @@ class Forest:
 
     def out_of_bag_error(self, n_trees: int) -> float:
         """The Brier score when each person is judged only by the trees that never saw them."""
-        unseen = self._times_drawn[:n_trees] == 0
+        unseen = self._unseen[:n_trees]
         judged = unseen.any(axis=0)
         sums = (self._votes(self._values, n_trees) * unseen).sum(axis=0)
         return float(

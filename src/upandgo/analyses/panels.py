@@ -73,14 +73,14 @@ def trial_panels(frames: Frames) -> Iterator[Panel]:
 
 def person_panels(frames: Frames) -> Iterator[Panel]:
     """A row for each person, at their first visit."""
-    return _visit_panels(frames["people"], PERSON, frames)
+    return _medians(frames["people"], PERSON, frames)
 
 
 def visit_panels(frames: Frames) -> Iterator[Panel]:
     """A row for each visit of each person."""
     keys = [*PERSON, "visit"]
-    visits = frames["visit_features"][[*keys, *SETTING, "cohort", "visit_order"]].drop_duplicates()
-    return _visit_panels(visits, keys, frames)
+    visits = frames["recordings"][[*keys, *SETTING, "cohort", "visit_order"]].drop_duplicates()
+    return _medians(visits, keys, frames)
 
 
 def count_known(values: Matrix) -> NDArray[np.int64]:
@@ -94,16 +94,13 @@ def varies(values: Matrix) -> NDArray[np.bool_]:
     return high - low > 1e-9 * np.maximum(np.abs(high), np.abs(low))
 
 
-def _visit_panels(visits: pd.DataFrame, keys: list[str], frames: Frames) -> Iterator[Panel]:
-    features = frames["visit_features"]
-    for where, rows in grouped(visits, SETTING):
-        own = (features["test"] == where["test"]) & (features["placement"] == where["placement"])
-        wide = features[own].pivot(index=[*keys, "path_m"], columns="feature", values="value")
-        walked = _split_paths(where, wide.index.to_frame(), wide, frames)
-        # Somebody who walked two paths at one visit is still one person.
-        merged = pd.DataFrame(walked.values, index=wide.index).groupby(keys).median()
-        values = merged.reindex(pd.MultiIndex.from_frame(rows[keys])).to_numpy(float)
-        yield Panel(where, rows.reset_index(drop=True), walked.columns, values)
+def _medians(rows: pd.DataFrame, keys: list[str], frames: Frames) -> Iterator[Panel]:
+    """For each of `rows`, the median of the trials that share its `keys`."""
+    for trials in trial_panels(frames):
+        own = rows[(rows[SETTING] == pd.Series(trials.where)).all(axis=1)].reset_index(drop=True)
+        by_trial = pd.DataFrame(trials.values, index=pd.MultiIndex.from_frame(trials.rows[keys]))
+        medians = by_trial.groupby(keys).median().reindex(pd.MultiIndex.from_frame(own[keys]))
+        yield Panel(trials.where, own, trials.columns, medians.to_numpy(float))
 
 
 def _split_paths(

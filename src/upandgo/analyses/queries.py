@@ -14,28 +14,25 @@ MEASURED_TRIALS = """
     FROM recordings JOIN visits USING (visit)
     WHERE status <> 'rejected' AND cohort IN (SELECT cohort FROM cohorts)
 """
-_FIRST_TRIALS = f"""
+FIRST_TRIALS = f"""
     SELECT * FROM ({MEASURED_TRIALS})
     QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, test, placement)
 """
 _FIRST_VISITS = f"""
-    SELECT DISTINCT site, participant_id, test, placement, cohort, visit FROM ({_FIRST_TRIALS})
+    SELECT DISTINCT site, participant_id, test, placement, cohort, visit FROM ({FIRST_TRIALS})
 """
 
-TRIAL_FEATURES = "SELECT * FROM features_wide"
+TRIALS_OF_RETURNING_PEOPLE = f"""
+    SELECT * FROM ({MEASURED_TRIALS})
+    QUALIFY count(DISTINCT visit) OVER (PARTITION BY site, participant_id, test, placement) > 1
+"""
 
 PEOPLE = f"""
     SELECT site, participant_id, test, placement, cohort, visit,
            string_agg(DISTINCT device, ' and ' ORDER BY device) AS device,
            string_agg(DISTINCT path_m, ' and ' ORDER BY path_m) AS path
-    FROM ({_FIRST_TRIALS})
+    FROM ({FIRST_TRIALS})
     GROUP BY site, participant_id, test, placement, cohort, visit
-"""
-FIRST_VISIT_FEATURES = f"""
-    SELECT site, participant_id, test, placement, path_m, feature, value
-    FROM visit_features
-    SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id, test, placement, visit)
-    WHERE value IS NOT NULL
 """
 PARTICIPANTS = f"""
     SELECT site, participant_id, age_years, sex, height_cm, weight_kg
@@ -53,18 +50,11 @@ FIRST_VISIT_SCORES = f"""
     FROM ({_FIRST_VISITS}) f JOIN scores s USING (site, participant_id)
     WHERE s.value IS NOT NULL AND (s.visit = f.visit OR site IN (SELECT site FROM undated))
 """
-REPEATED_VISIT_FEATURES = f"""
-    SELECT site, participant_id, cohort, test, placement, visit, visit_order, path_m, feature, value
-    FROM visit_features SEMI JOIN (
-        SELECT site, participant_id, test, placement FROM ({MEASURED_TRIALS})
-        GROUP BY ALL HAVING count(DISTINCT visit) > 1
-    ) USING (site, participant_id, test, placement)
-"""
 
 TRIAL_FATES = f"""
     SELECT r.recording_id, r.site, r.source_path, r.status <> 'rejected' AS measured,
            coalesce(r.cohort IN (SELECT cohort FROM cohorts), false) AS has_cohort,
-           r.recording_id IN (SELECT recording_id FROM ({_FIRST_TRIALS})) AS analysed,
+           r.recording_id IN (SELECT recording_id FROM ({FIRST_TRIALS})) AS analysed,
            e.code, e.title
     FROM recordings r LEFT JOIN (
         SELECT recording_id, min(code) AS code, arg_min(title, code) AS title
@@ -113,3 +103,12 @@ FEATURE_PAIRS = """
     LEFT JOIN features measured USING (recording_id, feature)
     WHERE given.value IS NOT NULL AND recording_id IN (SELECT recording_id FROM method_runs)
 """
+
+
+def with_features(trials: str) -> dict[str, str]:
+    """Some trials and their features, from the wide view, which takes least memory to load."""
+    return {
+        "recordings": trials,
+        "features_wide": f"SELECT * FROM features_wide SEMI JOIN ({trials}) USING (recording_id)",
+        "feature_dictionary": DICTIONARY,
+    }

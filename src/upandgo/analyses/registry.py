@@ -54,16 +54,9 @@ class Analysis:
         return {t.name: conformed(results[t.name], t) for t in (*self.tables, NOTES)}
 
 
-_CROSS_SECTION = {
-    "people": queries.PEOPLE,
-    "visit_features": queries.FIRST_VISIT_FEATURES,
-    "feature_dictionary": queries.DICTIONARY,
-}
-_TRIALS = {
-    "recordings": queries.MEASURED_TRIALS,
-    "features_wide": queries.TRIAL_FEATURES,
-    "feature_dictionary": queries.DICTIONARY,
-}
+_PEOPLE = {"people": queries.PEOPLE}
+_CROSS_SECTION = _PEOPLE | queries.with_features(queries.FIRST_TRIALS)
+_TRIALS = queries.with_features(queries.MEASURED_TRIALS)
 _PARTICIPANTS = {"participants": queries.PARTICIPANTS}
 _SCORES = {"scores": queries.FIRST_VISIT_SCORES}
 
@@ -125,7 +118,7 @@ ANALYSES: tuple[Analysis, ...] = (
         "adjusted_differences", _CROSS_SECTION | _PARTICIPANTS, (cohorts.ADJUSTED_DIFFERENCES,)
     ),
     Analysis("site_effects", _CROSS_SECTION, (cohorts.SITE_EFFECTS,)),
-    Analysis("confounds", {"people": queries.PEOPLE}, (cohorts.CONFOUNDS,)),
+    Analysis("confounds", _PEOPLE, (cohorts.CONFOUNDS,)),
     Analysis(
         "classifiers",
         _CROSS_SECTION,
@@ -146,11 +139,7 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis("reliability", _TRIALS, (clinimetrics.RELIABILITY,)),
     Analysis(
         "changes",
-        {
-            "people": queries.PEOPLE,
-            "visit_features": queries.REPEATED_VISIT_FEATURES,
-            "feature_dictionary": queries.DICTIONARY,
-        },
+        _PEOPLE | queries.with_features(queries.TRIALS_OF_RETURNING_PEOPLE),
         (clinimetrics.RETEST_RELIABILITY, clinimetrics.VISIT_CHANGES, clinimetrics.COHORT_CHANGES),
     ),
 )

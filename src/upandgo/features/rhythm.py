@@ -9,18 +9,22 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from upandgo.features.filters import band_pass
 from upandgo.features.walking import STEP_BAND_HZ, THINNING
 from upandgo.schemas.protocols import Placement
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, V
 
 Indices = NDArray[np.intp]
 
 STEP_TIME_S = (0.24, 2.0)
 # How each channel (acceleration, then rate; V, ML, AP) compares with itself one step later: the
 # bounce repeats and the sway is reversed. After two steps, every channel repeats.
-AFTER_A_STEP = {"lower-back": (2, -0.7, 1, -0.7, 0, 0), "pocket": (1, 0, 0, 0, -1, 0)}
+AFTER_A_STEP = {"lower-back": (2, -0.7, 1, -0.7, 0, 0), "pocket": (2, 0, 0, 0, -1, 0)}
 # Overtones above this are played down, lest one be taken for the step itself.
 OVERTONES_HZ = 1.8
-# Multiples of the step time fit a steady walk too, so the shortest good fit is taken.
+# Multiples of the step time fit a steady walk too, so a good fit that divides the best is taken.
 GOOD_FIT = 0.75
+WHOLE_MULTIPLE = 0.25
+# A fit counts for less unless this share of the bounce lies in this band about its step rate.
+LEAST_BOUNCE_SHARE = 0.2
+AT_STEP_RATE = (0.75, 1.25)
 
 # In step times. Beats further apart than this belong to different bouts.
 SPACING = (0.45, 1.9)
@@ -38,14 +42,19 @@ def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement)
     lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))
     size = next_fast_len(waves.shape[1] + 2 * lags[-1] // THINNING + 1, real=True)
     power = np.abs(rfft(waves, size)) ** 2
-    power /= OVERTONES_HZ**2 + rfftfreq(size, THINNING / RATE_HZ) ** 2
+    frequency_hz = rfftfreq(size, THINNING / RATE_HZ)
+    power /= OVERTONES_HZ**2 + frequency_hz**2
     likeness = irfft(power, size * THINNING)
     likeness /= np.maximum(likeness[:, :1], 1e-12)
     signs = np.array(AFTER_A_STEP[placement])
     fit = signs @ likeness[:, lags] + np.abs(signs).sum() * likeness[:, 2 * lags].mean(axis=0)
-    peaks = local_maxima(fit)
-    good = peaks[fit[peaks] >= GOOD_FIT * fit.max()]
-    return float(lags[good[0] if len(good) else np.argmax(fit)] / RATE_HZ)
+    bounce_below = np.cumsum(power[V]) / max(power[V].sum(), 1e-12)
+    low, high = np.interp(np.outer(AT_STEP_RATE, RATE_HZ / lags), frequency_hz, bounce_below)
+    fit *= np.minimum((high - low) / LEAST_BOUNCE_SHARE, 1)
+    best, peaks = lags[np.argmax(fit)], local_maxima(fit)
+    good = lags[peaks[fit[peaks] >= GOOD_FIT * fit.max()]]
+    divisors = good[np.abs(best / good - np.round(best / good)) < WHOLE_MULTIPLE]
+    return float(divisors.min(initial=best) / RATE_HZ)
 
 
 def local_maxima(wave: Floats) -> Indices:

@@ -3,6 +3,8 @@
 The person's own average step is the pattern that is looked for, so no gait has to look normal.
 """
 
+import weakref
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
@@ -25,9 +27,20 @@ FAINTEST_LAST = 0.1
 # counts in full up to the first angle, and not at all from the second.
 LEAN_DEG = {"lower-back": (12.0, 25.0), "pocket": (25.0, 45.0)}
 
+_found: dict[tuple[int, Placement], Floats] = {}
+
 
 def detect_steps(signal: BodySignal, placement: Placement) -> Floats:
     """The times of the initial contacts of both feet, in order; none if nobody walks."""
+    # Segmentation and the features both ask. The answer is kept for as long as the signal lives.
+    key = (id(signal), placement)
+    if key not in _found:
+        _found[key] = _contacts_s(signal, placement)
+        weakref.finalize(signal, _found.pop, key, None)
+    return _found[key].copy()
+
+
+def _contacts_s(signal: BodySignal, placement: Placement) -> Floats:
     walking = walking_weights(signal.vertical_acc_mps2, signal.up)
     if not walking.any():
         return np.empty(0)
@@ -81,4 +94,4 @@ def _candidates(
     by_match = match[beats] / max(usual_match, 1e-12)
     by_load = load.take(beats - lead, mode="clip") / (weights @ load[loaded])
     # Trembling can match without any load. A soft step has a load and hardly any jolt.
-    return beats, np.minimum((by_match + by_load) / 2, 2 * by_load)
+    return beats, np.minimum((by_match + by_load) / 2, 3 * by_load)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from upandgo.features.filters import low_pass
-from upandgo.features.gait import straight_strides
+from upandgo.features.gait import cadence_spm, straight_strides
 from upandgo.features.spans import Span, phase_spans, span_of
 from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase, is_lateral
@@ -30,6 +30,9 @@ MIN_PHASE_S = 0.1
 GAP_REACH_S = 0.1
 # A boundary may be rounded to just beyond the recording.
 EDGE_SLACK_S = 0.1
+# A long wait for the next contact is a pause, unless the person turns this far meanwhile.
+HOLE_STEPS = 1.9
+MAX_STEPLESS_DEG = 90.0
 
 Formula = Callable[["Trial"], float]
 
@@ -115,8 +118,15 @@ class Trial:
         return samples(*span)
 
     def steps_between(self, start_s: float, end_s: float) -> int:
-        # Without regular strides there is no telling that the contacts are steps.
-        _ = self.strides
+        step_s = 60 / cadence_spm(self.strides)
+        before_s, after_s = self.contacts_s[:-1], self.contacts_s[1:]
+        holes = (
+            (after_s - before_s > HOLE_STEPS * step_s) & (after_s > start_s) & (before_s < end_s)
+        )
+        for hole in zip(before_s[holes], after_s[holes], strict=True):
+            if abs(self.signal.angle_deg(*np.clip(hole, start_s, end_s))) > MAX_STEPLESS_DEG:
+                cause = "The person turns on steps too soft to be seen"
+                raise Withheld(measuring.STEPS_UNSEEN, cause)
         return int(np.count_nonzero((self.contacts_s >= start_s) & (self.contacts_s < end_s)))
 
     def require_axis(self, axis: str) -> None:

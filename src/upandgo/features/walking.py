@@ -1,9 +1,10 @@
 """Where in a recording the person walks, judged before the body axes are known."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from upandgo.features.filters import band_pass, running_mean
+from upandgo.features.filters import band_pass
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 STEP_BAND_HZ = (0.6, 3.5)
@@ -31,7 +32,7 @@ def walking_weights(vertical_acc_mps2: Floats, up: Floats) -> Floats:
         return np.zeros(count)
     bounce = band_pass(vertical_acc_mps2, *STEP_BAND_HZ)[::THINNING]
     size_mps2 = np.sqrt(np.maximum(uniform_filter1d(bounce**2, _width(1.0)), 0))
-    posture = running_mean(up, POSTURE_WINDOW_S)[::THINNING]
+    posture = uniform_filter1d(up[::THINNING], _width(POSTURE_WINDOW_S), axis=0, mode="nearest")
     drift = uniform_filter1d(np.gradient(posture, THINNING / RATE_HZ, axis=0), _width(1.0), axis=0)
     steadiness = np.exp(-((np.degrees(np.linalg.norm(drift, axis=1)) / POSTURE_CHANGE_DPS) ** 2))
     evidence = _repetition(bounce) ** 4 * np.sqrt(size_mps2) * steadiness
@@ -51,13 +52,14 @@ def near_walking(weights: Floats, reach_s: float) -> Floats:
 
 def _repetition(bounce: Floats) -> Floats:
     """From 0 to 1: how alike the bounce is just before and after each sample, at the best lag."""
-    lags = np.arange(*(round(lag_s * RATE_HZ / THINNING) for lag_s in REPEAT_LAGS_S))[:, None]
-    padded = np.pad(bounce, lags.max())
-    centres = np.arange(len(bounce)) + lags.max()
-    before, after = padded[centres - lags // 2], padded[centres + (lags + 1) // 2]
-    width = _width(REPEAT_WINDOW_S)
-    shared = uniform_filter1d(2 * before * after, width, axis=1)
-    total = uniform_filter1d(before**2 + after**2, width, axis=1) + 2 * FAINT_BOUNCE_MPS2**2
+    lags = np.arange(*(round(lag_s * RATE_HZ / THINNING) for lag_s in REPEAT_LAGS_S))
+    reach, width = lags.max(), _width(REPEAT_WINDOW_S)
+    padded = np.pad(bounce, reach)
+    waves = sliding_window_view(padded, len(bounce))
+    powers = sliding_window_view(uniform_filter1d(padded**2, width), len(bounce))
+    before, after = reach - lags // 2, reach + (lags + 1) // 2
+    shared = 2 * uniform_filter1d(waves[before] * waves[after], width, mode="constant")
+    total = powers[before] + powers[after] + 2 * FAINT_BOUNCE_MPS2**2
     repetition: Floats = np.clip((shared / total).max(axis=0), 0, 1)
     return repetition
 

@@ -138,5 +138,5 @@ def _windows(blocks: Floats) -> Floats:
 
 
 def _window_means(blocks: Floats) -> Floats:
-    means: Floats = _windows(blocks).mean(axis=-1)
+    means: Floats = _windows(blocks) @ np.full(WINDOW_BLOCKS, 1 / WINDOW_BLOCKS)
     return means

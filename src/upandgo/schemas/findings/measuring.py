@@ -68,6 +68,12 @@ TOO_FEW_FOR_VARIABILITY = FindingKind(
     "The straight walks are too short for step-time variability",
     "Use a longer path if the study needs this feature.",
 )
+STEPS_UNSEEN = FindingKind(
+    "steps_unseen",
+    "info",
+    "The steps of a turn cannot be counted",
+    "Use the turn's duration. Pivoting and very soft steps do not show at the trunk.",
+)
 NO_HEIGHT = FindingKind(
     "no_height",
     "info",

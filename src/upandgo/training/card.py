@@ -21,9 +21,10 @@ def card_summary(card: Card) -> str:
         ]
         lowest = min((share for share in shares if share is not None), default=None)
         lines.append(
-            f"On people left out of training, against {source}: every phase in {measured['segmented']} of "
-            f"{measured['trials']} trials; the 180° turn's start off by {_number(turn['start_error_s'])} s and its "
-            f"end by {_number(turn['end_error_s'])} s; lowest AccuracyAD {_percent(lowest)}."
+            f"On people left out of training, against {source}: every phase in "
+            f"{measured['segmented']} of {measured['trials']} trials; the 180° turn's start off by "
+            f"{_number(turn['start_error_s'])} s and its end by {_number(turn['end_error_s'])} s; "
+            f"lowest AccuracyAD {_percent(lowest)}."
         )
     for name, section in card["classifiers"].items():
         scores = (
@@ -42,10 +43,11 @@ def card_text(card: Card) -> str:
     blocks = [
         f"# Model card: {card['method']}",
         _origin(card),
-        f"After {card['citation']}. Paths: {paths} m. Made with {versions}; seed {card['seed']}{grid}.",
-        "The model itself is fitted on everyone. Every figure below is from models like it that never "
-        f"saw the person whom they judge. {card['scheme']} The figures may not hold for another "
-        "population, device or path.",
+        f"After {card['citation']}. Paths: {paths} m. "
+        f"Made with {versions}; seed {card['seed']}{grid}.",
+        "The model itself is fitted on everyone. Every figure below is from models like it that "
+        f"never saw the person whom they judge. {card['scheme']} The figures may not hold for "
+        "another population, device or path.",
     ]
     for source, measured in card["phases_against"].items():
         blocks += _phases(source, measured)
@@ -71,8 +73,8 @@ def _origin(card: Card) -> str:
         else "the study's references"
     )
     return (
-        f"{card['method']} for {card['test']} at {card['placement']}, trained on {card['trials']} trials "
-        f"of {card['people']} people in {study}. The labels came from {labels}. "
+        f"{card['method']} for {card['test']} at {card['placement']}, trained on {card['trials']} "
+        f"trials of {card['people']} people in {study}. The labels came from {labels}. "
         f"Readable trials left out for want of labels: {card['unlabelled_trials']}."
     )
 
@@ -81,9 +83,9 @@ def _phases(source: str, measured: Card) -> list[str]:
     shares = ("start_accuracy_ad", "end_accuracy_ad", "accuracy", "sensitivity", "specificity")
     return [
         f"## Phases, against {source}",
-        f"Every phase was found in {measured['segmented']} of {measured['trials']} trials. Errors are mean absolute "
-        "errors over those; in the other columns a failed trial counts as a miss. AccuracyAD is the "
-        "share of boundaries within one of the person's mean step times.",
+        f"Every phase was found in {measured['segmented']} of {measured['trials']} trials. Errors "
+        "are mean absolute errors over those; in the other columns a failed trial counts as a "
+        "miss. AccuracyAD is the share of boundaries within the person's mean step time.",
         _table(
             (
                 "Phase",
@@ -116,9 +118,9 @@ def _classifier(name: str, section: Card) -> Iterator[str]:
             f" (SD over folds {_number(result['macro_f1_sd'])})" if "macro_f1_sd" in result else ""
         )
         yield (
-            f"{split.capitalize()}, {result['n']} windows: accuracy {_percent(result['accuracy'])}, macro-F1 "
-            f"{_number(result['macro_f1'])}{spread}, weighted F1 {_number(result['weighted_f1'])}. "
-            "The last columns are the confusion matrix."
+            f"{split.capitalize()}, {result['n']} windows: accuracy "
+            f"{_percent(result['accuracy'])}, macro-F1 {_number(result['macro_f1'])}{spread}, "
+            f"weighted F1 {_number(result['weighted_f1'])}. The last columns are the confusion matrix."
         )
         yield _table(
             (
@@ -137,7 +139,10 @@ def _classifier(name: str, section: Card) -> Iterator[str]:
                 for label, scores in result["classes"].items()
             ),
         )
-    yield "Against other models. Both tests treat overlapping windows as independent, so their p-values are too small."
+    yield (
+        "Against other models. Both tests treat overlapping windows as independent, so their "
+        "p-values are too small."
+    )
     yield _table(
         (
             "Other model",

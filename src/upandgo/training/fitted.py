@@ -1,5 +1,6 @@
 """What training a method gives, before it is made a model with a card."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,5 +20,7 @@ class Fitted:
     scheme: str
     # For each trial, the answer of estimators that never saw its person.
     held_out: list[Segmentation | None]
-    # The card's section for each estimator.
+    # The card's section for each estimator: its settings and its results.
     classifiers: dict[str, dict[str, Any]]
+    # Gives the rest of an estimator's section, which takes further models to be fitted.
+    explain: Callable[[str], dict[str, Any]]

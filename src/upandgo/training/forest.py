@@ -48,7 +48,7 @@ class Grid:
     most_frames: int | None
 
 
-SMALL_GRID = Grid(trees=(20, 40), features=(10, 25, 82), folds=3, most_frames=3000)
+SMALL_GRID = Grid(trees=(10, 20), features=(10, 25), folds=3, most_frames=1500)
 FULL_GRID = Grid(
     trees=(50, 100, 250, 500, 750, 1000),
     features=(5, 10, 15, 25, 50, 75, 82),
@@ -65,7 +65,7 @@ class _Choice:
 
 
 class _Subtask:
-    """One subtask's frames in all trials that label it. `people` is a flag for each trial."""
+    """One subtask's frames in all trials that label it. `wanted` is a flag for each trial."""
 
     def __init__(
         self,
@@ -77,7 +77,7 @@ class _Subtask:
         seed: int,
     ) -> None:
         self.person, self.grid, self.seed = person, grid, seed
-        truths = {
+        self.inside = truths = {
             number: (one.time_s >= span_s[0]) & (one.time_s < span_s[1])
             for number, (trial, one) in enumerate(zip(trials, frames, strict=True))
             if one and is_known(span_s := trial.labels[phase])
@@ -183,70 +183,69 @@ def fit_forests(
     protocol = trials[0].example.setup.protocol
     frames = [frames_of(trial.example.signal) for trial in trials]
     person = person_numbers(trials, seed)
+    names = [phase.name for phase in protocol.phases if phase.kind != "walk"]
+    subtasks = {name: _Subtask(name, trials, frames, person, grid, seed) for name in names}
     probabilities: list[dict[str, Floats]] = [{} for _ in trials]
-    estimators, settings, sections = {}, {}, {}
-    for name in (phase.name for phase in protocol.phases if phase.kind != "walk"):
+    estimators, settings, sections, halves = {}, {}, {}, {}
+    for name, subtask in subtasks.items():
         progress(f"Training {name}")
-        subtask = _Subtask(name, trials, frames, person, grid, seed)
         first_half = np.isin(person, np.unique(person[subtask.labelled])[::2])
-        choices = {half: subtask.search(first_half != half) for half in (True, False)}
+        of_first, of_second = subtask.search(first_half), subtask.search(~first_half)
+        halves[name] = first_half, of_first
         truth, probability = [], []
         for left_out in np.unique(person):
             own = person == left_out
-            forest = subtask.fit(~own, choices[bool(first_half[own][0])])
+            forest = subtask.fit(~own, of_second if first_half[own][0] else of_first)
             for number in own.nonzero()[0]:
                 if not (one := frames[number]):
                     continue
                 probabilities[number][name] = forest.probability(one)
                 if subtask.labelled[number]:
-                    start_s, end_s = trials[number].labels[name]
-                    inside = (one.time_s >= start_s) & (one.time_s < end_s)
-                    judged = forest.covers(one) | inside
-                    truth.append(inside[judged])
+                    judged = forest.covers(one) | subtask.inside[number]
+                    truth.append(subtask.inside[number][judged])
                     probability.append(probabilities[number][name][judged])
 
         everyone = np.ones(len(trials), bool)
-        choice = subtask.search(everyone)
-        forest = subtask.fit(everyone, choice)
+        forest = subtask.fit(everyone, subtask.search(everyone))
         estimators[name] = forest.classifier
         settings[name] = {
             "share": forest.share,
             "direction": forest.direction,
             "features": forest.features,
         }
-        pooled = np.concatenate(probability)
-        sections[name] = {
-            "settings": {
-                "trees": choice.trees,
-                "direction": choice.direction,
-                "share": "{:.0%} to {:.0%}".format(*np.clip(forest.share, 0, 1)),
-                "features": choice.n_features,
-                "best by ANOVA F": ", ".join(forest.features[:10]),
-            },
-            "results": {
-                "each person left out": class_measures(
-                    np.concatenate(truth).astype(np.intp),
-                    np.column_stack([1 - pooled, pooled]),
-                    CLASSES,
-                )
-            },
-            **_comparisons(subtask, first_half, choices[False]),
-        }
+        sections[name] = _section(forest, np.concatenate(truth), np.concatenate(probability))
 
     return Fitted(
         estimators=estimators,
         settings=settings,
         scheme=(
-            "Each person was left out in turn, and judged with trees, features and direction searched "
-            "on the half of the people that they are not in. Comparisons, importances and single "
-            "sensors are of forests fitted on one half and tested on the other."
+            "Each person was left out in turn, and judged with trees, features and direction "
+            "searched on the half of the people that they are not in. Comparisons, importances "
+            "and single sensors are of forests fitted on one half and tested on the other."
         ),
         held_out=[
             attempt(phases_from, trial.example.signal, protocol, one, found) if one else None
             for trial, one, found in zip(trials, frames, probabilities, strict=True)
         ],
         classifiers=sections,
+        explain=lambda name: _comparisons(subtasks[name], *halves[name]),
     )
+
+
+def _section(forest: SubtaskForest, truth: Mask, probability: Floats) -> dict[str, Any]:
+    both_classes = np.column_stack([1 - probability, probability])
+    return {
+        "settings": {
+            "trees": forest.classifier.n_estimators,
+            "direction": forest.direction,
+            "share": "{:.0%} to {:.0%}".format(*np.clip(forest.share, 0, 1)),
+            "features": len(forest.features),
+            "best by ANOVA F": ", ".join(forest.features[:10]),
+        },
+        "results": {
+            "each person left out": class_measures(truth.astype(np.intp), both_classes, CLASSES)
+        },
+    }
 
 
 def _comparisons(subtask: _Subtask, training: Mask, choice: _Choice) -> dict[str, Any]:

@@ -21,7 +21,7 @@ PERMUTATIONS = 3
 
 
 def class_measures(truth: Classes, probability: Floats, classes: Sequence[str]) -> dict[str, Any]:
-    """`probability` has a column for each class; AUC and Brier score are one class against the rest."""
+    """`probability` has a column a class. AUC and Brier score are of each against the rest."""
     confusion = confusion_matrix(truth, probability.argmax(axis=1), labels=range(len(classes)))
     f1, support = _f1(confusion), confusion.sum(axis=1)
     return {

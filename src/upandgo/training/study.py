@@ -38,7 +38,7 @@ def train_study(
     progress(f"Reading the recordings of {test} at {placement}")
     model = train_model(
         method,
-        study_examples(study, test, placement),
+        list(study_examples(study, test, placement)),
         labels,
         full_grid=full_grid,
         seed=study.statistics.seed,

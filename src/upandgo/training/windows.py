@@ -18,11 +18,12 @@ from xgboost import XGBClassifier
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import Floats
-from upandgo.segmentation.published.envelopes import Envelopes
+from upandgo.segmentation.published.envelopes import Envelopes, movement_window
 from upandgo.segmentation.published.window_features import (
     FEATURES,
     SENSOR_FEATURES,
     WINDOW_S,
+    classified_envelopes,
     window_features,
 )
 from upandgo.segmentation.published.windows import CLASSES, STAND, TURN, WALK, phases_by
@@ -105,9 +106,7 @@ def fit_windows(
     def segment_with(classifier: Any, wanted: NDArray[np.bool_]) -> None:
         for number in wanted.nonzero()[0]:
             example = trials[number].example
-            held_out[number] = attempt(
-                phases_by, classifier, method, example.signal, example.setup.protocol
-            )
+            held_out[number] = attempt(phases_by, classifier, method, example.signal, example.setup)
 
     n_folds = min(FOLDS, len(with_windows) - n_tested)
     folds = StratifiedGroupKFold(n_folds).split(
@@ -133,18 +132,19 @@ def fit_windows(
             | {"macro_f1_sd": np.std(fold_f1, ddof=1)},
             "held out": class_measures(test.truth, classifier.predict_proba(test.inputs), CLASSES),
         },
-        **_comparisons(method, classifier, development, test, seed),
     }
     progress("Fitting on everyone")
     return Fitted(
         estimators={"classifier": _fit(method, windows, seed)},
         settings={},
         scheme=(
-            f"{n_tested} of the people were held out, and the others cross-validated in {n_folds} folds "
-            "grouped by person. Comparisons, importances and single sensors are on those held out."
+            f"{n_tested} of the people were held out, and the others cross-validated in "
+            f"{n_folds} folds grouped by person. Comparisons, importances and single sensors are "
+            "on those held out."
         ),
         held_out=held_out,
         classifiers={"windows": section},
+        explain=lambda _: _comparisons(method, classifier, development, test, seed),
     )
 
 
@@ -166,7 +166,10 @@ def labelled_windows(trial: LabelledTrial) -> tuple[Floats, Classes]:
         np.intp,
     )
     used = truth != _UNUSED
-    return window_features(Envelopes.of(signal), centres_s[used]), truth[used]
+    envelopes = Envelopes.of(signal)
+    movement_s = movement_window(signal, envelopes) or (0, signal.duration_s)
+    classified = classified_envelopes(signal, trial.example.setup.placement, envelopes, movement_s)
+    return window_features(classified, centres_s[used]), truth[used]
 
 
 def _comparisons(

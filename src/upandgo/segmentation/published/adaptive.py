@@ -27,7 +27,7 @@ import numpy as np
 
 from upandgo.features.filters import low_pass, running_mean
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import RATE_HZ, BodySignal, samples
+from upandgo.schemas.signals import BodySignal, samples
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.envelopes import (
@@ -38,6 +38,7 @@ from upandgo.segmentation.published.envelopes import (
     rms,
     sitting,
     threshold,
+    turning_dps,
 )
 from upandgo.segmentation.published.runs import Span, runs, sample, span
 
@@ -75,7 +76,7 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
 def _turns(signal: BodySignal, window_s: Span) -> list[Span]:
     """The two candidates, by peak or by area, with the largest angles; in order of time."""
     window = samples(*window_s)
-    rate_dps = low_pass(np.gradient(signal.heading_deg) * RATE_HZ, CUTOFF_HZ)
+    rate_dps = turning_dps(signal)
     envelope = rms(rate_dps, GYRO_WINDOW_S)[window]
     early = np.arange(len(envelope)) < len(envelope) * 2 / 3
     by_peak = envelope > np.where(

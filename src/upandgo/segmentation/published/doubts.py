@@ -25,11 +25,13 @@ WAIT_TO_SIT_S = (4.0, 10.0)
 REST_S = {"walk": (3.0, 15.0), "turn": (3.0, 15.0), "rise": (1.0, 5.0), "sit": (1.0, 5.0)}
 # A test with a 180° turn in it, before or after the one that was measured.
 OTHER_TURN_DEG = 150.0
+# A mean over this time takes out the sway of each stride.
+SWAY_S = 1.0
 REST_DPS = 5.0
 # Trunk or thigh, a transfer tilts the sensor by more than this.
 LEAST_TRANSFER_TILT_DEG = 5.0
 # So much change of posture within a walk is a transfer, or bending down.
-DOUBTFUL_BEND_DEG = 30.0
+DOUBTFUL_BEND_DEG = 35.0
 # A transfer this near to an end of the recording was under way there, if the sensor still rotates.
 EDGE_S = 0.05
 NEAR_EDGE_S = 0.5
@@ -84,9 +86,8 @@ def doubts(
 class _Movement:
     def __init__(self, signal: BodySignal) -> None:
         self.pitch_deg = signal.pitch_deg
-        # A second's mean takes out the sway of each stride.
-        self.course_deg = running_mean(signal.heading_deg, 1.0)
-        self.posture_deg = running_mean(self.pitch_deg, 1.0)
+        self.course_deg = running_mean(signal.heading_deg, SWAY_S)
+        self.posture_deg = running_mean(self.pitch_deg, SWAY_S)
         self.at_rest = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), 0.5) < REST_DPS
 
     def against(self, phase: Phase, segment: Segment) -> Iterator[_Doubt]:
@@ -104,12 +105,14 @@ class _Movement:
             yield kind, f"a transfer rarely lasts over {TRANSFER_S[0]:.0f} s"
 
     def _against_walk(self, walk: Segment) -> Iterator[_Doubt]:
-        veer_deg = np.ptp(self.course_deg[samples(walk.start_s, walk.end_s)])
+        # The means at a walk's ends reach into the turn or the transfer beside it.
+        inner = samples(walk.start_s + SWAY_S / 4, walk.end_s - SWAY_S / 4)
+        if inner.start >= inner.stop:
+            return
+        veer_deg, bend_deg = np.ptp(self.course_deg[inner]), np.ptp(self.posture_deg[inner])
         if kind := _beyond(veer_deg, VEER_DEG):
             yield kind, f"the person turns {veer_deg:.0f}° there"
-        # The mean at a walk's ends reaches into the transfer beside it.
-        posture_deg = self.posture_deg[samples(walk.start_s + 0.5, walk.end_s - 0.5)]
-        if posture_deg.size and (bend_deg := np.ptp(posture_deg)) > DOUBTFUL_BEND_DEG:
+        if bend_deg > DOUBTFUL_BEND_DEG:
             yield METHOD_PHASES_DOUBTFUL, f"the sensor's tilt changes by {bend_deg:.0f}° there"
 
 

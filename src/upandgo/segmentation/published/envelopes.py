@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from upandgo.features.filters import low_pass, running_mean
-from upandgo.schemas.signals import BodySignal, Floats, Mask
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.segmentation.published.runs import Span, runs, sample, span
 
 CUTOFF_HZ = 6.0
@@ -54,6 +54,11 @@ class Envelopes:
 
 def rms(values: Floats, window_s: float) -> Floats:
     return np.sqrt(running_mean(values**2, window_s).clip(0))
+
+
+def turning_dps(signal: BodySignal) -> Floats:
+    """The rate of rotation about gravity."""
+    return low_pass(np.gradient(signal.heading_deg) * RATE_HZ, CUTOFF_HZ)
 
 
 def threshold(envelope: Floats, mads: float) -> float:

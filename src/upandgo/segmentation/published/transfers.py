@@ -7,8 +7,9 @@ Departures, since that algorithm is for daily life and these transfers run into 
 
 - The wavelet's coefficients keep their sign, which tells rising from sitting, and are summed from
   0.3 Hz. Slower wavelets are longer than the rest at the ends of a short recording.
-- Where no still stretch is within 3 s, a second of walking stands for it, since the pelvis keeps
+- Where no still stretch is within 4 s, a second of walking stands for it, since the pelvis keeps
   its mean height there.
+- Of two transfers within a second, the one with rest on its seated side is kept, or the larger.
 - A transfer reaches out to a still stretch less than 1 s away, to take in the trunk's lean.
 """
 
@@ -29,10 +30,14 @@ POWER_BAND_HZ = (0.3, 0.5)
 LEAST_HEIGHT_M = 0.125
 LONGEST_S = 4.5
 STILL_S = 0.3
+# Halfway down, a slow descent looks still for about half a second.
+SHORTEST_REST_S = 0.7
 STILL_SD_MPS2 = 0.1
 STILL_DPS = 8.0
 # How far from a candidate its still stretch is looked for.
-REACH_S = 3.0
+REACH_S = 4.0
+# Of two transfers with less between them, one is the other's echo in the wavelet.
+APART_S = 1.0
 # The pelvis is moving up or down while it has this share of its peak speed.
 MOVING_SHARE = 0.05
 # A transfer's trunk flexion comes within this time of its vertical move.
@@ -45,6 +50,8 @@ class Transfer:
 
     span_s: Span
     height_m: float
+    # Whether a still stretch, or the recording's edge, lies before rising or after sitting.
+    rests_seated: bool
 
 
 def find_transfers(signal: BodySignal) -> list[Transfer]:
@@ -60,7 +67,12 @@ def find_transfers(signal: BodySignal) -> list[Transfer]:
     for direction in (1, -1):
         peaks, _ = find_peaks(direction * power, height=power.std(), distance=RATE_HZ)
         found += filter(None, (_integrate(vertical, still, peak, direction) for peak in peaks))
-    return sorted(found, key=lambda transfer: transfer.span_s)
+    kept: list[Transfer] = []
+    for transfer in sorted(found, key=lambda one: (not one.rests_seated, -abs(one.height_m))):
+        start_s, end_s = transfer.span_s
+        if all(start_s > k.span_s[1] + APART_S or end_s < k.span_s[0] - APART_S for k in kept):
+            kept.append(transfer)
+    return sorted(kept, key=lambda transfer: transfer.span_s)
 
 
 def _wavelet_power(values: Floats) -> Floats:
@@ -74,15 +86,16 @@ def _wavelet_power(values: Floats) -> Floats:
 def _integrate(vertical: Floats, still: Mask, peak: int, direction: int) -> Transfer | None:
     reach = sample(REACH_S)
     first, last = max(peak - reach, 0), min(peak + reach, len(vertical) - 1)
-    rests = first + runs(still[first : last + 1], at_least_s=STILL_S)
+    rests = first + runs(still[first : last + 1], at_least_s=SHORTEST_REST_S)
     rest_before, rest_after = rests[rests[:, 1] < peak, 1], rests[rests[:, 0] > peak, 0]
     first = rest_before[-1] if rest_before.size else first
     last = rest_after[0] if rest_after.size else last
 
     speed = direction * np.cumsum(vertical[first : last + 1]) / RATE_HZ
     # The pelvis keeps its height in a still stretch, and on average over a second of walking.
-    head = 1 if rest_before.size or first == 0 else sample(1.0)
-    tail = 1 if rest_after.size or last == len(vertical) - 1 else sample(1.0)
+    is_still_before = bool(rest_before.size or first == 0)
+    is_still_after = bool(rest_after.size or last == len(vertical) - 1)
+    head, tail = (1 if is_still else sample(1.0) for is_still in (is_still_before, is_still_after))
     position = np.arange(len(speed))
     drift = (speed[-tail:].mean() - speed[:head].mean()) / (
         position[-tail:].mean() - position[:head].mean()
@@ -102,4 +115,5 @@ def _integrate(vertical: Floats, still: Mask, peak: int, direction: int) -> Tran
         start = 0
     if direction < 0 and rest_after.size and len(speed) - end < sample(FLEXION_S):
         end = len(speed) - 1
-    return Transfer(span(first + start, first + end), float(direction * height_m))
+    rests_seated = is_still_before if direction > 0 else is_still_after
+    return Transfer(span(first + start, first + end), float(direction * height_m), rests_seated)

@@ -13,19 +13,20 @@ Departures from the paper, besides those that `adaptive` lists for these rules:
 - The histogram for entropy has 10 bins, and the SVM's probabilities are from Platt scaling; the
   paper states neither.
 - It may learn from references, and so may be trained for a pocket, where the rules do not apply.
+  There the thigh's swing drowns the turns and varies with the trousers. So, in a pocket only, the
+  rotation is that about gravity, and each envelope is divided by its median over the movement.
 """
 
 from typing import Any
 
 import numpy as np
 
-from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal, Floats
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.envelopes import Envelopes, movement_window, sitting
-from upandgo.segmentation.published.window_features import window_features
+from upandgo.segmentation.published.window_features import classified_envelopes, window_features
 from upandgo.segmentation.trained import TrainedModel
 
 CLASSES = ("stand", "walk", "turn")
@@ -36,11 +37,12 @@ LEAST_PROBABILITY = 0.01
 
 
 def segment(signal: BodySignal, setup: TrialSetup, model: TrainedModel) -> list[Segmentation]:
-    return [phases_by(model.estimators["classifier"], model.method, signal, setup.protocol)]
+    return [phases_by(model.estimators["classifier"], model.method, signal, setup)]
 
 
-def phases_by(classifier: Any, method: str, signal: BodySignal, protocol: Protocol) -> Segmentation:
+def phases_by(classifier: Any, method: str, signal: BodySignal, setup: TrialSetup) -> Segmentation:
     """The test, as this classifier labels the windows of its movement."""
+    protocol = setup.protocol
     require_length(method, signal, protocol)
     envelopes = Envelopes.of(signal)
     window_s = movement_window(signal, envelopes)
@@ -51,7 +53,8 @@ def phases_by(classifier: Any, method: str, signal: BodySignal, protocol: Protoc
     if len(centres_s) < len(protocol.phases):
         raise missed(method, protocol.phase_names, "the sensor hardly moves")
 
-    probability = classifier.predict_proba(window_features(envelopes, centres_s))
+    classified = classified_envelopes(signal, setup.placement, envelopes, window_s)
+    probability = classifier.predict_proba(window_features(classified, centres_s))
     # No class is trained for sitting down, so all that is known of it is that it is no turn.
     by_phase = np.column_stack(
         [probability[:, [STAND, WALK, TURN, WALK, TURN]], 1 - probability[:, TURN]]

@@ -11,10 +11,10 @@ from upandgo.segmentation.guided import thigh, trunk
 from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
 from upandgo.segmentation.guided.calibration import OFFSETS_S
 from upandgo.segmentation.guided.doubts import doubts_about, signal_doubts
-from upandgo.segmentation.guided.moves import Moves
+from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
 from upandgo.segmentation.guided.rotations import find_rotations
 from upandgo.segmentation.guided.verdict import other_walking, performances
-from upandgo.segmentation.guided.walking import find_steps
+from upandgo.segmentation.guided.walking import find_steps, walks_through
 
 _FIND_TRANSFERS = {"lower-back": trunk.find_transfers, "pocket": thigh.find_transfers}
 
@@ -38,11 +38,15 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
 def find_moves(signal: BodySignal, placement: Placement) -> Moves:
     """The steps, rotations and transfers of a recording, whatever test it is said to be."""
     steps_s, step_time_s = find_steps(signal, placement)
-    is_long_enough = signal.duration_s > 2 * step_time_s
+    rotations: tuple[Rotation, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+    if signal.duration_s > 2 * step_time_s:
+        rotations = find_rotations(signal.heading_deg, steps_s, step_time_s)
+        transfers = _FIND_TRANSFERS[placement](signal, step_time_s)
     return Moves(
         steps_s=steps_s,
         step_time_s=step_time_s,
-        rotations=find_rotations(signal.heading_deg, step_time_s) if is_long_enough else (),
-        transfers=_FIND_TRANSFERS[placement](signal, step_time_s) if is_long_enough else (),
+        rotations=rotations,
+        transfers=tuple(t for t in transfers if not walks_through(t, steps_s, step_time_s)),
         duration_s=signal.duration_s,
     )

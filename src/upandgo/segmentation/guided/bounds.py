@@ -12,8 +12,12 @@ from upandgo.segmentation.guided.calibration import Offsets
 from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.search import Candidate, Chain, stray_cost
 from upandgo.segmentation.guided.turns import fit_turn
+from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s
 
 SHORTEST_PHASE_S = 0.1
+# A turn's fit reads this much of the walking on either side.
+STRAIGHT_STEPS = 6
+CUT_OFF_STEPS = 1.2
 # About the scatter of a turn's fitted shape, which the swing of a thigh widens.
 TURN_LEEWAY_S: dict[Placement, float] = {"lower-back": 0.1, "pocket": 0.3}
 # A thigh blurs the end of the last turn with the start of the descent, and each is a cue to the
@@ -48,10 +52,26 @@ def fit_landmarks(
                 TURN_LEEWAY_S[placement],
             )
             landmarks.append(Landmark(phase, turn.start_s, turn.end_s, turn.angle_deg))
-        else:
-            cut_off = bool(found.transfer and found.transfer.cut_off)
+        elif found.transfer:
+            cut_off = found.transfer.cut_off
             landmarks.append(Landmark(phase, found.start_s, found.end_s, cut_off=cut_off))
+        else:
+            landmarks.append(
+                _walk_end(signal, moves, phase, found.start_s, is_last=bool(landmarks))
+            )
     return landmarks
+
+
+def _walk_end(
+    signal: BodySignal, moves: Moves, phase: Phase, contact_s: float, *, is_last: bool
+) -> Landmark:
+    """With less than a step's time beside it, the walk may go on beyond the recording."""
+    if is_last:
+        time_s = last_step_s(signal, contact_s, moves.step_time_s)
+        beyond_s = signal.duration_s - contact_s
+    else:
+        time_s, beyond_s = contact_s - HALF_SWING_S, contact_s
+    return Landmark(phase, time_s, time_s, cut_off=beyond_s < CUT_OFF_STEPS * moves.step_time_s)
 
 
 def lay_out(
@@ -64,10 +84,7 @@ def lay_out(
     """Calibrate the landmarks, keep them in order, and fill the walks in between."""
     spans_s = np.array([(landmark.start_s, landmark.end_s) for landmark in landmarks])
     for index, landmark in enumerate(landmarks):
-        early_s, late_s = offsets_s.get(landmark.phase.kind, (0.0, 0.0))
-        if landmark.phase.kind == "walk":
-            early_s = late_s = late_s if index else early_s
-        spans_s[index] += early_s, late_s
+        spans_s[index] += offsets_s.get(landmark.phase.kind, (0.0, 0.0))
     overlapping = [
         index
         for index, (before, after) in enumerate(pairwise(landmarks))
@@ -78,9 +95,9 @@ def lay_out(
         pull_s = np.clip(apart_s / 2, -HANDOVER_S[placement], HANDOVER_S[placement])
         spans_s[index, 1] += pull_s
         spans_s[index + 1, 0] -= pull_s
-    if landmarks[0].cut_off:
+    if landmarks[0].cut_off and landmarks[0].phase.kind == "rise":
         spans_s[0, 0] = 0
-    if landmarks[-1].cut_off:
+    if landmarks[-1].cut_off and landmarks[-1].phase.kind == "sit":
         spans_s[-1, 1] = duration_s
 
     # A walk's own landmarks are instants, so only one of their two times is a bound.
@@ -118,7 +135,7 @@ def _free_of_other_turns(moves: Moves, turn: Candidate) -> tuple[float, float]:
     others = [r for r in moves.rotations if stray_cost(r.angle_deg) and r not in turn.rotations]
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
-    reach_s = 2 * moves.step_time_s
+    reach_s = STRAIGHT_STEPS * moves.step_time_s
     return (
         max([0, turn.start_s - reach_s, *ends_s]),
         min([moves.duration_s, turn.end_s + reach_s, *starts_s]),

@@ -12,6 +12,6 @@ Offsets = Mapping[PhaseKind, tuple[float, float]]
 
 OFFSETS_S: dict[Placement, Offsets] = {
     # No real transfer at the lower back has a reference, so those are left as they are measured.
-    "lower-back": {"turn": (0.05, -0.07), "walk": (-0.2, 0.1)},
-    "pocket": {"rise": (0.22, 0.2), "turn": (0.28, -0.28), "sit": (0.0, 0.25)},
+    "lower-back": {"turn": (0.05, -0.07)},
+    "pocket": {"rise": (0.22, 0.2), "turn": (0.28, -0.28), "sit": (-0.3, 0.22)},
 }

@@ -16,6 +16,8 @@ from upandgo.segmentation.guided.search import Chain, stray_cost
 # In the search's costs: one stray turn of 80 degrees, or two of 50.
 MOST_STRAY_COST = 1.2
 NOTABLE_STRAY_DEG = 40.0
+# A transfer's clarity: under the first it is not believed, and under the second it is flagged.
+FAINT = 0.3
 CLEAR = 0.5
 FEWEST_STEPS = 4
 # The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
@@ -36,6 +38,9 @@ def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     if sum(stray_cost(rotation.angle_deg) for rotation in rotations) > MOST_STRAY_COST:
         return False
     if any(transfer.clarity > CLEAR for transfer in transfers):
+        return False
+    seats = [found.transfer for found in chain.chosen if found.transfer]
+    if any(seat.clarity < FAINT and not seat.cut_off for seat in seats):
         return False
     if not protocol.of_kind("walk"):
         return True
@@ -74,7 +79,7 @@ def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]
     findings = []
     rotations, transfers = strays(moves, chain)
     odd: list[Rotation | Transfer] = [r for r in rotations if abs(r.angle_deg) > NOTABLE_STRAY_DEG]
-    odd += {t.middle_s: t for t in transfers if t.clarity >= CLEAR / 2.5}.values()
+    odd += {t.middle_s: t for t in transfers if t.clarity >= FAINT}.values()
     if odd:
         seen = ", ".join(f"{in_words(move)} at {move.middle_s:.1f} s" for move in odd)
         findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))

@@ -2,11 +2,12 @@
 
 import numpy as np
 from scipy.linalg import solveh_banded
-from scipy.ndimage import gaussian_filter1d
 
 from upandgo.features.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, Floats
+from upandgo.segmentation.guided.moves import smoothed
 
+SMOOTHING_S = 0.05
 DRIFT_RATE_HZ = 5
 # The integral's drift may bend over this long, which is slower than a transfer.
 DRIFT_TIME_S = 1.2
@@ -21,8 +22,7 @@ def vertical_speed_mps(vertical_acc_mps2: Floats, step_time_s: float) -> Floats:
     thinned = np.arange(0, len(integral_mps), round(RATE_HZ / DRIFT_RATE_HZ))
     drift_mps = _drift(running_mean(integral_mps, step_time_s)[thinned])
     speed_mps = integral_mps - np.interp(np.arange(len(integral_mps)), thinned, drift_mps)
-    smooth: Floats = gaussian_filter1d(speed_mps, 0.05 * RATE_HZ)
-    return smooth
+    return smoothed(speed_mps, SMOOTHING_S)
 
 
 def _drift(integral_mps: Floats) -> Floats:

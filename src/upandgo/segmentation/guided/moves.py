@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from upandgo.schemas.signals import RATE_HZ, Floats
+
+JERK_SMOOTHING_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,10 @@ class Rotation:
     angle_deg: float
     # When half of the angle was done.
     middle_s: float
+
+    @property
+    def mean_dps(self) -> float:
+        return abs(self.angle_deg) / (self.end_s - self.start_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +53,15 @@ class Moves:
         return self.steps_s[(self.steps_s >= start_s) & (self.steps_s <= end_s)]
 
 
-def index_at(time_s: float, values: Floats) -> int:
-    """The sample of `values` that is nearest to a time."""
-    return min(max(round(time_s * RATE_HZ), 0), len(values) - 1)
+def smoothed(values: Floats, spread_s: float) -> Floats:
+    smooth: Floats = gaussian_filter1d(values, spread_s * RATE_HZ, mode="nearest")
+    return smooth
+
+
+def shaking_of(acc_mps2: Floats, spread_s: float) -> Floats:
+    """The size of the jerk, in no unit. Unlike the acceleration, it is zero in any still pose."""
+    jerk = gaussian_filter1d(acc_mps2, JERK_SMOOTHING_S * RATE_HZ, axis=0, order=1, mode="nearest")
+    return smoothed(np.linalg.norm(jerk, axis=1), spread_s)
 
 
 def extent(values: Floats, peak: int, floor: float) -> tuple[int, int]:

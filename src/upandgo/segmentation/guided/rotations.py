@@ -12,26 +12,40 @@ from upandgo.segmentation.guided.moves import Rotation, extent
 # Slower or smaller than this is a curve in the path, or the gyroscope's drift.
 SLOWEST_DPS = 6.0
 SMALLEST_DEG = 10.0
+# So is anything this much slower than the person's briskest turn.
+SLOWEST_SHARE = 0.15
 # Shares of a rotation's peak rate: where it ends, and the dip that parts it from the next.
 EDGE_SHARE = 0.2
 DIP_SHARE = 0.25
 
 
-def find_rotations(heading_deg: Floats, step_time_s: float) -> tuple[Rotation, ...]:
+def find_rotations(
+    heading_deg: Floats, steps_s: Floats, step_time_s: float
+) -> tuple[Rotation, ...]:
     """The rotations that remain once the pelvis's swing with each stride is averaged out."""
     course_deg = running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
     rate_dps = np.gradient(course_deg) * RATE_HZ
-    found = [rotation for side in (1, -1) for rotation in _to_one_side(course_deg, rate_dps, side)]
+    # Judged at the steps, since a sensor in the hand turns faster than any walker.
+    briskest_dps = np.abs(rate_dps[np.round(steps_s * RATE_HZ).astype(int)]).max(initial=0)
+    slowest_dps = max(SLOWEST_DPS, SLOWEST_SHARE * briskest_dps)
+    found = [
+        rotation
+        for side in (1, -1)
+        for rotation in _to_one_side(course_deg, rate_dps, side, slowest_dps)
+    ]
     return tuple(sorted(found, key=lambda rotation: rotation.start_s))
 
 
-def _to_one_side(course_deg: Floats, rate_dps: Floats, side: int) -> list[Rotation]:
+def _to_one_side(
+    course_deg: Floats, rate_dps: Floats, side: int, slowest_dps: float
+) -> list[Rotation]:
     rate_dps = np.maximum(side * rate_dps, 0)
-    peaks = _distinct_peaks(rate_dps)
+    peaks = _distinct_peaks(rate_dps, slowest_dps)
     dips = [a + int(np.argmin(rate_dps[a:b])) for a, b in pairwise(peaks)]
     found = []
     for peak, (low, high) in zip(peaks, pairwise([0, *dips, len(rate_dps) - 1]), strict=False):
-        run = extent(rate_dps[low : high + 1], peak - low, EDGE_SHARE * rate_dps[peak])
+        floor_dps = max(EDGE_SHARE * rate_dps[peak], slowest_dps / 2)
+        run = extent(rate_dps[low : high + 1], peak - low, floor_dps)
         first, last = low + run[0], low + run[1]
         turned_deg = side * (course_deg[first : last + 1] - course_deg[first])
         if turned_deg[-1] >= SMALLEST_DEG:
@@ -41,11 +55,11 @@ def _to_one_side(course_deg: Floats, rate_dps: Floats, side: int) -> list[Rotati
     return found
 
 
-def _distinct_peaks(rate_dps: Floats) -> list[int]:
+def _distinct_peaks(rate_dps: Floats, slowest_dps: float) -> list[int]:
     """Of neighbouring peaks with no real dip between them, only the highest."""
     maxima = local_maxima(np.pad(rate_dps, 1)) - 1
     peaks: list[int] = []
-    for peak in maxima[rate_dps[maxima] > SLOWEST_DPS].tolist():
+    for peak in maxima[rate_dps[maxima] > slowest_dps].tolist():
         lower_dps = min(rate_dps[peak], rate_dps[peaks[-1]]) if peaks else np.inf
         if not peaks or rate_dps[peaks[-1] : peak].min() < (1 - DIP_SHARE) * lower_dps:
             peaks.append(peak)

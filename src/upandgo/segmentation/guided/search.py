@@ -5,6 +5,7 @@ programming finds the cheapest chain. A cost of 1 is about that of leaving a cor
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -30,6 +31,8 @@ WALK_WITHOUT_STEPS = 1.0
 ALL_STEPS = -1.0
 STOP = 0.25
 DEAREST_TURN = 2.0
+# A turn's first or last part costs this if it is very slow, and nothing from half the fastest's.
+SLOW_END = 0.8
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Candidate:
     def angle_deg(self) -> float:
         return sum(rotation.angle_deg for rotation in self.rotations)
 
-    @property
+    @cached_property
     def core_s(self) -> tuple[float, float]:
         """From the middle of its first move to that of its last. Cores never overlap."""
         if self.transfer:
@@ -135,6 +138,10 @@ def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
                 cost += stray_cost(2 * rotation.angle_deg)
             elif miss_deg <= slack_deg and angle_deg * first.angle_deg > 0:
                 misfit = (miss_deg / slack_deg) ** 2
+                brisk_dps = max(part.mean_dps for part in parts) / 2
+                misfit += sum(
+                    SLOW_END * max(1 - r.mean_dps / brisk_dps, 0) for r in (first, rotation)
+                )
                 found.append(Candidate(first.start_s, rotation.end_s, cost + misfit, parts))
     return found
 

@@ -7,12 +7,12 @@ the calibration moves it to where a video shows it.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, label
+from scipy.ndimage import label
 
 from upandgo.features.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
-from upandgo.segmentation.guided.moves import Transfer, extent
+from upandgo.segmentation.guided.moves import Transfer, extent, shaking_of, smoothed
 
 # How far the thigh is raised from its mean in walking. A phone high in a pocket may show only
 # 20 degrees of a seated thigh's 80. Evidence starts at the first value, and is full at the second.
@@ -62,12 +62,11 @@ class _Rise:
 
 def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ...]:
     """Every change between a seated and an upright thigh."""
-    raised_deg = _smooth(-signal.pitch_deg, SMOOTHING_S)
+    raised_deg = smoothed(-signal.pitch_deg, SMOOTHING_S)
     posture_deg = running_mean(raised_deg, 2 * step_time_s)
-    lift_mps = _smooth(vertical_speed_mps(signal.vertical_acc_mps2, step_time_s), SMOOTHING_S)
-    turning = _smooth(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
-    jerk = gaussian_filter1d(signal.acc_mps2, 0.02 * RATE_HZ, axis=0, order=1, mode="nearest")
-    shaking = _smooth(np.linalg.norm(jerk, axis=1), ACTIVITY_SMOOTHING_S)
+    lift_mps = smoothed(vertical_speed_mps(signal.vertical_acc_mps2, step_time_s), SMOOTHING_S)
+    turning = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
+    shaking = shaking_of(signal.acc_mps2, ACTIVITY_SMOOTHING_S)
     final = len(raised_deg) - 1
 
     found = [
@@ -160,8 +159,3 @@ def _earlier_attempt(share: Floats, before: int) -> int | None:
     first, last = extent(-share, int(lifted[-1]), RETRY_SHARE - 1)
     is_brief = first > 0 and last - first < RETRY_WITHIN_S * RATE_HZ
     return first - 1 if is_brief and share[first : last + 1].min() > 0.25 else None
-
-
-def _smooth(values: Floats, spread_s: float) -> Floats:
-    smooth: Floats = gaussian_filter1d(values, spread_s * RATE_HZ, mode="nearest")
-    return smooth

@@ -3,22 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from upandgo.features.filters import running_mean
 from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
-from upandgo.segmentation.guided.moves import Transfer, extent
+from upandgo.segmentation.guided.moves import Transfer, extent, smoothed
 
 SLOWEST_MPS = 0.04
 # Evidence starts to count at the first value, and is complete at the second.
 HEIGHT_M = (0.05, 0.2)
-BOW_DEG = (2.0, 12.0)
+BOW_DEG = (3.0, 12.0)
 # A bow this deep may be a transfer though no change of height shows: one that is very slow, or
 # that the recording cuts off.
 LONE_BOW_DEG = 15.0
-LONE_BOW_CLARITY = 0.2
+LONE_BOW_CLARITY = 0.35
 # A move that has less rest than this beside it may go on beyond the recording.
 LEAST_REST_S = 0.1
 PITCH_SMOOTHING_S = 0.1
@@ -32,15 +31,19 @@ RETRY_SHARE = 0.5
 @dataclass(frozen=True)
 class _Trunk:
     pitch_deg: Floats
+    # The pitch without the nod of each step.
+    posture_deg: Floats
     pitch_rate_dps: Floats
     speed_mps: Floats
 
 
 def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ...]:
     """Every change of height that may be a transfer."""
-    pitch_deg = gaussian_filter1d(signal.pitch_deg, PITCH_SMOOTHING_S * RATE_HZ, mode="nearest")
+    pitch_deg = smoothed(signal.pitch_deg, PITCH_SMOOTHING_S)
     speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
-    trunk = _Trunk(pitch_deg, np.gradient(pitch_deg) * RATE_HZ, speed_mps)
+    trunk = _Trunk(
+        pitch_deg, running_mean(pitch_deg, step_time_s), np.gradient(pitch_deg) * RATE_HZ, speed_mps
+    )
     level_mps = running_mean(speed_mps, step_time_s)
     found = [
         transfer
@@ -79,7 +82,7 @@ def _from_height(
     low = max(first - reach // 4, 0)
     deepest = low + int(np.argmax(trunk.pitch_deg[low : last + reach // 4 + 1]))
     bow_from, bow_to = _bow(trunk, deepest, reach)
-    bow_deg = trunk.pitch_deg[deepest] - trunk.pitch_deg[[bow_from, bow_to]].min()
+    bow_deg = trunk.posture_deg[deepest] - trunk.posture_deg[[bow_from, bow_to]].min()
     clarity = np.interp(height_m, HEIGHT_M, (0, 1)) * np.interp(bow_deg, BOW_DEG, (0, 1))
     move_from, move_to = _edge(way * trunk.speed_mps, first, last)
     span = min(bow_from, move_from), max(bow_to, move_to)

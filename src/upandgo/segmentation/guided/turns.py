@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from upandgo.schemas.signals import RATE_HZ, Floats
-from upandgo.segmentation.guided.moves import Rotation
+from upandgo.segmentation.guided.moves import Rotation, smoothed
 
 # The mean time of a turn's first 40% is precise, and usually comes this long after its start.
 EARLY_SHARE = 0.4
@@ -61,7 +60,7 @@ def fit_turn(
     angle_deg = max(after_deg - before_deg, abs(rotations[0].angle_deg) / 2)
 
     def start_of(rising_deg: Floats, begin: int, sweep_end: int, end: int) -> float:
-        smooth_deg = gaussian_filter1d(rising_deg, SMOOTHING_S * RATE_HZ, mode="nearest")
+        smooth_deg = smoothed(rising_deg, SMOOTHING_S)
         done = np.clip(smooth_deg[begin : end + 1] / (EARLY_SHARE * angle_deg), 0, 1)
         usual = begin + (1 - done).sum() - USUAL_LEAD_S * RATE_HZ
         shaped = _fitted_start(rising_deg, begin, sweep_end, step)
@@ -71,7 +70,27 @@ def fit_turn(
     # The end is the start of the same turn, played backwards.
     backwards_deg = after_deg - turned_deg[::-1]
     end = final - start_of(backwards_deg, final - last, final - last_start, final - first)
+    angle_deg = _angle_deg(turned_deg, start, end, round(2 * step))
     return Turn((low + start) / RATE_HZ, (low + end) / RATE_HZ, float(side * angle_deg))
+
+
+def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> float:
+    """From the mean heading of the stride before to that of the stride after.
+
+    A drift that the walking on both sides shows, from a gyroscope's bias or a curved path, is no
+    part of the turn.
+    """
+    first, last = (int(np.clip(round(at), 0, len(turned_deg) - 1)) for at in (start, end))
+    before, after = turned_deg[: first + 1], turned_deg[last:]
+    drifts = [
+        np.median(walk[stride:] - walk[:-stride]) / stride
+        for walk in (before, after)
+        if len(walk) > 1.25 * stride
+    ]
+    drift = np.median([0, *drifts]) if len(drifts) == 2 else 0
+    before, after = before[-stride:], after[:stride]
+    apart = last - first + (len(before) + len(after)) / 2
+    return float(after.mean() - before.mean() - drift * apart)
 
 
 def _fitted_start(rising_deg: Floats, begin: int, end: int, step: float) -> float:

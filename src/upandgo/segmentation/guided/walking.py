@@ -6,12 +6,20 @@ import numpy as np
 
 from upandgo.features.steps import detect_steps
 from upandgo.schemas.protocols import Placement
-from upandgo.schemas.signals import BodySignal, Floats, samples
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.segmentation.guided.moves import Transfer, extent, shaking_of
 
 # In step times. One missed contact does not end a bout.
 LONGEST_STEP = 2.5
 FEWEST_STEPS = 3
 USUAL_STEP_TIME_S = 0.55
+# References start a walk as the first foot lifts, or as it lands. This is half-way between.
+HALF_SWING_S = 0.22
+# The step that brings the feet together hardly shows, but the body shakes until it is over: for
+# half a step time, above these shares of its shaking in walking.
+SHAKING_SHARES = np.geomspace(0.1, 0.3, 5)
+SETTLING_STEPS = 0.55
+MOST_UNSEEN_STEPS = 2.5
 
 
 def find_steps(signal: BodySignal, placement: Placement) -> tuple[Floats, float]:
@@ -30,6 +38,24 @@ def bouts(steps_s: Floats, step_time_s: float) -> list[Floats]:
     """The steps, split wherever the person stops."""
     stops = np.flatnonzero(np.diff(steps_s) > LONGEST_STEP * step_time_s) + 1
     return np.split(steps_s, stops) if len(steps_s) else []
+
+
+def last_step_s(signal: BodySignal, contact_s: float, step_time_s: float) -> float:
+    """When the last foot lands, which may be after the last contact that shows."""
+    near = samples(contact_s - 8 * step_time_s, contact_s + (MOST_UNSEEN_STEPS + 2) * step_time_s)
+    shaking = shaking_of(signal.acc_mps2[near], 0.3 * step_time_s)
+    contact = min(round(contact_s * RATE_HZ) - near.start, len(shaking) - 1)
+    floors = SHAKING_SHARES * np.median(shaking[: contact + 1])
+    still_s = [(extent(shaking, contact, floor)[1] - contact) / RATE_HZ for floor in floors]
+    unseen_steps = np.clip(np.divide(still_s, step_time_s) - SETTLING_STEPS, 0, MOST_UNSEEN_STEPS)
+    return contact_s + float(unseen_steps.mean()) * step_time_s
+
+
+def walks_through(transfer: Transfer, steps_s: Floats, step_time_s: float) -> bool:
+    """Whether steps go on where the person would be seated: then it was no transfer."""
+    seated_for_s = transfer.middle_s - steps_s if transfer.rising else steps_s - transfer.middle_s
+    is_seated = (seated_for_s > 0) & (seated_for_s < (FEWEST_STEPS + 1) * step_time_s)
+    return np.count_nonzero(is_seated) >= FEWEST_STEPS
 
 
 def _lost_steps(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> list[float]:

@@ -17,7 +17,7 @@ def test_too_few_people_give_sentences_and_no_chart(small):
     assert "Cohorts are not compared" in page.text
     assert "No classifier for PD" in page.text
     for name in ("adjusted", "classifiers", "sites", "reliability", "change"):
-        assert 'class="note"' in section(page, name)
+        assert "<dd><p>No" in section(page, name).split("</div>")[0]
         assert not re.search("<svg|<table", section(page, name))
 
 

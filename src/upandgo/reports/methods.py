@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from upandgo.reports import wording
+from upandgo.reports import fields, wording
 from upandgo.reports.cohorts.description import file_flow
 from upandgo.reports.tables import Row, Table, prose, table, text
 from upandgo.reports.views import Views
@@ -75,6 +75,16 @@ def methods_report(views: Views) -> dict[str, Any]:
         ),
         "sources": sorted(sources.items()),
         "settings": _settings(views),
+        "features": table(
+            "feature-dictionary",
+            views.features.values(),
+            [
+                fields.feature(views),
+                text("Name", "feature"),
+                fields.unit(views),
+                prose("Meaning", "description"),
+            ],
+        ),
         "versions": table(
             "versions",
             [

@@ -122,10 +122,11 @@ def _recruitment(views: Views, sites: list[str]) -> Table:
             return Cell(
                 str(listed) if measured == listed else f"{measured} of {listed}",
                 None if measured == listed else str(measured),
-                colour=views.colour(cohort) if cohort else None,
             )
 
-        return custom(label, cell, "number")
+        return (
+            fields.cohort_column(views, cohort, cell) if cohort else custom(label, cell, "number")
+        )
 
     return table(
         "people-measured",

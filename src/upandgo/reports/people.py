@@ -20,6 +20,9 @@ def first_visit_values(
     views: Views, setup: Setup, features: Iterable[FeatureKey]
 ) -> dict[FeatureKey, list[Row]]:
     """Each person's value as the analyses take it, with their trial furthest from the cohort."""
+    names = sorted({feature for feature, _ in features})
+    if not names:
+        return {}
     rows = views.rows(
         """WITH trials AS (
             SELECT site, participant_id, visit, trial, recording_id, r.cohort, feature, value,
@@ -37,7 +40,7 @@ def first_visit_values(
             first(trial ORDER BY away DESC, recording_id) AS trial
         FROM placed GROUP BY ALL ORDER BY ALL""",
         *setup,
-        sorted({feature for feature, _ in features}),
+        names,
     )
     return grouped(rows, "feature", "path_m")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
+from html import escape
 from typing import Any
 
 from upandgo.reports import wording
@@ -60,13 +61,16 @@ def _drawn(signal: BodySignal) -> Signals:
 
 
 def feature_rows(dictionary: Iterable[Row]) -> list[tuple[str, str, str]]:
-    """Each feature's name, label and unit, with the main ones first."""
+    """Each feature's name, label and unit, with the main ones first.
+
+    They are escaped here, once, and not on each of a study's thousands of pages.
+    """
     main = {name: place for place, name in enumerate(wording.MAIN_FEATURES)}
     return [
         (
             row["feature"],
-            wording.feature_label(row["feature"], row["label"]),
-            wording.unit_label(row["unit"]),
+            escape(wording.feature_label(row["feature"], row["label"])),
+            escape(wording.unit_label(row["unit"])),
         )
         for row in sorted(dictionary, key=lambda row: main.get(row["feature"], len(main)))
     ]
@@ -123,11 +127,15 @@ def trial_view(
         ),
         "all_conditions_pass": all(row["passed"] for row in conditions),
         "features": [
-            (name, label, wording.number(values[name]), unit)
+            (name, label, wording.number(values[name]), _exact(values[name]), unit)
             for name, label, unit in dictionary
             if name in values
         ],
     }
+
+
+def _exact(value: float | None) -> str:
+    return "" if value is None else f"{value:.6g}"
 
 
 def _times_s(rows: Iterable[Row]) -> list[float]:

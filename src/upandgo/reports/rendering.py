@@ -51,7 +51,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals.update(asset=asset, version=__version__)
+    environment.globals.update(asset=asset, version=__version__, phases=wording.FEATURE_PHASES)
     environment.filters.update(
         number=wording.number,
         counted=wording.count,

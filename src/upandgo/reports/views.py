@@ -139,16 +139,13 @@ class Views:
     def feature_unit(self, row: Row) -> str:
         return wording.unit_label(self.features[row["feature"]]["unit"])
 
-    def notes(self, setup: Setup | None, *analyses: str) -> list[str]:
-        """What these analyses could not do for a setup; with none, for the study as a whole."""
-        test, placement = setup or (None, None)
+    def notes(self, setup: Setup | None, analysis: str) -> list[str]:
+        """What an analysis could not do for a setup; with none, for the study as a whole."""
+        return [row["note"] for row in self._notes.get((analysis, *(setup or (None, None))), [])]
+
+    @cached_property
+    def _notes(self) -> dict[Any, list[Row]]:
         rows = self.rows(
-            """SELECT DISTINCT note FROM analysis_notes
-            WHERE list_contains(?, analysis) AND test IS NOT DISTINCT FROM ?
-                AND (placement IS NULL OR placement = ?)
-            ORDER BY note""",
-            list(analyses),
-            test,
-            placement,
+            "SELECT DISTINCT analysis, test, placement, note FROM analysis_notes ORDER BY ALL"
         )
-        return [row["note"] for row in rows]
+        return grouped(rows, "analysis", "test", "placement")

@@ -138,21 +138,25 @@ def _trace(
     moves = np.column_stack([np.diff(x), np.diff(y)])
     # Equal moves in a row are one straight line.
     firsts = np.flatnonzero(np.r_[True, (moves[1:] != moves[:-1]).any(axis=1)])
-    steps = " ".join(map(str, np.add.reduceat(moves, firsts).ravel().tolist()))
+    steps = str(np.add.reduceat(moves, firsts).ravel().tolist())[1:-1].replace(",", "")
     return Trace(title, f"M{x[0]} {y[0]}l{steps.replace(' -', '-')}", ticks, clipped)
 
 
 def peak_samples(values: Floats) -> np.ndarray:
     """The samples to draw: each column's lowest and highest, so that no peak is lost."""
     size = math.ceil(len(values) / COLUMNS)
-    columns = np.r_[values, np.full(-len(values) % size, values[-1])].reshape(-1, size)
+    columns = np.append(values, [values[-1]] * (-len(values) % size)).reshape(-1, size)
     starts = np.arange(len(columns)) * size
-    kept = np.r_[0, starts + columns.argmin(axis=1), starts + columns.argmax(axis=1)]
-    return np.unique(np.r_[kept, len(values) - 1])
+    kept = np.zeros(len(values), bool)
+    kept[starts + columns.argmin(axis=1)] = kept[starts + columns.argmax(axis=1)] = True
+    kept[[0, -1]] = True
+    return np.flatnonzero(kept)
 
 
 def _bands(mask: Mask) -> list[Band]:
     """The stretches where `mask` holds, widened to whole columns so that one sample shows."""
+    if not mask.any():
+        return []
     columns = np.zeros(COLUMNS + 2, dtype=bool)
     edges = np.arange(len(mask) + 1) * COLUMNS // len(mask)
     for first, last in np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2):

@@ -6,14 +6,13 @@ import numpy as np
 
 from upandgo.analyses.feature_agreement import difference_sd
 from upandgo.analyses.notes import MIN_IN_GROUP
-from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
+from upandgo.analyses.tables.validity import WHOLE_TEST
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.scatter import BlandAltman
 from upandgo.reports.people import furthest, trial_points
 from upandgo.reports.tables import Field, Row, interval, number, table, text, whole
 from upandgo.reports.validity.own_method import own_rows
 from upandgo.reports.views import Setup, Views, grouped
-from upandgo.schemas.protocols import PROTOCOLS
 
 # Fewer points than this show nothing that the table does not.
 _FEWEST_POINTS = 3
@@ -22,26 +21,21 @@ _MOST_FEATURE_CHARTS = 12
 
 def duration_plots(views: Views, setup: Setup) -> list[BlandAltman]:
     """The whole test, then each transfer and turn. The walks between them share their errors."""
-    # Without a chair, the whole walk is the whole test.
-    wholes = [WHOLE_TEST, *[WHOLE_WALK] * PROTOCOLS[setup.test].uses_chair]
-    phases = [
-        row
-        for row in own_rows(views, "agreement_by_method", setup)
-        if row["kind"] in ("transfer", "turn") or row["phase"] in wholes
-    ]
+    phases = [row for row in own_rows(views, "agreement_by_method", setup) if row["kind"] != "walk"]
+    durations = views.rows(
+        """SELECT phase, recording_id, a.site, a.participant_id, visit, trial, a.cohort,
+            end_s - start_s AS value, reference_end_s - reference_start_s AS reference_value
+        FROM agreement_trials a JOIN recordings USING (recording_id)
+        WHERE a.test = ? AND a.placement = ? AND a.method = ? AND NOT trained_on
+            AND kind <> 'walk' AND duration_error_s IS NOT NULL
+        ORDER BY recording_id""",
+        *setup,
+        views.study["method"],
+    )
+    trials_of = grouped(durations, "phase")
     charts = []
     for phase in sorted(phases, key=lambda row: row["phase"] != WHOLE_TEST):
-        trials = views.rows(
-            """SELECT recording_id, a.site, a.participant_id, visit, trial, a.cohort,
-                end_s - start_s AS value, reference_end_s - reference_start_s AS reference_value
-            FROM agreement_trials a JOIN recordings USING (recording_id)
-            WHERE a.test = ? AND a.placement = ? AND a.method = ? AND NOT trained_on AND phase = ?
-                AND duration_error_s IS NOT NULL
-            ORDER BY recording_id""",
-            *setup,
-            phase["method"],
-            phase["phase"],
-        )
+        trials = trials_of.get(phase["phase"], [])
         if len(trials) >= _FEWEST_POINTS:
             title = f"{wording.phase_label(phase['phase'])}: duration"
             bias_s = phase["duration_bias_s"]

@@ -1,15 +1,17 @@
 """Which rows stand for a method, where a model has been trained on some of the people."""
 
+from upandgo.analyses.tables.validity import WHOLE_WALK
 from upandgo.reports.tables import Row
 from upandgo.reports.views import Setup, Views
-
-TRAINED_ON = "on the people it was trained on"
+from upandgo.schemas.protocols import PROTOCOLS
 
 
 def method_label(row: Row) -> str:
-    return f"{row['method']}, {TRAINED_ON}" if row["trained_on"] else str(row["method"])
+    return str(row["method"]) + ", on the people it was trained on" * row["trained_on"]
 
 
 def own_rows(views: Views, view: str, setup: Setup) -> list[Row]:
     """The rows of the study's own method, without the people whom its model was trained on."""
-    return views.of_setup(view, setup, "method = ? AND NOT trained_on", views.study["method"])
+    rows = views.of_setup(view, setup, "method = ? AND NOT trained_on", views.study["method"])
+    # Without a chair, the whole walk is the whole test.
+    return [row for row in rows if PROTOCOLS[setup.test].uses_chair or row["phase"] != WHOLE_WALK]

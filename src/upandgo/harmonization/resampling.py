@@ -1,9 +1,9 @@
 """Samples at any times to samples at `RATE_HZ`."""
 
-from functools import lru_cache
-
 import numpy as np
+from scipy.ndimage import map_coordinates
 
+from upandgo.features.filters import low_pass
 from upandgo.harmonization.clock import Sampled
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
 
@@ -22,34 +22,32 @@ def resampled(sensor: Sampled, count: int) -> Floats:
     values = _bridged(sensor, even_s)
     if len(even_s) >= count and np.abs(even_s[:count] - grid_s).max() < _SAME_TIME_S:
         return values[:count]
-
-    from scipy.interpolate import CubicSpline
-
     if (rate_hz := 1 / (even_s[1] - even_s[0])) > _FILTERED_FROM_HZ:
-        from scipy.signal import sosfiltfilt
-
-        padding = min(len(values) - 1, round(0.2 * rate_hz))
-        values = sosfiltfilt(_anti_alias_filter(round(rate_hz)), values, axis=0, padlen=padding)
-    at_rate: Floats = CubicSpline(even_s, values)(np.clip(grid_s, start_s, end_s))
-    return at_rate
+        # The filter takes its samples to be at `RATE_HZ`, so the cut-off is scaled to match.
+        values = low_pass(values, ANTI_ALIAS_HZ * RATE_HZ / rate_hz, order=_ANTI_ALIAS_ORDER)
+    at = np.clip((grid_s - start_s) * rate_hz, 0, len(values) - 1)[None]
+    return np.column_stack([map_coordinates(axis, at, mode="nearest") for axis in values.T])
 
 
 def _bridged(sensor: Sampled, even_s: Floats) -> Floats:
-    """Values at the sensor's own rate. The curve over a gap never overshoots its two ends."""
-    if len(even_s) == len(sensor.time_s) and np.abs(even_s - sensor.time_s).max() < _SAME_TIME_S:
-        return sensor.values
-    from scipy.interpolate import PchipInterpolator
+    """Values at the sensor's own rate, on a monotone cubic, which never overshoots in a gap.
 
-    values: Floats = PchipInterpolator(sensor.time_s, sensor.values)(even_s)
-    return values
-
-
-@lru_cache(maxsize=16)
-def _anti_alias_filter(rate_hz: int) -> Floats:
-    from scipy.signal import butter
-
-    sections: Floats = butter(_ANTI_ALIAS_ORDER, ANTI_ALIAS_HZ, fs=rate_hz, output="sos")
-    return sections
+    Importing `scipy.interpolate` for this would add a tenth to the time of `upandgo analyze`.
+    """
+    time_s, values = sensor.time_s, sensor.values
+    if len(even_s) == len(time_s) and np.abs(even_s - time_s).max() < _SAME_TIME_S:
+        return values
+    steps_s, rises = np.diff(time_s)[:, None], np.diff(values, axis=0)
+    secants = rises / steps_s
+    before, after = np.vstack([secants[:1], secants]), np.vstack([secants, secants[-1:]])
+    product = before * after
+    slopes = np.divide(2 * product, before + after, out=np.zeros_like(values), where=product > 0)
+    left = np.minimum(np.searchsorted(time_s, even_s, side="right") - 1, len(rises) - 1)
+    step_s, rise = steps_s[left], rises[left]
+    share = (even_s - time_s[left])[:, None] / step_s
+    bend = (1 - share) * (slopes[left] * step_s - rise) - share * (slopes[left + 1] * step_s - rise)
+    on_curve: Floats = values[left] + share * (rise + (1 - share) * bend)
+    return on_curve
 
 
 def between(spans_s: Floats, count: int) -> Mask:

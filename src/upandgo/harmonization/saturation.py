@@ -28,7 +28,14 @@ def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Ma
 
 
 def _is_flat_top(values: Floats, top: float) -> bool:
-    """A true peak is round: more samples lie just under it than on it."""
-    on = values >= top * (1 - 1e-4)
-    just_under = (values >= top * (1 - _RANGE_TOLERANCE)) & ~on
-    return bool((on[1:] & on[:-1]).any() and on.sum() >= max(3, just_under.sum()))
+    """A true peak is round: more samples lie just under it than on it.
+
+    The second, wider band is for a calibration that mixes the axes, and so ruffles the top.
+    """
+    depth = 1 - values / top
+    for flat, rounded, times in ((1e-4, 0.02, 1), (0.01, 0.1, 3)):
+        on = depth <= flat
+        just_under = np.count_nonzero(depth <= rounded) - on.sum()
+        if (on[1:] & on[:-1]).any() and on.sum() >= max(2 + times, times * just_under):
+            return True
+    return False

@@ -17,6 +17,7 @@ from upandgo.schemas.findings.reading import DAMAGED_FILE
 from upandgo.schemas.signals import RecordingFiles
 
 _HEAD_BYTES = 32_768
+_TOP_CHARACTERS = 4_000
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -37,6 +38,11 @@ class File:
         head = decode_text(self.data[:_HEAD_BYTES])
         return "" if len(_CONTROL_CHARACTERS.findall(head, 0, 2000)) > 8 else head
 
+    @cached_property
+    def top(self) -> str:
+        """As much of `head` as a preamble and a header take."""
+        return self.head[:_TOP_CHARACTERS]
+
 
 @dataclass(frozen=True)
 class Bundle:
@@ -48,11 +54,15 @@ class Bundle:
     def where(self, wanted: Callable[[File], object]) -> list[File]:
         return [file for file in self.files if wanted(file)]
 
+    def claimed_by(self, recognises: Callable[[File], object]) -> list[File]:
+        """A format's own files; all of them where only the settings say that it is this format."""
+        return self.where(recognises) or list(self.files)
+
     def one(
         self, wanted: Callable[[File], object], select: str | None, findings: list[Finding]
     ) -> File:
         """The file to read, for a format that keeps a whole recording in one."""
-        files = self.where(wanted) or list(self.files)
+        files = self.claimed_by(wanted)
         if len(files) == 1:
             return files[0]
         return choose({file.name: file for file in files}, select, findings, what="files")

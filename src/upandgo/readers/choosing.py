@@ -64,7 +64,7 @@ def choose(
     if len(found) != 1:
         raise choice_needed(what, select, found or labels, matched=bool(found))
     if len(labels) > 1 and not select:
-        findings.append(CHOICE_MADE.found(f"Of {_listed(labels)}, '{found[0]}' was taken."))
+        findings.append(CHOICE_MADE.found(f"'{found[0]}' was taken, from {_listed(labels)}."))
     return options[found[0]]
 
 

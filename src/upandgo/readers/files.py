@@ -7,8 +7,23 @@ from pathlib import Path, PurePosixPath
 from upandgo.readers.limits import MAX_MEMBERS
 from upandgo.schemas.signals import RecordingFiles
 
+BIDS_SAMPLES = "motion.tsv"
+BIDS_SIDECARS = ("channels.tsv", "motion.json")
+
 _CLUTTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "$recycle.bin", "icon\r"}
-_SUFFIXES = {"", ".csv", ".tsv", ".txt", ".dat", ".json", ".xlsx", ".xls", ".parquet", ".pq"}
+_SUFFIXES = {
+    "",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".json",
+    ".jsonl",
+    ".xlsx",
+    ".xls",
+    ".parquet",
+    ".pq",
+}
 _SUFFIXES |= {".cwa", ".h5", ".hdf5", ".mat", ".zip", ".gz"}
 # What phone apps record beside the motion sensors. Much of it would identify the person.
 _OTHER_SENSORS = re.compile(
@@ -44,10 +59,33 @@ def is_wanted_member(name: str) -> bool:
     return not _OTHER_SENSORS.match(sensor)
 
 
+def describes(sidecar: str, samples: str, suffix: str) -> bool:
+    """Whether a BIDS file applies to another: all that its name says, the other's says too."""
+    *entities, ending = _parts(sidecar)[-1].split("_")
+    return ending == suffix and set(entities) <= set(_parts(samples)[-1].split("_"))
+
+
+def _bids_sidecars(path: Path) -> dict[str, Path]:
+    if not path.name.lower().endswith(f"_{BIDS_SAMPLES}"):
+        return {}
+    folders = list(path.resolve().parents)[:4]
+    # They may be inherited from any folder up to the data set's own.
+    root = next(
+        (n for n, one in enumerate(folders) if (one / "dataset_description.json").exists()), 0
+    )
+    return {
+        file.name: file
+        for folder in folders[root::-1]
+        for suffix in BIDS_SIDECARS
+        for file in folder.glob(f"*{suffix}")
+        if describes(file.name, path.name, suffix)
+    }
+
+
 def local_recording(path: Path) -> RecordingFiles:
     """A file, a zip or a folder as one recording."""
     if not path.is_dir():
-        return RecordingFiles(path.name, {path.name: path})
+        return RecordingFiles(path.name, _bids_sidecars(path) | {path.name: path})
     names = ((file.relative_to(path).as_posix(), file) for file in path.rglob("*"))
     wanted = ((name, file) for name, file in names if is_wanted_member(name) and file.is_file())
     # One more than the limit is enough for the reader to refuse the folder.

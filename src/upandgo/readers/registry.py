@@ -9,7 +9,7 @@ import numpy as np
 
 from upandgo.readers.bundle import Bundle, File, open_bundle
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.findings.reading import EMPTY_FILE, UNKNOWN_FORMAT
+from upandgo.schemas.findings.reading import EMPTY_FILE, SUMMARY_REPORT, UNKNOWN_FORMAT
 from upandgo.schemas.signals import RawRecording, RecordingFiles, UnreadableTrial
 from upandgo.schemas.spelling import unknown
 from upandgo.schemas.study import Sensor
@@ -19,8 +19,26 @@ ENTRY_POINT_GROUP = "upandgo.formats"
 # Modules of `readers.formats`. The first that recognises a file reads the recording.
 BUILT_IN = (
     "mobilise_d",
+    "apdm_h5",
+    "axivity_cwa",
+    "parquet",
+    "witmotion",
+    "bids",
+    "sensor_logger",
+    "bts_gwalk",
+    "delsys_trigno",
+    "xsens_dot",
     "xsens_mt",
+    "shimmer",
+    "actigraph_imu",
+    "xio_ngimu",
+    "xio_ximu3",
+    "metawear",
+    "phyphox",
+    "physics_toolbox",
+    "sensor_log",
     "delimited",
+    "json",
 )
 
 
@@ -60,6 +78,8 @@ def _reader_for(bundle: Bundle, sensor: Sensor) -> Reader:
         reader = plugins.get(name) or _built_in(name)
         if sensor.format or bundle.where(reader.recognises):
             return reader
+    if bundle.where(lambda file: file.data.startswith(b"%PDF")):
+        raise Rejected(SUMMARY_REPORT.found(f"{bundle.name} is a PDF document."))
     message = f"{bundle.name} is neither a table nor any device's file that can be read."
     raise Rejected(UNKNOWN_FORMAT.found(" ".join([message, *broken.values()])))
 

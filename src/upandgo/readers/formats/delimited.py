@@ -1,15 +1,21 @@
 """Any delimited text or workbook whose columns are known by name, or named in the settings."""
 
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.recording import recording_from, text_tables
+from upandgo.readers.tables.headers import not_samples, text_tables
+from upandgo.readers.tables.json_tables import is_json
+from upandgo.readers.tables.names import axis_name
+from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
 
 def recognises(file: File) -> bool:
-    return bool(file.head.strip())
+    return bool(file.head.strip()) and not is_json(file) and not file.head.startswith("%PDF")
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
-    tables = text_tables(bundle.where(recognises) or bundle.files, sensor)
+    files = bundle.claimed_by(recognises)
+    tables = text_tables(files, sensor)
+    if not sensor.columns and not any(axis_name(name) for t in tables for name in t.names):
+        raise not_samples(files[0])
     return [recording_from("delimited", tables, sensor)]

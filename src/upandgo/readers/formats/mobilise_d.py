@@ -4,49 +4,46 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
+from upandgo.readers.arrays import channel_of, floats
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choice_needed, choose, words
-from upandgo.readers.matlab import is_mat, mat_variable
-from upandgo.readers.tables.time_base import TimeBase, row_times_s
+from upandgo.readers.matlab import is_mat, mat_variables
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
-    DAMAGED_FILE,
     NO_ACCELEROMETER,
     NO_GYROSCOPE,
     NO_SAMPLES,
     UNKNOWN_FORMAT,
 )
-from upandgo.schemas.signals import Channel, Floats, RawRecording, UnreadableTrial
+from upandgo.schemas.signals import Channel, RawRecording, UnreadableTrial
 from upandgo.schemas.spelling import name_key
 from upandgo.schemas.study import Sensor
 
 NAME = "mobilise_d"
+_WANTED = r"^/data/.*/SU/[^/]+/(Acc|Gyr|Timestamp|Fs(/Acc|/Gyr)?)$"
 Struct = Mapping[str, Any]
 Place = tuple[str, ...]
 
 
 def recognises(file: File) -> bool:
-    return is_mat(file.data)
+    return is_mat(file)
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording | UnreadableTrial]:
     """`select` holds any of a time measure, a test, a trial and a sensor: `Test4.Trial1`."""
     findings: list[Finding] = []
     file = bundle.one(recognises, None, findings)
-    with mat_variable(file.data, "data") as data:
-        trials = dict(_trials(data, ()))
-        if not trials:
-            message = f"{file.name} is a MATLAB file, but has no `data` with trials that hold `SU`."
-            raise Rejected(UNKNOWN_FORMAT.found(message))
-        places, position = _selected(trials, sensor.select)
-        several_visits = len({place[0] for place in trials}) > 1 and len({p[0] for p in places}) > 1
-        return [
-            _trial(trials[place], _label(place, several_visits), position, sensor, findings)
-            for place in places
-        ]
+    trials = dict(_trials(mat_variables(file.data, _WANTED).get("data"), ()))
+    if not trials:
+        message = f"{file.name} is a MATLAB file, but has no `data` with trials that hold `SU`."
+        raise Rejected(UNKNOWN_FORMAT.found(message))
+    places, position = _selected(trials, sensor.select)
+    # A trial keeps its label whichever part of the file is selected.
+    several = len({place[0] for place in trials}) > 1
+    return [
+        _trial(trials[place], _label(place, several), position, sensor, findings)
+        for place in places
+    ]
 
 
 def _trials(struct: Any, place: Place) -> Iterator[tuple[Place, Struct]]:
@@ -110,25 +107,14 @@ def _trial(
 
 
 def _channel(unit: Struct, field: str, setting_hz: float | None, said: list[Finding]) -> Channel:
-    values = _numbers(unit.get(field))
-    if not values.size:
-        kind = NO_ACCELEROMETER if field == "Acc" else NO_GYROSCOPE
-        raise Rejected(kind.found(f"The trial's sensor has no numbers under `{field}`."))
-    if values.ndim != 2 or 3 not in values.shape:
-        raise Rejected(DAMAGED_FILE.found(f"`{field}` has the shape {values.shape}, not n by 3."))
-    values = values if values.shape[1] == 3 else values.T
     rates = unit.get("Fs")
-    rate_hz = _numbers(rates.get(field) if isinstance(rates, Mapping) else rates).ravel()
-    stamps = _numbers(unit.get("Timestamp")).ravel()
-    stamped = len(stamps) == len(values)
-    base = TimeBase(
-        stamps=[0] if stamped else [],
-        rate_hz=float(rate_hz[0]) if len(rate_hz) and 0 < rate_hz[0] < np.inf else None,
+    rates_hz = floats(rates.get(field) if isinstance(rates, Mapping) else rates).ravel()
+    return channel_of(
+        field,
+        unit.get(field),
+        absent=NO_ACCELEROMETER if field == "Acc" else NO_GYROSCOPE,
+        stamps=unit.get("Timestamp"),
+        stated_hz=float(rates_hz[0]) if len(rates_hz) else None,
+        setting_hz=setting_hz,
+        findings=said,
     )
-    cells = {0: pa.array(stamps if stamped else values[:, 0])}
-    return Channel(time_s=row_times_s(base, ["Timestamp"], cells, setting_hz, said), values=values)
-
-
-def _numbers(value: Any) -> Floats:
-    array = np.asarray(value if isinstance(value, np.ndarray | int | float) else [])
-    return array.astype(float) if array.dtype.kind in "fiu" else np.zeros(0)

@@ -3,22 +3,33 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.recording import recording_from, text_tables, usual_time_base
-from upandgo.readers.tables.table import Table
+from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.recording import recording_from, usual_time_base
+from upandgo.readers.tables.sensors import Triple
+from upandgo.readers.tables.table import Table, numbers
 from upandgo.readers.tables.time_base import TimeBase
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
-_HEADER = re.compile(r"^\W*(Packet)?Counter\b.*\b(Free)?(Acc|Gyr)_[XE]\b", re.MULTILINE)
+_COLUMNS = re.compile(r"\b(Free)?(Acc|Gyr)_[XE]\b")
+_COUNTER = re.compile(
+    r"^\W*PacketCounter\b|^//.*\n\W*(Counter|SampleTimeFine|Acc_X)\b", re.MULTILINE
+)
+_FINE_TIME = "SampleTimeFine"
+_TICKS_A_SECOND = 10_000
+# A DOT counts microseconds under the same name, so its steps are far larger.
+MOST_TICKS_A_PACKET = 2_000
 
 
 def recognises(file: File) -> bool:
-    return "Counter" in file.head and bool(_HEADER.search(file.head))
+    return bool(_COLUMNS.search(file.top) and _COUNTER.search(file.top))
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
-    tables = text_tables(bundle.where(recognises) or bundle.files, sensor)
+    tables = text_tables(bundle.claimed_by(recognises), sensor)
     return [
         recording_from(
             "xsens_mt", tables, sensor, acc_unit="m/s^2", gyro_unit="rad/s", time_base=_time_base
@@ -26,5 +37,23 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     ]
 
 
-def _time_base(table: Table) -> TimeBase:
-    return replace(usual_time_base(table), stamps=())
+def _time_base(triple: Triple) -> TimeBase:
+    """The counter is the clock. The calendar columns beside it are not filled in, or coarse."""
+    base, names = usual_time_base(triple), triple.table.names
+    if rate_hz := base.rate_hz or _rate_by_ticks(triple.table, base):
+        return replace(base, stamps=(), rate_hz=rate_hz)
+    added = (
+        i for i in base.stamps if not re.match(f"{_FINE_TIME}|SampleTimeCoarse|UTC_", names[i])
+    )
+    return replace(base, stamps=tuple(added))
+
+
+def _rate_by_ticks(table: Table, base: TimeBase) -> float | None:
+    if _FINE_TIME not in table.names or not base.counters:
+        return None
+    indices = [table.names.index(_FINE_TIME), base.counters[0]]
+    ticks, packets = (np.diff(numbers(cells)) for cells in table.load(indices, []).values())
+    ticks = ticks[(packets == 1) & (ticks > 0)]
+    if 2 * len(ticks) <= len(packets) or (usual := np.median(ticks)) > MOST_TICKS_A_PACKET:
+        return None
+    return float(_TICKS_A_SECOND / ticks[np.abs(ticks - usual) <= 1].mean()) or None

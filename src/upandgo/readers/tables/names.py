@@ -21,7 +21,7 @@ _GYRO = (
 )
 _QUANTITIES: dict[Quantity, re.Pattern[str]] = {
     "linear": re.compile(
-        rf"\b(lin(ear)?e?|free|user|dynamic) ?({_ACC})\b|\b({_ACC}) (lin\w*|free)\b"
+        rf"\b(lin(ear)?e?|free|user|dynamic) ?({_ACC})\b|\b({_ACC}) (lin\w*|free|without g\w*)\b"
     ),
     "gravity": re.compile(r"\bgrav(ity)?\b(?<!including gravity)(?<!with gravity)"),
     "gyro": re.compile(rf"\b({_GYRO})\b"),
@@ -36,7 +36,7 @@ _GLUED = re.compile(rf"([xyz])({_ACC}|{_GYRO})|({_ACC}|{_GYRO}|gf|[agwω])([xyz]
 # Words that tell one sensor's variants apart, and not one sensor from another.
 _LESSER_VARIANTS = {"raw", "uncal", "uncalibrated", "hr", "wr", "filtered", "filt", "high"}
 _FILLERS = _LESSER_VARIANTS | {"axis", "cal", "calibrated", "total", "ln", "data", "value"}
-_FILLERS |= {"including", "with", "gravity", "rotation", "values", "in"}
+_FILLERS |= {"including", "with", "g", "gravity", "rotation", "values", "in"}
 
 SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _TIME_UNITS = {
@@ -64,13 +64,14 @@ class AxisName:
     axis: int
     label: str
     unit: str
-    lesser: bool
+    # How far down it comes among one sensor's variants.
+    rank: int
 
 
 @lru_cache(maxsize=4096)
 def axis_name(name: str) -> AxisName | None:
     """`pelvis_ACCEL_x`, `Gyroscope X (deg/s)`, `x_acc`, `wz` and the like."""
-    parts, unit = _words_and_unit(name)
+    parts, unit = _words_and_unit(name.replace("gF", "gf"))
     parts = [piece for part in parts for piece in _unglued(part)]
     axes = next((table for table in (_AXES, _OTHER_AXES) if table.keys() & set(parts)), None)
     if axes is None or _NOT_SAMPLES.search(" ".join(parts)):
@@ -84,7 +85,11 @@ def axis_name(name: str) -> AxisName | None:
     label = " ".join(part for part in rest if part not in _FILLERS)
     if quantity is None and (axes is not _AXES or label):
         return None
-    return AxisName(quantity, axes[parts[at]], label, unit, bool(_LESSER_VARIANTS & set(rest)))
+    return AxisName(quantity, axes[parts[at]], label, unit, variant_rank(rest))
+
+
+def variant_rank(parts: list[str]) -> int:
+    return sum(1 + part.startswith("uncal") for part in _LESSER_VARIANTS.intersection(parts))
 
 
 def quantity_named(text: str) -> tuple[Quantity | None, list[str]]:

@@ -1,11 +1,12 @@
 """Which columns of one or more tables are the accelerometer and the gyroscope to read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from upandgo.readers.choosing import choose
-from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in
+from upandgo.readers.choosing import choose, on_lower_back, words
+from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in, variant_rank
 from upandgo.readers.tables.table import Table
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
@@ -15,11 +16,12 @@ from upandgo.schemas.findings.reading import (
     NO_ACCELEROMETER,
     NO_GRAVITY,
     NO_GYROSCOPE,
-    UNKNOWN_FORMAT,
 )
 from upandgo.schemas.recording import AXES, SENSOR_COLUMNS
 from upandgo.schemas.spelling import did_you_mean, name_key
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
+
+_OTHER_UNITS = re.compile(r"(?i)[uµμmn]?T|m|mm|cm|deg|rad|°|m/s")
 
 
 @dataclass(kw_only=True)
@@ -30,9 +32,14 @@ class Triple:
     quantity: Quantity
     label: str = ""
     columns: dict[int, int] = field(default_factory=dict)
-    lesser: bool = False
+    rank: int = 0
     # Whether two columns claim one axis.
     ambiguous: bool = False
+
+    def claim(self, axis: int, index: int) -> None:
+        """The first column for an axis counts, unless a later one cannot be told from it."""
+        first = self.columns.setdefault(axis, index)
+        self.ambiguous |= first != index and self.table.names[first] == self.table.names[index]
 
     @property
     def units(self) -> list[str]:
@@ -42,27 +49,23 @@ class Triple:
 def triples_by_names(tables: Sequence[Table]) -> list[Triple]:
     """Among several tables, a file's name is a part of its sensors' labels."""
     found: dict[tuple[object, ...], Triple] = {}
+    of_several = len({table.source for table in tables}) > 1
     for table in tables:
         path = PurePosixPath(table.source)
         of_file, label_of_file = file_label(path.stem)
         for index, name in enumerate(table.names):
             if (column := axis_name(name)) is None:
                 continue
-            quantity = column.quantity or of_file or _quantity_in(column.unit)
-            if quantity is None:
+            quantity = column.quantity or _quantity_in(column.unit) or of_file
+            if quantity is None or (not column.quantity and _OTHER_UNITS.fullmatch(column.unit)):
                 continue
-            quantity = "linear" if (quantity, of_file) == ("acc", "linear") else quantity
-            labels = [*path.parent.parts, label_of_file] if len(tables) > 1 else []
+            if quantity == "acc" and of_file in ("linear", "gravity") and not column.quantity:
+                quantity = of_file
+            labels = [*path.parent.parts, label_of_file] if of_several else []
             label = " ".join(filter(None, [*labels, column.label]))
-            lesser = column.lesser or (len(tables) > 1 and "uncalibrated" in path.stem.lower())
-            triple = found.setdefault(
-                (table, quantity, label, lesser),
-                Triple(table=table, quantity=quantity, label=label, lesser=lesser),
-            )
-            if column.axis not in triple.columns:
-                triple.columns[column.axis] = index
-            elif table.names[triple.columns[column.axis]] == name:
-                triple.ambiguous = True
+            rank = column.rank + of_several * variant_rank(words(path.stem))
+            triple = Triple(table=table, quantity=quantity, label=label, rank=rank)
+            found.setdefault((table, quantity, label, rank), triple).claim(column.axis, index)
     return list(found.values())
 
 
@@ -72,41 +75,44 @@ def _quantity_in(unit: str) -> Quantity | None:
     return "acc" if acc_unit_spelled(unit) else None
 
 
-def column_named(name: str, tables: Sequence[Table]) -> tuple[Table, int] | None:
+def column_named(name: str, table: Table) -> int | None:
     """A column by its name, with or without its unit, in any case."""
-    for spelled in (str, name_key, lambda text: name_key(text.split("(")[0].split("[")[0])):
-        for table in tables:
-            for index, own in enumerate(table.names):
-                if spelled(own) == spelled(name):
-                    return table, index
+    for spelled in (str, name_key, lambda text: name_key(re.split(r"[(\[]", text)[0])):
+        keys = [spelled(own) for own in table.names]
+        if keys.count(spelled(name)) == 1 or (spelled is str and name in keys):
+            return keys.index(spelled(name))
     return None
 
 
-def triples_by_settings(tables: Sequence[Table], columns: Mapping[str, str]) -> list[Triple]:
+def triples_by_settings(
+    tables: Sequence[Table], columns: Mapping[str, str], by_names: Sequence[Triple]
+) -> list[Triple]:
     """Names say which columns are which sensor only where `sensor.columns` does not."""
-    places = {key: column_named(name, tables) for key, name in columns.items()}
+    places = {
+        table: {key: column_named(columns[key], table) for key in columns} for table in tables
+    }
     names = [name for table in tables for name in table.names if name]
-    if absent := [columns[key] for key, place in places.items() if place is None]:
-        raise Rejected(
-            *(
-                COLUMN_NOT_FOUND.found(
-                    f"There is no column '{name}'. {did_you_mean(name, names)}".strip()
-                )
-                for name in absent
-            )
-        )
-    triples = triples_by_names(tables)
+    if absent := [columns[k] for k in columns if all(p[k] is None for p in places.values())]:
+        messages = (f"There is no column '{name}'. {did_you_mean(name, names)}" for name in absent)
+        raise Rejected(*(COLUMN_NOT_FOUND.found(message.strip()) for message in messages))
+    triples = list(by_names)
     quantities: tuple[Quantity, ...] = ("acc", "gyro")
     for quantity in quantities:
-        keys = enumerate(SENSOR_COLUMNS[quantity])
-        if not (given := {axis: place for axis, key in keys if (place := places.get(key))}):
+        if not columns.keys() & set(SENSOR_COLUMNS[quantity]):
             continue
-        table = next(iter(given.values()))[0]
-        named = [one for one in triples if one.quantity == quantity and one.table is table]
-        indices = named[0].columns if len(named) == 1 else {}
-        indices |= {axis: index for axis, (own, index) in given.items() if own is table}
-        triples = [one for one in triples if one.quantity != quantity]
-        triples.append(Triple(table=table, quantity=quantity, columns=indices))
+        named = [triple for triple in triples if triple.quantity == quantity]
+        triples = [triple for triple in triples if triple.quantity != quantity]
+        for table, place in places.items():
+            keys = enumerate(SENSOR_COLUMNS[quantity])
+            given = {axis: index for axis, key in keys if (index := place.get(key)) is not None}
+            of_file, label = (
+                file_label(PurePosixPath(table.source).stem) if len(tables) > 1 else (None, "")
+            )
+            if given and of_file in (None, quantity):
+                rest = named[0].columns if len(named) == 1 and named[0].table is table else {}
+                triples.append(
+                    Triple(table=table, quantity=quantity, label=label, columns=rest | given)
+                )
     return triples
 
 
@@ -115,7 +121,7 @@ def chosen_pair(
 ) -> tuple[Triple, Triple]:
     """One sensor's accelerometer and gyroscope. Raises `Rejected` with all that is missing."""
     sensors: dict[str, dict[Quantity, Triple]] = {}
-    for triple in sorted(triples, key=lambda one: (len(one.columns) < 3, one.lesser)):
+    for triple in sorted(triples, key=lambda one: (len(one.columns) < 3, one.rank)):
         sensors.setdefault(triple.label, {}).setdefault(triple.quantity, triple)
     if _one_sensor(list(sensors.values())):
         sensors = {"": {q: one for held in sensors.values() for q, one in held.items()}}
@@ -133,7 +139,10 @@ def _one_sensor(sensors: Sequence[Mapping[Quantity, Triple]]) -> bool:
         return False
     triples = [one for held in sensors for one in held.values()]
     labels = {one.label for one in triples} - {""}
-    return len(labels) < 2 or len({one.table for one in triples}) == len(triples)
+    in_own_files = len({one.table for one in triples}) == len(triples)
+    return len(labels) < 2 or (
+        in_own_files and len(on_lower_back(list(labels))) in (0, len(labels))
+    )
 
 
 def _fault(quantity: Quantity, held: Mapping[Quantity, Triple]) -> Finding | None:
@@ -151,9 +160,3 @@ def _fault(quantity: Quantity, held: Mapping[Quantity, Triple]) -> Finding | Non
     if triple.ambiguous:
         return AMBIGUOUS_COLUMNS.found(f"Several columns have the same name as the {name}'s.")
     return None
-
-
-def no_sensor_columns(source: str, names: Sequence[str]) -> Rejected:
-    shown = ", ".join(f"'{name[:40]}'" for name in names[:8]) + (" and more" * (len(names) > 8))
-    message = f"{source} has no columns named as acceleration or rotation"
-    return Rejected(UNKNOWN_FORMAT.found(f"{message}; it has {shown}." if shown else f"{message}."))

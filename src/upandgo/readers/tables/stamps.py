@@ -193,8 +193,9 @@ def rate_stated_in(preamble: str) -> float | None:
     """The rate in lines such as `// Update Rate: 100.0Hz`, if they give just one."""
     number = r"(\d+(?:[.,]\d+)?)"
     pattern = (
-        rf"(?:rate|freq\w*|frecuencia|fr[ée]quence|\bfs|sampled at)\W*{number}\s*hz"
-        rf"|(?:(?:sampl\w+|update|output|acquisition)[ _]?(?:rate|freq\w*)|\bfs\b|\(hz\)|\[hz\])"
+        rf"(?:rate|freq\w*|frecuencia|fr[ée]quence|\bfs|\bat)\W*{number}\s*hz"
+        rf"|(?:(?:sampl\w+|update|output|acquisition)[ _]?(?:rate|freq\w*)"
+        r"|\bfs\b|rate.?hz|\(hz\)|\[hz\])"
         rf"(?:\W*hz)?[^\w\n]*{number}(?![\d.]|\s*(?:khz|ms))"
     )
     lines = (line for line in preamble.split("\n") if not re.search("(?i)cut|pass|heart", line))

@@ -19,7 +19,7 @@ from upandgo.schemas.findings.reading import LAST_LINE_CUT, MISALIGNED_COLUMNS, 
 # How many of a row's cells are names that the reader knows.
 HeaderScore = Callable[[list[str]], int]
 
-_HEADER_WITHIN_LINES = 200
+_HEADER_WITHIN_LINES = 400
 _CHUNK_CHARACTERS = 4_000_000
 _QUOTED = re.compile(r'"([^"\n]*)"')
 # Stands for a separator inside quotes while the rows are split.
@@ -98,6 +98,21 @@ def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
     body_at = sum(len(line) + 1 for line in lines[: at + 1 + len(below)])
     filled = [row for row in below if any(row)]
     return TextLayout(file.name, text, separator, lines[:at], header, filled, body_at)
+
+
+def headless_layout(file: File) -> TextLayout | None:
+    """Rows of numbers, under a header or none. The columns are named 1, 2 and so on."""
+    text, _ = without_sep_line(decode_text(file.data))
+    above: list[str] = []
+    for line in _first_lines(text):
+        for mark in SEPARATORS + _SPACES:
+            cells = cells_of(line.rstrip(mark), mark)
+            if is_data(["0" if cell.lower() in ("n/a", "nan") else cell for cell in cells]):
+                header = [str(number + 1) for number in range(len(cells))]
+                body_at = sum(len(line) + 1 for line in above)
+                return TextLayout(file.name, text, mark, above, header, [], body_at)
+        above.append(line)
+    return None
 
 
 def _first_lines(text: str) -> Iterator[str]:

@@ -23,8 +23,8 @@ from upandgo.schemas.signals import Floats
 class TimeBase:
     """Where a table's time may be found. Columns are in order of preference."""
 
-    stamps: Sequence[int] = ()
-    counters: Sequence[int] = ()
+    stamps: tuple[int, ...] = ()
+    counters: tuple[int, ...] = ()
     # The stamps' unit, where the format fixes it.
     unit: str | None = None
     # The rate that the file states.
@@ -41,7 +41,7 @@ def time_base_by_names(names: Sequence[str], rate_hz: float | None) -> TimeBase:
     # A data frame's index may be its time, and is the last resort either way.
     unnamed = [index for index in counters if not names[index] or "nnamed" in names[index]]
     counters.sort(key=lambda index: index in unnamed)
-    return TimeBase(stamps=stamps + unnamed[:1], counters=counters, rate_hz=rate_hz)
+    return TimeBase(stamps=(*stamps, *unnamed[:1]), counters=tuple(counters), rate_hz=rate_hz)
 
 
 def row_times_s(

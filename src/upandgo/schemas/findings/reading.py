@@ -45,8 +45,8 @@ NO_GYROSCOPE = FindingKind(
     "no_gyroscope",
     "error",
     "The recording has no gyroscope",
-    "Turns are measured from rotation. Record and export the gyroscope with the accelerometer; if "
-    "the file has it under other names, give them under `sensor.columns`.",
+    "Turns are measured from rotation: record and export the gyroscope too. If it has a file of its "
+    "own, send both as one folder or zip; if it has other names, give them under `sensor.columns`.",
 )
 NO_ACCELEROMETER = FindingKind(
     "no_accelerometer",
@@ -72,6 +72,18 @@ AMBIGUOUS_COLUMNS = FindingKind(
     "error",
     "The columns' names leave their meaning open",
     "Give each column a name of its own, and one unit to the three axes of a sensor.",
+)
+SIDECAR_MISSING = FindingKind(
+    "sidecar_missing",
+    "error",
+    "A BIDS recording lacks its list of channels",
+    "Send _motion.tsv with its _channels.tsv and _motion.json, and end the pattern in _{part}.",
+)
+BAD_CHANNEL = FindingKind(
+    "bad_channel",
+    "warning",
+    "The file marks a channel as bad",
+    "Read the channel's description, and exclude the trial if it cannot be trusted.",
 )
 CHOICE_NEEDED = FindingKind(
     "choice_needed",
@@ -115,6 +127,12 @@ ACC_MISCALIBRATED = FindingKind(
     "warning",
     "The accelerometer does not read 1 g at rest",
     "Calibrate the sensor. Acceleration features are off by about as much.",
+)
+SIGN_ASSUMED = FindingKind(
+    "sign_assumed",
+    "warning",
+    "The sign of the acceleration is assumed",
+    "Send the app's whole export. An iPhone's acceleration has the opposite sign to Android's.",
 )
 UNIT_INFERRED = FindingKind(
     "unit_inferred",
@@ -174,6 +192,12 @@ CLOCKS_APART = FindingKind(
     "error",
     "Accelerometer and gyroscope do not cover the same time",
     "Check that both files are of the same trial, and have time stamps from the same clock.",
+)
+RECORDING_PAUSED = FindingKind(
+    "recording_paused",
+    "warning",
+    "The recording was paused, and the pause left out of its time",
+    "Clear the app's data before each trial, and do not pause during it.",
 )
 SENSOR_CUT_SHORT = FindingKind(
     "sensor_cut_short",

@@ -1,0 +1,34 @@
+"""Physics Toolbox Sensor Suite: a row whenever any sensor reports, with the others' last values."""
+
+import re
+from dataclasses import replace
+
+from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.held import without_held_values
+from upandgo.readers.tables.recording import recording_from, usual_time_base
+from upandgo.readers.tables.sensors import Triple
+from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.signals import RawRecording
+from upandgo.schemas.study import Sensor
+
+
+def recognises(file: File) -> bool:
+    return bool(re.search(r"(?i)\bgFx\b", file.top))
+
+
+def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+    tables = [
+        replace(
+            table, names=[re.sub(r"(?i)^a(?=[xyz]\b)", "linear acc ", name) for name in table.names]
+        )
+        for table in text_tables(bundle.where(lambda file: file.head) or bundle.files, sensor)
+    ]
+    raw = recording_from(
+        "physics_toolbox", tables, sensor, acc_unit="g", gyro_unit="rad/s", time_base=_time_base
+    )
+    return [replace(raw, acc=without_held_values(raw.acc), gyro=without_held_values(raw.gyro))]
+
+
+def _time_base(triple: Triple) -> TimeBase:
+    return replace(usual_time_base(triple), unit="s")

@@ -1,0 +1,36 @@
+"""SensorLog for iOS, whose acceleration has Apple's sign: -1 g on the axis that points up."""
+
+from dataclasses import replace
+
+from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.recording import recording_from
+from upandgo.readers.tables.sensors import triples_by_names
+from upandgo.schemas.signals import RawRecording
+from upandgo.schemas.study import Sensor
+
+_NAMES = {
+    "accelerometerAcceleration": "acc ",
+    "accelerometerTimestamp": "acc time",
+    "gyroRotation": "gyro ",
+    "gyroTimestamp": "gyro time",
+    "motionRotationRate": "filtered gyro ",
+}
+
+
+def recognises(file: File) -> bool:
+    return "accelerometerAccelerationX" in file.top
+
+
+def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+    tables = [
+        replace(table, names=[_plain(name) for name in table.names])
+        for table in text_tables(bundle.claimed_by(recognises), sensor)
+    ]
+    raw = recording_from("sensor_log", tables, sensor, triples=triples_by_names(tables))
+    return [replace(raw, acc=replace(raw.acc, values=-raw.acc.values))]
+
+
+def _plain(name: str) -> str:
+    own = next((own for own in _NAMES if name.startswith(own)), None)
+    return name.replace(own, _NAMES[own]) if own else name

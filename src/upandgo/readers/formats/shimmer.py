@@ -1,0 +1,30 @@
+"""Shimmer's Consensys export: a row of names, a row of units, and up to two accelerometers."""
+
+import re
+from dataclasses import replace
+
+from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.recording import recording_from, usual_time_base
+from upandgo.readers.tables.sensors import Triple
+from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.signals import RawRecording
+from upandgo.schemas.study import Sensor
+
+_COLUMN = re.compile(r"_(Timestamp\w*|Accel_(LN|WR)_X|Gyro_X)_(UN)?CAL\b")
+
+
+def recognises(file: File) -> bool:
+    return "CAL" in file.top and bool(_COLUMN.search(file.top))
+
+
+def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+    tables = text_tables(bundle.claimed_by(recognises), sensor)
+    return [recording_from("shimmer", tables, sensor, time_base=_time_base)]
+
+
+def _time_base(triple: Triple) -> TimeBase:
+    """An uncalibrated stamp counts the ticks of a crystal, and a system stamp is the computer's."""
+    base, names = usual_time_base(triple), triple.table.names
+    stamps = [index for index in base.stamps if "_UNCAL" not in names[index]]
+    return replace(base, stamps=tuple(sorted(stamps, key=lambda index: "System" in names[index])))

@@ -1,0 +1,19 @@
+"""The `sensors.csv` of x-io's NGIMU, alone or among the other files of its export."""
+
+import re
+
+from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.recording import recording_from
+from upandgo.schemas.signals import RawRecording
+from upandgo.schemas.study import Sensor
+
+_HEADER = re.compile(r"Time \(s\)\W+Gyroscope X \(deg/s\).*Accelerometer X \(g\)")
+
+
+def recognises(file: File) -> bool:
+    return bool(_HEADER.search(file.top))
+
+
+def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+    return [recording_from("xio_ngimu", text_tables(bundle.claimed_by(recognises), sensor), sensor)]

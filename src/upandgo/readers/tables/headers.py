@@ -1,0 +1,94 @@
+"""Text files as tables whose names say all that their header rows do."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from upandgo.readers.bundle import File
+from upandgo.readers.choosing import words
+from upandgo.readers.tables.names import axis_name, is_time, quantity_named, time_unit_in
+from upandgo.readers.tables.table import Table
+from upandgo.readers.tables.text_table import cells_of, find_layout, headless_layout
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.findings.reading import SUMMARY_REPORT, UNKNOWN_FORMAT
+from upandgo.schemas.spelling import name_key
+from upandgo.schemas.study import Sensor
+from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
+
+_LONGEST_NAME = 200
+_RESULTS = re.compile(
+    r"cadence|(stride|step) (length|time|duration)|(gait|walking) speed|sit to stand|stand to sit"
+    r"|turns? (duration|angle|velocity)|normative|double support|vector magnitude|axis 1"
+)
+
+
+def text_tables(files: Sequence[File], sensor: Sensor) -> list[Table]:
+    """The files that have a header of known names. Raises `Rejected` if none has."""
+    tables = [table for file in files if (table := text_table(file, sensor))]
+    if not tables:
+        raise not_samples(files[0])
+    return tables
+
+
+def text_table(file: File, sensor: Sensor) -> Table | None:
+    wanted = {name_key(name) for name in (sensor.columns or {}).values()}
+
+    def known_names(cells: list[str]) -> int:
+        return sum(
+            bool(axis_name(cell) or is_time(cell))
+            + 2 * (name_key(cell.split("(")[0]) in wanted or name_key(cell) in wanted)
+            for cell in cells
+            if 0 < len(cell) < _LONGEST_NAME
+        )
+
+    if layout := find_layout(file, known_names):
+        names = _with_units(layout.header, layout.below)
+        above = cells_of(layout.above[-1], layout.separator) if layout.above else []
+        return layout.table(_with_titles(names, above))
+    if wanted and all(map(str.isdigit, wanted)) and (layout := headless_layout(file)):
+        # Names such as 0, 1 and 2 look like data; without any, columns are counted from 1.
+        first, _, rest = layout.text[layout.body_at :].partition("\n")
+        cells = cells_of(first, layout.separator)
+        if [cell for cell in cells if cell] == [str(n) for n in range(sum(map(bool, cells)))]:
+            layout = replace(layout, header=cells, text=rest, body_at=0)
+        return layout.table()
+    return None
+
+
+def _with_units(names: list[str], rows: list[list[str]]) -> list[str]:
+    for row in rows:
+        units = [cell.strip("[]") for cell in row] + [""] * len(names)
+        if any(acc_unit_spelled(u) or gyro_unit_spelled(u) or time_unit_in(u) for u in units if u):
+            return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=False)]
+    return names
+
+
+def _with_titles(names: list[str], above: list[str]) -> list[str]:
+    """A row above the names may give each group of columns its sensor, as merged cells do."""
+    axes = [axis_name(name) for name in names]
+    known = [axis for axis in axes if axis]
+    if len(known) == len(set(known)):
+        return names
+    titles = [cell for cell, axis in zip(above, axes, strict=False) if cell and axis]
+    if len(titles) < 2 and not any(quantity_named(" ".join(words(cell)))[0] for cell in titles):
+        return names
+    titled, title = [], ""
+    for name, axis, cell in zip(names, axes, above + [""] * len(names), strict=False):
+        title = cell or title
+        titled.append(f"{title} {name}" if axis else name)
+    return titled
+
+
+def not_samples(file: File) -> Rejected:
+    """The refusal of a text that has no columns of a sensor."""
+    if results := _RESULTS.search(" ".join(words(file.head[:10_000]))):
+        message = f"{file.name} holds results, such as '{results[0]}', and no samples."
+        return Rejected(SUMMARY_REPORT.found(message))
+    first_line = file.head.lstrip().partition("\n")[0]
+    return no_sensor_columns(file.name, re.findall(r"[^\t;,|]+", first_line))
+
+
+def no_sensor_columns(source: str, names: Sequence[str]) -> Rejected:
+    shown = ", ".join(f"'{name[:40]}'" for name in names[:8]) + (" and more" * (len(names) > 8))
+    message = f"{source} has no columns named as acceleration or rotation"
+    return Rejected(UNKNOWN_FORMAT.found(f"{message}; it has {shown}." if shown else f"{message}."))

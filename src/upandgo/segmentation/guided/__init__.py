@@ -16,8 +16,6 @@ from upandgo.segmentation.guided.rotations import find_rotations
 from upandgo.segmentation.guided.verdict import other_walking, performances
 from upandgo.segmentation.guided.walking import find_steps, walks_through
 
-_FIND_TRANSFERS = {"lower-back": trunk.find_transfers, "pocket": thigh.find_transfers}
-
 
 def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
@@ -39,10 +37,14 @@ def find_moves(signal: BodySignal, placement: Placement) -> Moves:
     """The steps, rotations and transfers of a recording, whatever test it is said to be."""
     steps_s, step_time_s = find_steps(signal, placement)
     rotations: tuple[Rotation, ...] = ()
-    transfers: tuple[Transfer, ...] = ()
+    transfers: list[Transfer] = []
     if signal.duration_s > 2 * step_time_s:
         rotations = find_rotations(signal.heading_deg, steps_s, step_time_s)
-        transfers = _FIND_TRANSFERS[placement](signal, step_time_s)
+        if placement == "pocket":
+            transfers = thigh.find_transfers(signal, steps_s, step_time_s)
+        else:
+            transfers = trunk.find_transfers(signal, step_time_s)
+    transfers.sort(key=lambda transfer: transfer.middle_s)
     return Moves(
         steps_s=steps_s,
         step_time_s=step_time_s,

@@ -95,10 +95,11 @@ def lay_out(
         pull_s = np.clip(apart_s / 2, -HANDOVER_S[placement], HANDOVER_S[placement])
         spans_s[index, 1] += pull_s
         spans_s[index + 1, 0] -= pull_s
-    if landmarks[0].cut_off and landmarks[0].phase.kind == "rise":
-        spans_s[0, 0] = 0
-    if landmarks[-1].cut_off and landmarks[-1].phase.kind == "sit":
-        spans_s[-1, 1] = duration_s
+    cut_off = frozenset(
+        landmark.phase.name
+        for landmark, (start_s, end_s) in zip(landmarks, spans_s, strict=True)
+        if landmark.cut_off or start_s < 0 or end_s > duration_s
+    )
 
     # A walk's own landmarks are instants, so only one of their two times is a bound.
     times_s = spans_s.ravel()
@@ -118,7 +119,6 @@ def lay_out(
             (start_s, end_s), angle_deg = spans_s[index], landmarks[index].angle_deg
             index += 1
         segments.append(Segment(phase.name, float(start_s), float(end_s), angle_deg))
-    cut_off = frozenset(landmark.phase.name for landmark in landmarks if landmark.cut_off)
     return Segmentation(segments=tuple(segments), cut_off=cut_off)
 
 

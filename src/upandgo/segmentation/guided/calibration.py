@@ -13,5 +13,5 @@ Offsets = Mapping[PhaseKind, tuple[float, float]]
 OFFSETS_S: dict[Placement, Offsets] = {
     # No real transfer at the lower back has a reference, so those are left as they are measured.
     "lower-back": {"turn": (0.05, -0.07)},
-    "pocket": {"rise": (0.22, 0.2), "turn": (0.28, -0.28), "sit": (-0.3, 0.22)},
+    "pocket": {"rise": (0.18, 0.21), "turn": (0.29, -0.27), "sit": (-0.4, 0.1)},
 }

@@ -5,7 +5,7 @@ from scipy.linalg import solveh_banded
 
 from upandgo.features.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, Floats
-from upandgo.segmentation.guided.moves import smoothed
+from upandgo.segmentation.guided.traces import smoothed
 
 SMOOTHING_S = 0.05
 DRIFT_RATE_HZ = 5

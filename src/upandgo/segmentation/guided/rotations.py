@@ -7,7 +7,8 @@ import numpy as np
 from upandgo.features.filters import running_mean
 from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, Floats
-from upandgo.segmentation.guided.moves import Rotation, extent
+from upandgo.segmentation.guided.moves import Rotation
+from upandgo.segmentation.guided.traces import extent
 
 # Slower or smaller than this is a curve in the path, or the gyroscope's drift.
 SLOWEST_DPS = 6.0

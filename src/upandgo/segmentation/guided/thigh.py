@@ -1,7 +1,7 @@
 """Chair transfers as a pocket shows them: the thigh swings between level and upright.
 
-The thigh misses what the trunk does first and last, so each bound is the mean of two cues, and
-the calibration moves it to where a video shows it.
+The thigh misses what the trunk does first and last. Its cues come close to each bound, and the
+calibration moves them to where a video shows it.
 """
 
 from dataclasses import dataclass
@@ -12,138 +12,139 @@ from scipy.ndimage import label
 from upandgo.features.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
-from upandgo.segmentation.guided.moves import Transfer, extent, shaking_of, smoothed
+from upandgo.segmentation.guided.moves import Transfer
+from upandgo.segmentation.guided.traces import extent, shaking_of, smoothed
 
 # How far the thigh is raised from its mean in walking. A phone high in a pocket may show only
 # 20 degrees of a seated thigh's 80. Evidence starts at the first value, and is full at the second.
 SEATED_DEG = (9.0, 18.0)
 # The seat's angle is read within this time of leaving or reaching it.
 SEAT_WITHIN_S = 4.0
+SHORTEST_SWING_S = 0.6
 SMOOTHING_S = 0.05
-ACTIVITY_SMOOTHING_S = 0.12
-# Rest ends where the activity passes these shares of its peak; the mean time of them is taken.
-STIRRING_SHARES = np.geomspace(0.02, 0.12, 6)
-SETTLING_SHARES = np.geomspace(0.03, 0.25, 6)
-# Movement further from the swing than this many times its duration is fidgeting.
-FURTHEST_SWINGS = 2.0
-SPEED_EDGE_SHARE = 0.12
+ACTIVITY_SMOOTHING_S = 0.1
+# Rest fades into movement between these shares of a brisk swing's rate (or of a slower swing's
+# own), or of the shaking in walking.
+RESTING_SHARES = (0.03, 0.25)
+BRISK_SWING_DPS = 90.0
+# In durations of the swing: movement further before a rise, or after a descent, is fidgeting.
+STIRRING_SWINGS = 2
+SETTLING_SWINGS = 3
+# Shares of the peak vertical speed: on the seat, and at full height.
+ON_SEAT_SHARE = 0.3
+FULL_HEIGHT_SHARE = 0.12
 # A lift of the thigh this soon before the rise, and this large beside it, was an attempt to rise.
 RETRY_WITHIN_S = 3.0
 RETRY_SHARE = 0.2
-# A swing that has less rest than this beside it may go on beyond the recording.
-LEAST_REST_S = 0.25
+# The trunk moves for longer than the thigh: with less than this recorded, some of it is missing.
+LEAST_BEFORE_RISE_S = 0.15
+LEAST_AFTER_DESCENT_S = 0.35
 
 
 @dataclass(frozen=True)
-class _Thigh:
-    """Played backwards, sitting down is a rise, so one reading serves both."""
+class _Swing:
+    """The samples of a swing from seated to upright. Played backwards, a descent is one too."""
 
-    raised_deg: Floats
-    posture_deg: Floats
-    lift_mps: Floats
-    activity: Floats
-    resting_shares: Floats
-
-
-@dataclass(frozen=True)
-class _Rise:
-    """Samples, counted from the seated side."""
-
-    stirs: float
+    # The thigh's angle over the whole recording, as a share of the seat's.
+    seated_share: Floats
+    clarity: float
+    moves: int
+    leaves_seat: int
     quarter: int
     half: int
-    fastest: int
-    lifted: int
-    upright: int
-    seat_deg: float
-    attempts: int
-    cut_off: bool
+    three_quarters: int
+    full_height: int
+    length: int
 
 
-def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ...]:
+def find_transfers(signal: BodySignal, steps_s: Floats, step_time_s: float) -> list[Transfer]:
     """Every change between a seated and an upright thigh."""
     raised_deg = smoothed(-signal.pitch_deg, SMOOTHING_S)
-    posture_deg = running_mean(raised_deg, 2 * step_time_s)
     lift_mps = smoothed(vertical_speed_mps(signal.vertical_acc_mps2, step_time_s), SMOOTHING_S)
-    turning = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
+    turning_dps = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
     shaking = shaking_of(signal.acc_mps2, ACTIVITY_SMOOTHING_S)
-    final = len(raised_deg) - 1
-
-    found = [
-        Transfer(
-            rising=True,
-            start_s=rise.stirs / RATE_HZ,
-            end_s=(rise.upright + rise.lifted) / 2 / RATE_HZ,
-            middle_s=rise.half / RATE_HZ,
-            clarity=float(np.interp(rise.seat_deg, SEATED_DEG, (0, 1))),
-            attempts=rise.attempts,
-            cut_off=rise.cut_off,
-        )
-        for rise in _rises(_Thigh(raised_deg, posture_deg, lift_mps, turning, STIRRING_SHARES))
+    in_walking = np.interp(steps_s, signal.time_s, shaking) if len(steps_s) else shaking.max()
+    backwards = shaking[::-1] / max(np.median(in_walking), 1e-9)
+    return [
+        *(_rise(swing, turning_dps) for swing in _swings(raised_deg, lift_mps, step_time_s)),
+        *(_descent(s, backwards) for s in _swings(raised_deg[::-1], -lift_mps[::-1], step_time_s)),
     ]
-    backwards = _Thigh(
-        raised_deg[::-1], posture_deg[::-1], -lift_mps[::-1], shaking[::-1], SETTLING_SHARES
+
+
+def _rise(swing: _Swing, turning_dps: Floats) -> Transfer:
+    first, attempts = swing.quarter, 1
+    while (earlier := _earlier_attempt(swing.seated_share, first)) is not None:
+        first, attempts = earlier, attempts + 1
+    own_dps = turning_dps[swing.quarter : swing.three_quarters + 1].max()
+    activity = turning_dps / np.clip(own_dps, 1e-9, BRISK_SWING_DPS)
+    return Transfer(
+        rising=True,
+        start_s=_rest_before(activity, first, STIRRING_SWINGS * swing.length) / RATE_HZ,
+        end_s=(swing.three_quarters + swing.full_height) / 2 / RATE_HZ,
+        middle_s=swing.half / RATE_HZ,
+        clarity=swing.clarity,
+        attempts=attempts,
+        cut_off=swing.moves < LEAST_BEFORE_RISE_S * RATE_HZ,
     )
-    found += [
-        Transfer(
-            rising=False,
-            start_s=(final - (sit.upright + sit.half) / 2) / RATE_HZ,
-            end_s=(final - min((sit.stirs + sit.fastest) / 2, sit.quarter)) / RATE_HZ,
-            middle_s=(final - sit.half) / RATE_HZ,
-            clarity=float(np.interp(sit.seat_deg, SEATED_DEG, (0, 1))),
-            cut_off=sit.cut_off,
-        )
-        for sit in _rises(backwards, retries=False)
-    ]
-    return tuple(sorted(found, key=lambda transfer: transfer.middle_s))
 
 
-def _rises(thigh: _Thigh, *, retries: bool = True) -> list[_Rise]:
-    seated = thigh.posture_deg > SEATED_DEG[0]
+def _descent(swing: _Swing, activity: Floats) -> Transfer:
+    """The swing and the activity count their samples from the recording's end."""
+    final = len(activity) - 1
+    at_rest = _rest_before(activity, swing.quarter, SETTLING_SWINGS * swing.length)
+    return Transfer(
+        rising=False,
+        start_s=(final - (swing.three_quarters + swing.half) / 2) / RATE_HZ,
+        end_s=(final - min((at_rest + swing.leaves_seat) / 2, swing.quarter)) / RATE_HZ,
+        middle_s=(final - swing.half) / RATE_HZ,
+        clarity=swing.clarity,
+        cut_off=swing.moves < LEAST_AFTER_DESCENT_S * RATE_HZ,
+    )
+
+
+def _rest_before(activity: Floats, moving: int, reach: int) -> float:
+    """Where rest ends: the mean over all thresholds, so that no single one decides."""
+    low, high = RESTING_SHARES
+    backwards = activity[max(moving - reach, 0) : moving + 1][::-1]
+    is_moving = np.log(np.clip(backwards, low, high) / low) / np.log(high / low)
+    return max(moving - float(np.minimum.accumulate(is_moving).sum()), 0)
+
+
+def _swings(raised_deg: Floats, lift_mps: Floats, step_time_s: float) -> list[_Swing]:
+    posture_deg = running_mean(raised_deg, 2 * step_time_s)
     # The mean over a stride hides a seat that the recording barely includes.
-    seated[0] |= thigh.raised_deg[0] > SEATED_DEG[0]
+    posture_deg[0] = max(posture_deg[0], raised_deg[0])
+    seated = posture_deg > SEATED_DEG[0]
     stays = label(seated)[0]
-    rises = []
+    swings = []
     for last in np.flatnonzero(seated[:-1] & ~seated[1:]).tolist():
         first = max(int(np.argmax(stays == stays[last])), last - round(SEAT_WITHIN_S * RATE_HZ))
-        seat = first + int(np.argmax(thigh.posture_deg[first : last + 1]))
-        seat_deg = thigh.posture_deg[seat]
-        if first == 0 and thigh.raised_deg[0] > seat_deg:
-            seat, seat_deg = 0, thigh.raised_deg[0]
-        rises.append(_rise(thigh, seat, last, seat_deg, retries))
-    return rises
+        seat_deg = posture_deg[first : last + 1].max()
+        share = raised_deg / seat_deg
+        on_seat = first + np.flatnonzero(share[first : last + 1] > 0.75)
+        if len(on_seat):
+            swings.append(_swing(share, lift_mps, int(on_seat[-1]), seat_deg))
+    return swings
 
 
-def _rise(thigh: _Thigh, seat: int, last: int, seat_deg: float, retries: bool) -> _Rise:
-    share = thigh.raised_deg / seat_deg
-    quarter = seat + int(np.argmax(share[seat : last + 1]))
-    quarter = max([quarter, *(seat + np.flatnonzero(share[seat : last + 1] > 0.75)[-1:])])
-    half, upright = (extent(share, quarter, level)[1] for level in (0.5, 0.25))
-    swing = max(2 * (upright - quarter), round(0.6 * RATE_HZ))
-
-    near = slice(max(half - swing // 2, 0), half + swing // 2 + 1)
-    fastest = near.start + int(np.argmax(thigh.lift_mps[near]))
-    lifted = extent(thigh.lift_mps, fastest, SPEED_EDGE_SHARE * thigh.lift_mps[fastest])[1]
-
-    anchor, attempts = quarter, 1
-    while retries and (earlier := _earlier_attempt(share, anchor)) is not None:
-        anchor, attempts = earlier, attempts + 1
-    earliest = anchor - FURTHEST_SWINGS * swing
-    floors = thigh.resting_shares * thigh.activity[near].max()
-    stirs = np.mean([max(extent(thigh.activity, anchor, floor)[0], earliest) for floor in floors])
-
-    rate = -np.diff(share[: upright + 2])
-    moving_from = extent(rate, min(quarter, len(rate) - 1), 0.2 * rate[quarter:].max(initial=0))[0]
-    return _Rise(
-        stirs=float(stirs),
+def _swing(share: Floats, lift_mps: Floats, on_seat: int, seat_deg: float) -> _Swing:
+    quarter, half, three_quarters = (extent(share, on_seat, left)[1] for left in (0.75, 0.5, 0.25))
+    length = max(2 * (three_quarters - quarter), round(SHORTEST_SWING_S * RATE_HZ))
+    low = max(half - length // 2, 0)
+    fastest = low + int(np.argmax(lift_mps[low : half + length // 2 + 1]))
+    leaves_seat = extent(lift_mps, fastest, ON_SEAT_SHARE * lift_mps[fastest])[0]
+    full_height = extent(lift_mps, fastest, FULL_HEIGHT_SHARE * lift_mps[fastest])[1]
+    rate = -np.gradient(share)
+    return _Swing(
+        seated_share=share,
+        clarity=float(np.interp(seat_deg, SEATED_DEG, (0, 1))),
+        moves=extent(rate, quarter, 0.2 * rate[quarter : three_quarters + 1].max())[0],
+        leaves_seat=max(leaves_seat, quarter - length),
         quarter=quarter,
         half=half,
-        fastest=fastest,
-        lifted=min(lifted, upright + swing),
-        upright=upright,
-        seat_deg=seat_deg,
-        attempts=attempts,
-        cut_off=moving_from < LEAST_REST_S * RATE_HZ,
+        three_quarters=three_quarters,
+        full_height=min(full_height, three_quarters + length),
+        length=length,
     )
 
 

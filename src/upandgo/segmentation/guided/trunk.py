@@ -8,7 +8,8 @@ from upandgo.features.filters import running_mean
 from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
-from upandgo.segmentation.guided.moves import Transfer, extent, smoothed
+from upandgo.segmentation.guided.moves import Transfer
+from upandgo.segmentation.guided.traces import extent, smoothed
 
 SLOWEST_MPS = 0.04
 # Evidence starts to count at the first value, and is complete at the second.
@@ -37,7 +38,7 @@ class _Trunk:
     speed_mps: Floats
 
 
-def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ...]:
+def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
     """Every change of height that may be a transfer."""
     pitch_deg = smoothed(signal.pitch_deg, PITCH_SMOOTHING_S)
     speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
@@ -54,7 +55,7 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> tuple[Transfer, ..
     for _, deepest, _ in _humps(pitch_deg, LONE_BOW_DEG, 0.5):
         if not any(t.start_s <= deepest / RATE_HZ <= t.end_s for t in found):
             found += _from_bow(trunk, deepest)
-    return tuple(sorted(found, key=lambda transfer: transfer.middle_s))
+    return found
 
 
 def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from upandgo.schemas.signals import RATE_HZ, Floats
-from upandgo.segmentation.guided.moves import Rotation, smoothed
+from upandgo.segmentation.guided.moves import Rotation
+from upandgo.segmentation.guided.traces import smoothed
 
 # The mean time of a turn's first 40% is precise, and usually comes this long after its start.
 EARLY_SHARE = 0.4

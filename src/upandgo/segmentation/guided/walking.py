@@ -7,7 +7,8 @@ import numpy as np
 from upandgo.features.steps import detect_steps
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
-from upandgo.segmentation.guided.moves import Transfer, extent, shaking_of
+from upandgo.segmentation.guided.moves import Transfer
+from upandgo.segmentation.guided.traces import extent, shaking_of
 
 # In step times. One missed contact does not end a bout.
 LONGEST_STEP = 2.5

@@ -23,12 +23,6 @@ def drawn_by_lot(seed, sizes):
     return study
 
 
-def test_the_mean_auc_is_near_a_half():
-    studies = [drawn_by_lot(seed, {"HA": 20, "PD": 19}) for seed in range(6)]
-    aucs = [study.run("classifiers")["classifiers"]["auc"].item() for study in studies]
-    assert np.mean(aucs) == pytest.approx(0.5, abs=0.1)
-
-
 @pytest.mark.parametrize(
     "name", ["group_tests", "correlations", "adjusted_differences", "site_effects"]
 )

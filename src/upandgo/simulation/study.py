@@ -21,6 +21,8 @@ from upandgo.simulation.sites import MOBILISE_D_TESTS, SITES, TINY_SITES, Site, 
 __all__ = ["PlantedFault", "write_study"]
 
 TRIALS_A_VISIT = 2
+# A published method for each test that needs no model, and no slow import.
+COMPARED_METHODS = {"l-test": "threshold", "tug": "adaptive"}
 
 
 def write_study(
@@ -51,7 +53,7 @@ def write_study(
         sites = sites_with(ceil(recordings / TRIALS_A_VISIT))
     try:
         target = StudyFolder(Path(folder))
-        target.put("study.yaml", _study_file(sites, test, seed, later_visits=is_demo))
+        target.put("study.yaml", _study_file(sites, test, seed, is_demo=is_demo))
         members = recruit(sites, seed, later_visits=is_demo)
         planted, trials_left = [], recordings or inf
         for site in sites:
@@ -77,7 +79,7 @@ def _put(target: StudyFolder, site: Site, path: str, data: bytes) -> None:
     target.put(f"sites/{site.name}/{path}", data)
 
 
-def _study_file(sites: Sequence[Site], test: str, seed: int, *, later_visits: bool) -> bytes:
+def _study_file(sites: Sequence[Site], test: str, seed: int, *, is_demo: bool) -> bytes:
     recruited = {"HA"}.union(*(site.recruits for site in sites))
     settings: dict[str, Any] = {
         "name": f"A simulated {PROTOCOLS[test].label} study",
@@ -96,7 +98,8 @@ def _study_file(sites: Sequence[Site], test: str, seed: int, *, later_visits: bo
         "scales": {code: scale.model_dump() for code, scale in NOISE_SCALE.items()},
         "sites": {site.name: site.settings(test) for site in sites},
     }
-    if later_visits:
+    if is_demo:
+        settings["compare_methods"] = [COMPARED_METHODS[test]]
         settings["statistics"] = {"retest_visits": [BASELINE, RETEST]}
     yaml, file = YAML(), BytesIO()
     yaml.default_flow_style, yaml.width = None, 120

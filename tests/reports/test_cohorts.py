@@ -55,11 +55,10 @@ class TestWithEnoughPeople:
             assert {row["Confounded with"] for row in page.table(f"{TUG}-{name}")} == {"path"}
         assert "***†</text>" in section(page, "differences")
 
-    def test_a_path_dependent_feature_has_a_plot_for_each_path(self, rich):
+    def test_a_path_dependent_feature_is_plotted_for_one_path(self, rich):
         titles = re.findall("<h4>(.*?)</h4>", section(rich.page("cohorts"), "differences"))
-        assert titles[:3] == [
+        assert titles[:2] == [
             "Total-Duration, 3 m path",
-            "Total-Duration, 4 m path",
             "Total-Duration, Standard Path (estimate)",
         ]
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.reports.conftest import MARKUP
@@ -27,7 +29,7 @@ def test_the_heat_map_has_each_rho_under_its_cohort_and_phase(rich):
 @pytest.mark.slow
 def test_each_cohort_with_enough_scores_has_a_scatter_plot_that_links_to_recordings(rich):
     page = rich.page("correlations")
-    assert page.tags.count("svg") == 2
+    assert re.findall(r"<h4>(\w+):", page.html) == ["HA", "PD"]
     assert len(page.chart_links) == 6
     assert "No correlations with SPPB in MS" in page.text
     assert MARKUP[:4] not in page.html

@@ -1,6 +1,5 @@
 """The correlations' page: features against clinical scales, as heat maps and scatter plots."""
 
-from collections.abc import Callable
 from statistics import median
 from typing import Any
 
@@ -22,7 +21,8 @@ from upandgo.reports.tables import (
 )
 from upandgo.reports.views import Setup, Views, grouped
 
-_MOST_CHARTS = 24
+_MOST_CHARTS = 18
+_CHARTS_OF_NOTHING = 3
 _LINKED_POINTS = 3
 
 
@@ -45,13 +45,14 @@ def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
         "SELECT * FROM scales WHERE list_contains(?, scale) ORDER BY scale",
         sorted({row["scale"] for row in rows}),
     )
+    main = [row for own in by_phase.values() for row in views.main(own)]
     return {
         "key": setup.key,
         "label": setup.label,
         "cohorts": views.cohorts_in(rows),
         "scales": scales,
         "counts": _counts(views, setup, families, [p for p, own in by_phase.items() if own]),
-        "main": _heat_map(views, f"{setup.key}-main-correlations", views.main(rows), families),
+        "main": _heat_map(views, f"{setup.key}-main-correlations", main, families),
         "phases": [
             (
                 wording.feature_phase_label(phase),
@@ -59,7 +60,7 @@ def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
             )
             for phase, own in by_phase.items()
         ],
-        "n_families": len(families),
+        "any_significant": bool(wording.significant(rows)),
         "charts": _scatter_plots(views, setup, families, scales),
         "all": table(
             f"{setup.key}-correlations",
@@ -116,19 +117,34 @@ def _heat_map(views: Views, name: str, rows: list[Row], families: list[list[Row]
     ]
 
     def column(cohort: str, scale: str) -> Field:
-        cell: Callable[[Row], Cell] = fields.cell_of((cohort, scale))
+        cell = fields.cell_of((cohort, scale))
         return fields.cohort_column(views, cohort, cell, f"{cohort} {scale}")
 
     columns = [column(family[0]["cohort"], family[0]["scale"]) for family in families]
     return table(name, lines, [fields.feature(views), *columns])
 
 
+def _worth_a_plot(views: Views, families: list[list[Row]]) -> list[Row]:
+    """Each family's strongest significant feature, and its strongest main one."""
+
+    def strongest(rows: list[Row], n: int = 1) -> list[Row]:
+        return sorted(rows, key=lambda row: (row["p_value"], -abs(row["rho"])))[:n]
+
+    chosen: list[Row] = []
+    for family in families:
+        found = wording.significant(family)
+        best = strongest(found)
+        chosen += best + [row for row in strongest(views.main(found)) if row not in best]
+    if not chosen:
+        return strongest([row for own in families for row in strongest(own)], _CHARTS_OF_NOTHING)
+    kept = strongest(chosen, _MOST_CHARTS)
+    return [row for row in chosen if row in kept]
+
+
 def _scatter_plots(
     views: Views, setup: Setup, families: list[list[Row]], scales: list[Row]
 ) -> list[Scatter]:
-    """For each cohort and scale, the feature with the best evidence."""
-    best = [min(own, key=lambda row: (row["p_value"], -abs(row["rho"]))) for own in families]
-    best = sorted(best, key=lambda row: row["p_adjusted"])[:_MOST_CHARTS]
+    best = _worth_a_plot(views, families)
     values = first_visit_values(views, setup, map(feature_key, best))
     scores = {
         (row["site"], row["participant_id"], row["scale"]): row["value"]

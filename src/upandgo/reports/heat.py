@@ -2,18 +2,14 @@
 
 from upandgo.reports.tables import Cell
 
-# Purple against brown stays distinct for colour-blind readers, and neither is a cohort's colour.
-_POSITIVE, _NEGATIVE = (84, 39, 136), (150, 80, 6)
-# White text is the more readable from here on.
-_DARK_FROM = 0.72
+# Purple against tan stays distinct for colour-blind readers, and dark text reads on both.
+_POSITIVE, _NEGATIVE = (163, 136, 212), (212, 154, 78)
 
 
 def shaded(cell: Cell, strength: float | None) -> Cell:
-    """The cell, filled by a strength from -1 to 1."""
+    """The cell, filled by a strength from -1 to 1. Weak values stay pale."""
     if not strength:
         return cell
     depth = min(abs(strength), 1) ** 1.5
     colour = _POSITIVE if strength > 0 else _NEGATIVE
-    fill = "#" + "".join(f"{round(255 + depth * (part - 255)):02x}" for part in colour)
-    is_dark = depth > (_DARK_FROM if strength > 0 else _DARK_FROM + 0.13)
-    return cell._replace(fill=fill, mark=f"{cell.mark or ''} {'dark' * is_dark}".strip() or None)
+    return cell._replace(fill="#" + bytes(round(255 + depth * (c - 255)) for c in colour).hex())

@@ -6,7 +6,7 @@ from typing import Any
 from upandgo.reports import fields, wording
 from upandgo.reports.cohorts.description import file_flow
 from upandgo.reports.tables import Row, Table, prose, table, text
-from upandgo.reports.views import Views
+from upandgo.reports.views import Views, grouped
 from upandgo.schemas.published_figures import ILTEST_PAPER, figures_of
 from upandgo.schemas.signals import RATE_HZ
 
@@ -28,7 +28,7 @@ _P_VALUES = (
     "cohort_changes",
 )
 _RESULTS = {
-    **{view: f"FROM {view}" for view in (*_P_VALUES, "agreement", "confounds")},
+    **{view: f"FROM {view}" for view in (*_P_VALUES, "agreement")},
     **{view: f"FROM {view}" for view in ("reliability", "retest_reliability")},
     "limits": "SELECT 1 FROM feature_agreement_pooled WHERE loa_lower IS NOT NULL UNION ALL "
     "SELECT 1 FROM agreement_by_method WHERE duration_mae_lower_s IS NOT NULL",
@@ -68,11 +68,10 @@ def methods_report(views: Views) -> dict[str, Any]:
         ),
         "setups": _setups(views),
         "classifier": _classifier(views),
-        "confounded": views.rows(
-            """SELECT cohort, list(DISTINCT factor ORDER BY factor DESC) AS factors
-            FROM confounds JOIN cohorts USING (cohort)
-            GROUP BY cohort, cohort_order ORDER BY cohort_order"""
-        ),
+        "confounded": [
+            {"cohort": cohort, "factors": list(grouped(rows, "factor"))}
+            for cohort, rows in grouped(views.confounds, "cohort").items()
+        ],
         "sources": sorted(sources.items()),
         "settings": _settings(views),
         "features": table(

@@ -1,6 +1,7 @@
 """Reads the warehouse's views as plain rows, and knows the names that every page needs."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
@@ -125,6 +126,14 @@ class Views:
         present = {row["cohort"] for row in rows}
         return [cohort for code, cohort in self.cohorts.items() if code in present]
 
+    @cached_property
+    def confounds(self) -> list[Row]:
+        return self.rows(
+            """SELECT * FROM confounds JOIN cohorts USING (cohort)
+            ORDER BY cohort_order, list_position(['site', 'device', 'path'], factor),
+                test, placement"""
+        )
+
     @staticmethod
     def main(rows: Iterable[Row]) -> list[Row]:
         """The rows of the main features, in those features' order."""
@@ -141,7 +150,12 @@ class Views:
 
     def notes(self, setup: Setup | None, analysis: str) -> list[str]:
         """What an analysis could not do for a setup; with none, for the study as a whole."""
-        return [row["note"] for row in self._notes.get((analysis, *(setup or (None, None))), [])]
+
+        def label(word: re.Match[str]) -> str:
+            return self.feature_label({"feature": word[0]}) if word[0] in self.features else word[0]
+
+        rows = self._notes.get((analysis, *(setup or (None, None))), [])
+        return [re.sub(r"\w+", label, row["note"]) for row in rows]
 
     @cached_property
     def _notes(self) -> dict[Any, list[Row]]:

@@ -105,12 +105,12 @@ def _inlined(svg: str) -> str:
     return re.sub(r"<[^>]*>", tidied, re.sub(r">\s+<", "><", svg))
 
 
-def draw_points(axes: Axes, points: Sequence[Point], *, size_px: float = 5.5) -> None:
+def draw_points(axes: Axes, points: Sequence[Point], *, size_px: float) -> None:
     """Points that link have a dark rim, and lie above the others."""
     plain = _thinned([point for point in points if not point.href])
     for look in dict.fromkeys(point.look for point in plain):
         x, y = zip(*((point.x, point.y) for point in plain if point.look == look), strict=True)
-        axes.plot(x, y, look.marker, color=look.colour, ms=size_px, mew=0, alpha=0.7, zorder=3)
+        axes.plot(x, y, look.marker, color=look.colour, ms=size_px, mew=0, alpha=0.75, zorder=3)
     linked = [point for point in points if point.href]
     for look in dict.fromkeys(point.look for point in linked):
         own = [point for point in linked if point.look == look]

@@ -18,7 +18,7 @@ class Scatter(Chart):
     points: list[Point]
 
     def draw(self, axes: Axes) -> None:
-        draw_points(axes, self.points)
+        draw_points(axes, self.points, size_px=7 if len(self.points) < 50 else 5)
         scale_values(axes, self._heights(), self.y_label)
         axes.set_xlabel(self.x_label)
         axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])

@@ -24,6 +24,8 @@ def box_plots(views: Views, setup: Setup, tests: list[Row], pairs: list[Row]) ->
     # With no box to draw, the table of reference values says all there is.
     drawable = [key for key, rows in spreads.items() if any(r["q1"] is not None for r in rows)]
     main = [key for name in wording.MAIN_FEATURES for key in drawable if key[0] == name]
+    # A lone box says little where other features set cohorts side by side.
+    main = [key for key in main if len(spreads[key]) > 1] or main
     clearest = {
         views.features[test["feature"]]["phase"]: feature_key(test)
         for test in sorted(wording.significant(tests), key=lambda test: test["effect_size"])

@@ -109,7 +109,7 @@ def _by_phase(views: Views, setup: Setup) -> Table:
             fields.cohort(views),
             whole("Tested", total("n_tested")),
             whole("Significant", total("n_significant")),
-            whole("Among the iL-test's 164", total("n_significant_published")),
+            whole("Of the published 164", total("n_significant_published")),
             *(of_phase(p) for p in wording.FEATURE_PHASES if p in grouped(rows, "phase")),
             fields.confounded(),
         ],

@@ -17,7 +17,7 @@ def cohorts_report(views: Views) -> dict[str, Any]:
                 "key": setup.key,
                 "label": setup.label,
                 "cohorts": cohorts,
-                "confounds": views.of_setup("confounds", setup),
+                "confounds": [c for c in views.confounds if (c["test"], c["placement"]) == setup],
                 "people": characteristics(views, setup),
                 "differences": differences(views, setup),
                 "adjusted": adjusted_differences(views, setup),

@@ -24,7 +24,7 @@ def reliability(views: Views, setup: Setup) -> dict[str, Any]:
     rows = views.of_setup("reliability", setup)
 
     def icc(row: Row) -> Cell:
-        return shaded(number_cell(row["icc"], 2), 0.75 * max(row["icc"] or 0, 0))
+        return shaded(number_cell(row["icc"], 2), max(row["icc"] or 0, 0) ** 2)
 
     main, name = views.main(rows), f"{setup.key}-main-reliability"
     within_session = "Within-session MDC95"

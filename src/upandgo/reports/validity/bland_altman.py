@@ -67,7 +67,7 @@ def feature_agreement(views: Views, setup: Setup) -> dict[str, Any]:
     charts = [
         _plot(
             views,
-            views.feature_label(row) + (f", against {row['source']}" if row["source"] else ""),
+            views.feature_label(row) + (f" ({row['source']})" if row["source"] else ""),
             views.feature_unit(row),
             own,
             row["bias"],

@@ -126,7 +126,7 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
             continue
         moves = find_moves(example.signal, placement)
         try:
-            chain = performances(example.signal, moves, setup)[0]
+            chain = performances(example.signal, moves, setup.protocol)[0]
         except Rejected:
             continue
         trials.append(Trial(example, fit_landmarks(example.signal, moves, chain, placement)))

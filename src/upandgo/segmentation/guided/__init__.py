@@ -21,7 +21,7 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
     protocol, placement = setup.protocol, setup.placement
     moves = find_moves(signal, placement)
-    chains = performances(signal, moves, setup)
+    chains = performances(signal, moves, protocol)
     left_over = other_walking(moves, chains, protocol)
     segmentations = []
     for chain in chains:

@@ -11,11 +11,12 @@ from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
 from upandgo.segmentation.guided.narration import in_words
-from upandgo.segmentation.guided.search import Chain, stray_cost
+from upandgo.segmentation.guided.search import SKIPPED_TRANSFER, Chain, stray_cost
 
-# In the search's costs: one stray turn of 80 degrees, or two of 50.
+# In the search's costs: one stray turn of 80 degrees, two of 50, or a clear transfer.
 MOST_STRAY_COST = 1.2
 NOTABLE_STRAY_DEG = 40.0
+ROUGH_ANGLE_SHARE = 0.9
 # A transfer's clarity: under the first it is not believed, and under the second it is flagged.
 FAINT = 0.3
 CLEAR = 0.5
@@ -35,9 +36,8 @@ SWING_DEG = (2.5, 12.0)
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     """Whether the chain holds the test's walking, and leaves no large move unexplained."""
     rotations, transfers = strays(moves, chain)
-    if sum(stray_cost(rotation.angle_deg) for rotation in rotations) > MOST_STRAY_COST:
-        return False
-    if any(transfer.clarity > CLEAR for transfer in transfers):
+    stray = sum(stray_cost(rotation.angle_deg) for rotation in rotations)
+    if stray + SKIPPED_TRANSFER * sum(move.clarity for move in transfers) > MOST_STRAY_COST:
         return False
     seats = [found.transfer for found in chain.chosen if found.transfer]
     if any(seat.clarity < FAINT and not seat.cut_off for seat in seats):
@@ -48,6 +48,19 @@ def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     # With no chair to come back to, only the steps tell that the way back was finished.
     unfinished = not protocol.uses_chair and _uneven(legs, protocol, HALF_A_TEST)
     return sum(legs) >= FEWEST_STEPS and min(legs) > 0 and not unfinished
+
+
+def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
+    """Whether every transfer is clear, every angle in its range, and nothing else was done."""
+    return (
+        not _odd_moves(moves, chain)
+        and not any(
+            _is_unclear(found.transfer)
+            or (phase.range_deg and not _is_near(abs(found.angle_deg), *phase.range_deg))
+            for phase, found in zip(chain.landmarks, chain.chosen, strict=True)
+        )
+        and not _uneven(_steps_by_leg(moves, chain, protocol), protocol, UNEVEN_WAYS)
+    )
 
 
 def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
@@ -61,7 +74,8 @@ def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
 
     return (
         [r for r in moves.rotations if low_s < r.middle_s < high_s and r not in turned],
-        [transfer for transfer in moves.transfers if is_free(transfer.middle_s)],
+        # A bow that may be either transfer is one move.
+        list({t.middle_s: t for t in moves.transfers if is_free(t.middle_s)}.values()),
     )
 
 
@@ -77,10 +91,7 @@ def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
 def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
     """What does not fit the protocol, in a performance that counts."""
     findings = []
-    rotations, transfers = strays(moves, chain)
-    odd: list[Rotation | Transfer] = [r for r in rotations if abs(r.angle_deg) > NOTABLE_STRAY_DEG]
-    odd += {t.middle_s: t for t in transfers if t.clarity >= FAINT}.values()
-    if odd:
+    if odd := _odd_moves(moves, chain):
         seen = ", ".join(f"{in_words(move)} at {move.middle_s:.1f} s" for move in odd)
         findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
 
@@ -90,7 +101,7 @@ def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]
         findings.append(segmenting.LONG_STOP.found(message))
 
     for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
-        if (seat := found.transfer) and seat.clarity < CLEAR and not seat.cut_off:
+        if (seat := found.transfer) and _is_unclear(seat):
             message = f"{phase.name} rests on a faint change of posture at {seat.middle_s:.1f} s."
             findings.append(segmenting.TRANSFER_UNCLEAR.found(message))
         if seat and seat.attempts > 1:
@@ -123,6 +134,23 @@ def signal_doubts(
             )
             findings.append(segmenting.PLACEMENT_DOUBTFUL.found(message))
     return findings
+
+
+def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:
+    rotations, transfers = strays(moves, chain)
+    return [
+        *(rotation for rotation in rotations if abs(rotation.angle_deg) > NOTABLE_STRAY_DEG),
+        *(transfer for transfer in transfers if transfer.clarity >= FAINT),
+    ]
+
+
+def _is_unclear(transfer: Transfer | None) -> bool:
+    return transfer is not None and transfer.clarity < CLEAR and not transfer.cut_off
+
+
+def _is_near(angle_deg: float, low_deg: float, high_deg: float) -> bool:
+    """A rotation's rough bounds leave out a little of its angle."""
+    return ROUGH_ANGLE_SHARE * low_deg <= angle_deg <= high_deg
 
 
 def _path_doubts(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from upandgo.schemas.findings import Finding, Rejected, segmenting, status_of
+from upandgo.schemas.findings import Finding, Rejected, segmenting
 from upandgo.schemas.protocols import PROTOCOLS, Protocol
 from upandgo.schemas.signals import BodySignal
-from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided.doubts import (
     FEWEST_STEPS,
     LONG_STOP_S,
-    doubts_about,
+    is_faultless,
     is_performance,
     longest_stop,
 )
@@ -19,9 +18,10 @@ from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.narration import narrate
 from upandgo.segmentation.guided.search import Chain, find_chains, stray_cost
 
-# A test has to hold this share of the recording's steps, unless its chair and a faultless
-# sequence vouch for it.
+# Shares of the recording's steps that the test has to hold. The smaller one is enough for a
+# faultless chair test with no stop in it, which daily life seldom gives.
 MOST_STEPS = 0.55
+SOME_STEPS = 0.2
 # Walking outside the test is flagged from this share of a performance's steps.
 OTHER_WALKING_SHARE = 0.5
 # Straight steps this near to a walk's first or last may be its own, beyond a stop.
@@ -32,15 +32,9 @@ RIVAL_MARGIN = 0.7
 STILL_DEG = 3.0
 
 
-def performances(signal: BodySignal, moves: Moves, setup: TrialSetup) -> list[Chain]:
+def performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[Chain]:
     """Each performance of the declared test, in order of time. Raises `Rejected` if none."""
-    protocol = setup.protocol
-    chains = _sound_chains(moves, protocol)
-    if not protocol.uses_chair:
-        chains = chains[:1]
-    if _share_of_steps(moves, chains) < MOST_STEPS:
-        faultless = (c for c in chains if status_of(doubts_about(moves, c, setup)) == "accepted")
-        chains = list(faultless) if protocol.uses_chair else []
+    chains = _credible_chains(moves, protocol)
     chains = [chain for chain in chains if not _has_better_rival(moves, chain, protocol)]
     if not chains:
         raise Rejected(_seen_instead(signal, moves, protocol))
@@ -62,6 +56,23 @@ def other_walking(moves: Moves, chains: list[Chain], protocol: Protocol) -> list
     spans = ", ".join(f"{chain.start_s:.0f} s to {chain.end_s:.0f} s" for chain in chains)
     message = f"{np.count_nonzero(is_outside)} steps lie outside the test, found from {spans}."
     return [segmenting.OTHER_WALKING.found(message)]
+
+
+def _credible_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
+    """Among enough movement some stretch looks like any test, so the rest must count too."""
+    chains = _sound_chains(moves, protocol)
+    faultless = [c for c in chains if protocol.uses_chair and is_faultless(moves, c, protocol)]
+    if not faultless:
+        chains = chains[:1]
+    if _share_of_steps(moves, chains) >= MOST_STEPS:
+        return chains
+    fluent = [chain for chain in faultless if _is_fluent(moves, chain)]
+    return fluent if _share_of_steps(moves, fluent) >= SOME_STEPS else []
+
+
+def _is_fluent(moves: Moves, chain: Chain) -> bool:
+    steps_s = moves.steps_between(chain.start_s, chain.end_s)
+    return bool(np.diff(steps_s).max(initial=0) < LONG_STOP_S / 2)
 
 
 def _sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
@@ -121,8 +132,8 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
     readings = [(other, None) for other in PROTOCOLS.values() if other != protocol]
     fits = []
     for reading, missing in [*readings, *_parts(protocol)]:
-        chains = _sound_chains(moves, reading)[: None if reading.uses_chair else 1]
-        if _share_of_steps(moves, chains) > MOST_STEPS:
+        chains = _credible_chains(moves, reading)[: 1 if missing else None]
+        if chains and _share_of_steps(moves, chains) >= MOST_STEPS:
             explained = sum(bool(c.rotations or c.transfer) for c in chains[0].chosen)
             fits.append((chains[0].cost - explained, len(fits), reading, missing))
     if not fits:

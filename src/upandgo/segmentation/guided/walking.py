@@ -4,15 +4,19 @@ from itertools import pairwise
 
 import numpy as np
 
+from upandgo.features.filters import band_pass, running_mean
 from upandgo.features.steps import detect_steps
 from upandgo.schemas.protocols import Placement
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask, samples
 from upandgo.segmentation.guided.moves import Transfer
 from upandgo.segmentation.guided.traces import extent, shaking_of
 
 # In step times. One missed contact does not end a bout.
 LONGEST_STEP = 2.5
 FEWEST_STEPS = 3
+# In cycles a step, and as a share of a full step's bounce.
+BOUNCE_BAND = (0.6, 1.4)
+FIRM_SHARE = 0.15
 USUAL_STEP_TIME_S = 0.55
 # References start a walk as the first foot lifts, or as it lands. This is half-way between.
 HALF_SWING_S = 0.22
@@ -24,15 +28,15 @@ MOST_UNSEEN_STEPS = 2.5
 
 
 def find_steps(signal: BodySignal, placement: Placement) -> tuple[Floats, float]:
-    """The contacts that come in runs, and the usual time from one to the next."""
+    """The contacts that carry the body on, and the usual time between two."""
     contacts_s = detect_steps(signal, placement)
     if len(contacts_s) < FEWEST_STEPS:
         return np.empty(0), USUAL_STEP_TIME_S
     # Half a stride, since a limp makes every other step short.
     step_time_s = float(np.median(contacts_s[2:] - contacts_s[:-2])) / 2
+    contacts_s = contacts_s[_are_firm(signal, contacts_s, step_time_s)]
     contacts_s = np.sort([*contacts_s, *_lost_steps(signal, contacts_s, step_time_s)])
-    runs = [run for run in bouts(contacts_s, step_time_s) if len(run) >= FEWEST_STEPS]
-    return np.concatenate([np.empty(0), *runs]), step_time_s
+    return contacts_s, step_time_s
 
 
 def bouts(steps_s: Floats, step_time_s: float) -> list[Floats]:
@@ -54,9 +58,17 @@ def last_step_s(signal: BodySignal, contact_s: float, step_time_s: float) -> flo
 
 def walks_through(transfer: Transfer, steps_s: Floats, step_time_s: float) -> bool:
     """Whether steps go on where the person would be seated: then it was no transfer."""
-    seated_for_s = transfer.middle_s - steps_s if transfer.rising else steps_s - transfer.middle_s
+    seated_for_s = transfer.start_s - steps_s if transfer.rising else steps_s - transfer.end_s
     is_seated = (seated_for_s > 0) & (seated_for_s < (FEWEST_STEPS + 1) * step_time_s)
-    return np.count_nonzero(is_seated) >= FEWEST_STEPS
+    return transfer.clarity < 1 and np.count_nonzero(is_seated) >= FEWEST_STEPS
+
+
+def _are_firm(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> Mask:
+    """A step lifts the body and lets it fall. Trembling or swaying on the spot hardly does."""
+    bounce_mps2 = band_pass(signal.vertical_acc_mps2, *np.divide(BOUNCE_BAND, step_time_s))
+    sizes = np.interp(contacts_s, signal.time_s, running_mean(np.abs(bounce_mps2), step_time_s))
+    are_firm: Mask = sizes > FIRM_SHARE * np.percentile(sizes, 75)
+    return are_firm
 
 
 def _lost_steps(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> list[float]:

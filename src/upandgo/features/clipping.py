@@ -9,13 +9,17 @@ from upandgo.schemas.signals import AP, ML, RATE_HZ, BodySignal, Floats, Mask, V
 
 # Features that move by more than this when the lost peaks are put back are not reported.
 TOLERANCE = 0.02
+# In any feature's unit, less than a sensor resolves.
+SMALLEST_SCALE = 0.01
+# However gentle its flanks, a run that lasts 0.2 s is taken to hide 10% of its level.
+LEAST_EXCESS_PER_S = 0.5
 # Gravity puts the estimate of tilt right within about this long.
 TILT_MEMORY_S = 8.0
 
 
 def with_peaks_restored(signal: BodySignal) -> BodySignal:
-    """The signal as it may have been: each clipped run becomes the arch that its flanks suggest."""
-    lost_dps = _lost(signal.gyro_dps, signal.gyro_clipped)
+    """The signal as it may have been without clipping."""
+    lost_dps = lost_peaks(signal.gyro_dps, signal.gyro_clipped)
     lost_pitch_rad = -np.radians(np.cumsum(lost_dps[:, ML])) / RATE_HZ
     lost_pitch_rad -= running_mean(lost_pitch_rad, TILT_MEMORY_S)
     up = signal.up.copy()
@@ -25,7 +29,7 @@ def with_peaks_restored(signal: BodySignal) -> BodySignal:
     return replace(
         signal,
         up=up,
-        acc_mps2=signal.acc_mps2 + _lost(signal.acc_mps2, signal.acc_clipped),
+        acc_mps2=signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped),
         gyro_dps=signal.gyro_dps + lost_dps,
         heading_deg=signal.heading_deg + np.cumsum((lost_dps * signal.up).sum(axis=1)) / RATE_HZ,
     )
@@ -37,7 +41,7 @@ def distorted(measured: dict[str, float], restored: dict[str, float]) -> set[str
     def scale(name: str) -> float:
         # A mean or a maximum can lie near zero by chance; its channel's RMS says what is small.
         rms_name = name.replace("_mean_", "_rms_").replace("_max_", "_rms_")
-        return max(abs(measured[name]), abs(measured[rms_name]))
+        return max(abs(measured[name]), abs(measured[rms_name]), SMALLEST_SCALE)
 
     return {
         name
@@ -46,13 +50,18 @@ def distorted(measured: dict[str, float], restored: dict[str, float]) -> set[str
     }
 
 
-def _lost(values: Floats, clipped: Mask) -> Floats:
+def lost_peaks(values: Floats, clipped: Mask) -> Floats:
+    """What to add to each clipped run to make it the arch that its flanks and length suggest."""
     lost = np.zeros_like(values)
     last = len(values) - 1
     for start, stop in np.flatnonzero(np.diff(clipped, prepend=False, append=False)).reshape(-1, 2):
         before, after = max(start - 1, 0), min(stop, last)
         rise = values[before] - values[max(before - 1, 0)]
         fall = values[after] - values[min(after + 1, last)]
+        height = (rise + fall) * (after - before) / 8
+        level = values[start:stop].mean(axis=0)
+        least_share = LEAST_EXCESS_PER_S * (stop - start) / RATE_HZ
+        height += level * max(least_share - height @ level / max(level @ level, 1e-12), 0)
         share = np.linspace(0, 1, after - before + 1)[:, None]
-        lost[before : after + 1] = (rise + fall) / 2 * (after - before) * share * (1 - share)
+        lost[before : after + 1] = 4 * height * share * (1 - share)
     return lost

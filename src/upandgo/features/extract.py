@@ -29,10 +29,12 @@ def extract_features(
 
 
 def _with_clipped_withheld(trial: Trial, names: Sequence[str]) -> Trial:
-    restored = replace(trial, signal=with_peaks_restored(trial.signal), outcomes={})
+    signal = with_peaks_restored(trial.signal)
+    contacts_s = detect_steps(replace(signal, up=trial.signal.up), trial.setup.placement)
+    restored = replace(trial, signal=signal, contacts_s=contacts_s, outcomes={})
     reason = Withheld(measuring.FEATURES_CLIPPED, "The sensor reached the end of its range")
-    clipped = distorted(_values(trial, names), _values(restored, names))
-    # Starting afresh keeps a withheld value out of the features that are made from it.
+    clipped = distorted(_values(trial, names), _values(restored, names)) - trial.derived
+    # Derived features are worked out afresh, so that they are withheld or do without in turn.
     return replace(trial, outcomes=dict.fromkeys(clipped, reason))
 
 

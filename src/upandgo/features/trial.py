@@ -47,10 +47,15 @@ class Trial:
     contacts_s: Floats
     formulas: Mapping[str, Formula]
     outcomes: dict[str, float | Withheld] = field(default_factory=dict)
+    # The features that were made from others, and the chain of those being worked out now.
+    derived: set[str] = field(default_factory=set, init=False)
+    _under_way: list[str] = field(default_factory=list, init=False)
 
     def outcome(self, name: str) -> float | Withheld:
         """A feature's value, or the reason why it has none."""
+        self.derived.update(self._under_way)
         if name not in self.outcomes:
+            self._under_way.append(name)
             try:
                 value = float(self.formulas[name](self))
                 if not math.isfinite(value):
@@ -59,6 +64,7 @@ class Trial:
             except Withheld as reason:
                 # A traceback would keep this trial and its signal alive in a cycle.
                 self.outcomes[name] = reason.with_traceback(None)
+            self._under_way.pop()
         return self.outcomes[name]
 
     def value(self, name: str) -> float:

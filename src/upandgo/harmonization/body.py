@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from upandgo.features.clipping import lost_peaks
 from upandgo.harmonization.axes import find_axes
 from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps
 from upandgo.harmonization.orientation import estimate_orientation, heading_deg
@@ -29,12 +30,15 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         message = f"The gyroscope read {bias_size_dps:.1f} deg/s at rest. This was removed."
         findings.append(measuring.LARGE_GYRO_BIAS.found(message))
 
+    # A clipped heel strike would skew the axes, and with them every feature. Its likely shape serves to
+    # find them, but never enters the signal itself.
+    likely_mps2 = signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped)
     orientation = estimate_orientation(
-        signal.acc_mps2,
+        likely_mps2,
         signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps,
         bias_known=still_dps is not None,
     )
-    axes = find_axes(signal.acc_mps2, orientation.gyro_dps, orientation.up, placement)
+    axes = find_axes(likely_mps2, orientation.gyro_dps, orientation.up, placement)
     if not axes.walking_seen:
         message = "No steady walking was seen, so the body's axes could not be found."
         findings.append(measuring.AXES_UNKNOWN.found(message))

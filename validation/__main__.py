@@ -45,7 +45,7 @@ def _measure(data: Path, folder: Path) -> tuple[Record, str]:
     outputs = {kind: folder / kind for kind in STUDIES} | {"simulated": folder / "demo" / "output"}
     with ProcessPoolExecutor(mp_context=get_context("spawn"), max_workers=2) as pool:
         # The longest jobs go first.
-        methods = pool.submit(published.section, data)
+        methods = pool.submit(published.measure, data)
         runs = [pool.submit(_upandgo, "demo", folder / "demo")] + [
             pool.submit(_upandgo, "run", data / name, "--output", outputs[kind])
             for kind, name in STUDIES.items()
@@ -63,7 +63,8 @@ def _measure(data: Path, folder: Path) -> tuple[Record, str]:
             "constructed": studies.constructed_figures(outputs["constructed"]),
             "cohorts": studies.cohort_figures(outputs["simulated"]),
         } | {part: job.result() for part, job in loose.items()}
-        sections = {"calibration": left_out.result(), "methods": methods.result()}
+        record["published"], comparison = methods.result()
+        sections = {"calibration": left_out.result(), "methods": comparison}
     return record, render(record, outputs, sections)
 
 

@@ -24,6 +24,8 @@ UNITS = {
     "steps/min": Unit(2, 0.005),
     "deg": Unit(1, 0.02),
     "% overlap": Unit(1, 0.05, higher_is_better=True),
+    "%": Unit(1, 1.0, higher_is_better=True),
+    "F1": Unit(2, 0.01, higher_is_better=True),
     "% change": Unit(1, 0.05),
 }
 

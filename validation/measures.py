@@ -5,6 +5,7 @@ from typing import Any
 
 import upandgo
 from validation.markdown import table
+from validation.studies import OWN_METHOD
 
 
 def _rows(output: Path, sql: str) -> list[dict[str, Any]]:
@@ -30,7 +31,7 @@ def phase_table(output: Path, test: str, placement: str) -> str:
     rows = _rows(
         output,
         f"""FROM agreement_by_method WHERE test = '{test}' AND placement = '{placement}'
-        ORDER BY phase_order""",
+        AND {OWN_METHOD} ORDER BY phase_order""",
     )
     shares = {
         "Jaccard": "jaccard",
@@ -64,8 +65,9 @@ def condition_table(outputs: dict[str, Path]) -> str:
     passed: dict[tuple[str, str, str], dict[str, str]] = {}
     for kind, output in outputs.items():
         site = "'all'" if kind == "simulated" else "site"
-        sql = f"""SELECT {site} AS place, test, condition, sum(n_passed) || ' of ' || sum(n) AS passed
-            FROM condition_rates GROUP BY ALL ORDER BY ALL"""
+        sql = f"""SELECT {site} AS place, test, condition,
+                sum(n_passed) || ' of ' || sum(n) AS passed
+            FROM condition_rates WHERE {OWN_METHOD} GROUP BY ALL ORDER BY ALL"""
         for row in _rows(output, sql):
             key = (kind, row["place"], row["test"])
             passed.setdefault(key, {})[row["condition"]] = row["passed"]
@@ -77,8 +79,8 @@ def condition_table(outputs: dict[str, Path]) -> str:
 
 
 def feature_table(outputs: dict[str, Path]) -> str:
-    sql = """SELECT a.*, unit FROM feature_agreement_pooled a JOIN feature_dictionary USING (feature)
-        ORDER BY test, placement, feature_order, path_m"""
+    sql = """SELECT a.*, unit FROM feature_agreement_pooled a
+        JOIN feature_dictionary USING (feature) ORDER BY test, placement, feature_order, path_m"""
     header = ["Data", "Test", "Feature", "Unit", "Trials", "No value", "People", "Error", "Bias"]
     return table(
         [*header, "95% limits of agreement", "ICC"],

@@ -34,6 +34,8 @@ def figure_tables(record: Record) -> dict[str, str]:
     return {"verdict": _verdict(record)} | {
         part: _row_each_data(figures, wide[part]) if part in wide else _row_each_figure(figures)
         for part, figures in record.items()
+        # Their module writes its own table.
+        if part != "published"
     }
 
 

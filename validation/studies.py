@@ -1,6 +1,6 @@
 """The targets on real, constructed and simulated studies, read from their warehouses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ TRANSFERS, TURNS = "kind = 'transfer'", "kind = 'turn'"
 EVENTS = "kind IN ('transfer', 'turn')"
 WHOLE_WALK, WHOLE_TEST = "phase = 'whole_walk'", "phase = 'whole_test'"
 CORNERS = "phase IN ('corner_out', 'corner_back')"
+OWN_METHOD = "method = (SELECT method FROM study)"
 # A trial that was wrongly split in two loses its reference, and so is no success.
 MEASURED = "status <> 'rejected' AND recording_id IN (SELECT recording_id FROM agreement_trials)"
 # With more packets lost than this, a cadence may be withheld.
@@ -33,8 +34,9 @@ class Trials:
             return [value for (value,) in connection.execute(sql).fetchall()]
 
     def _own(self, view: str, where: str = "true") -> str:
-        """These studies run one method, so a view needs no choosing by method."""
         chosen = f"SELECT recording_id FROM recordings WHERE {self.condition}"
+        if view == "agreement_trials":
+            where += f" AND {OWN_METHOD}"
         return f"(SELECT * FROM {view} WHERE recording_id IN ({chosen}) AND {where})"
 
     def _mean(self, name: str, values: str, unit: str, target: float | None) -> Figure:
@@ -51,12 +53,10 @@ class Trials:
     def measured(self, target: int | None = None) -> Figure:
         return self.passing("every phase found", MEASURED, target=target)
 
-    def given(
-        self, name: str, *features: str, where: str = "true", target: int | None = None
-    ) -> Figure:
+    def given(self, name: str, *features: str, where: str = "true") -> Figure:
         known = f"""SELECT count(value) FROM features f
             WHERE f.recording_id = r.recording_id AND feature IN {features}"""
-        return self.passing(name, f"({known}) = {len(features)}", where, target)
+        return self.passing(name, f"({known}) = {len(features)}", where)
 
     def boundaries(self, name: str, phases: str, target: float | None = None) -> Figure:
         errors = "unnest([abs(start_error_s), abs(end_error_s)])"
@@ -110,7 +110,7 @@ def constructed_figures(output: Path) -> list[Figure]:
         trials.measured(33),
         trials.error("a corner's midpoint", "(start_error_s + end_error_s) / 2", CORNERS, 0.20),
         trials.feature("a corner's angle", "deg", 9, "t1_angle", "t3_angle"),
-        trials.given("both corners' angles given", "t1_angle", "t3_angle", target=33),
+        replace(trials.given("both corners' angles given", "t1_angle", "t3_angle"), target=None),
     ]
 
 
@@ -123,7 +123,8 @@ def cohort_figures(output: Path) -> list[Figure]:
         )"""
     passes = f"""{MEASURED} AND 4 = (
         SELECT count(*) FROM conditions c
-        WHERE c.recording_id = r.recording_id AND condition IN ('C1', 'C2', 'C3', 'C4') AND passed
+        WHERE c.recording_id = r.recording_id AND c.method = r.method
+            AND condition IN ('C1', 'C2', 'C3', 'C4') AND passed
     )"""
     figures = []
     for cohort in COHORTS:

@@ -64,7 +64,7 @@ def test_a_gap_or_clipping_flags_its_trial_and_withholds_only_some_features(rows
     flagged = rows(
         """SELECT status, count(value) FROM recordings
         SEMI JOIN (FROM findings WHERE code IN ('long_gap', 'acc_clipped')) USING (recording_id)
-        LEFT JOIN (FROM features SEMI JOIN (FROM feature_dictionary WHERE published) USING (feature))
+        LEFT JOIN (FROM features JOIN feature_dictionary USING (feature) WHERE published)
             USING (recording_id)
         GROUP BY recording_id, status"""
     )

@@ -21,7 +21,7 @@ MIN_REGULAR_SHARE = 0.5
 MIN_STEP_PAIRS = 4
 STRIDE_POINTS = 64
 # The body also moves on while both feet are down. Calibrated for the lower back, across people.
-PENDULUM_FACTOR = 1.17
+PENDULUM_FACTOR = 1.18
 MIN_RISE_M = 0.002
 # The pelvis's rocking lifts a sensor behind the hips too. It must not explain most of the rise.
 BEHIND_HIPS_M = 0.1

@@ -153,7 +153,7 @@ class Trial:
     @cached_property
     def _unrecorded(self) -> dict[float, str]:
         """The boundaries that are only the edge of the recording."""
-        boundaries = {}
+        boundaries: dict[float, str] = {}
         for phase in filter(
             self.segmentation.cut_off.__contains__, self.setup.protocol.phase_names
         ):

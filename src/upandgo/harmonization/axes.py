@@ -122,7 +122,7 @@ def _pendulum_cue(motion: _Motion) -> Floats:
     shared = -(motion.walking * rising_mps) @ surge_mps2
     forward = motion.direction(shared)
     power = (motion.walking @ rising_mps**2) * (motion.walking @ (surge_mps2 @ forward) ** 2)
-    correlation = shared @ forward / max(np.sqrt(power), 1e-12)
+    correlation = float(shared @ forward) / max(float(np.sqrt(power)), 1e-12)
     return forward * _trust(correlation, PENDULUM_CORRELATION)
 
 
@@ -138,18 +138,21 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
     lean = weights @ ((before + after) / 2 - posture) / max(weights.sum(), 1e-12)
     # The plane in which the trunk tips is a surer line than the lean, which a limp would skew.
     line = motion.main_line(np.gradient(posture, axis=0), running_mean(speed_mps**2, 1.5))
-    trust = _trust(abs(lean @ line), TRANSFER_LEAN) * _trust(speed_mps.max(), TRANSFER_SPEED_MPS)
+    trust = _trust(abs(float(lean @ line)), TRANSFER_LEAN) * _trust(
+        speed_mps.max(), TRANSFER_SPEED_MPS
+    )
     return line * float(np.sign(lean @ line) * trust)
 
 
 def _seated_thigh_cue(motion: _Motion) -> Floats:
     """The front of a seated thigh faces the ceiling. The seat is read just beside the walk."""
     tilt_deg = _degrees_from(running_mean(motion.up @ motion.upright, 0.5))
-    tilt_deg = tilt_deg * near_walking(motion.walking, TRANSFER_REACH_S)
+    nearness = near_walking(motion.walking, TRANSFER_REACH_S)
     excess_deg = np.maximum(tilt_deg - SEATED_THIGH_DEG[0], 0)
     # Weighing by the change of tilt makes a long sit count no more than a short one.
-    weights = excess_deg * np.abs(np.gradient(excess_deg))
-    return motion.direction(weights @ motion.up) * _trust(tilt_deg.max(), SEATED_THIGH_DEG)
+    weights = excess_deg * np.abs(np.gradient(excess_deg)) * nearness
+    trust = _trust((tilt_deg * nearness).max(), SEATED_THIGH_DEG)
+    return motion.direction(weights @ motion.up) * trust
 
 
 def _swing_plane(motion: _Motion) -> tuple[Floats, float]:

@@ -20,6 +20,7 @@ FROZEN_SCATTER_DPS = 1e-3
 AGREEMENT_DPS = 2.5
 # Bias wanders with temperature, so stillness counts for less the further it is from movement.
 NEARBY_S = 3.0
+MOVING_SCATTER_DPS = 8.0
 MAX_BIAS_DPS = 60.0
 MAX_CANDIDATES = 200
 
@@ -44,7 +45,8 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
     if not len(windows):
         return None
     quietness = 1 / np.maximum(scatter_dps[windows], NOISE_FLOOR_DPS) ** 2
-    weights = quietness / (1 + (_distance_s(windows, np.flatnonzero(~still)) / NEARBY_S) ** 4)
+    moving = np.flatnonzero(scatter_dps > MOVING_SCATTER_DPS)
+    weights = quietness / (1 + (_distance_s(windows, moving) / NEARBY_S) ** 4)
     at_rest = _at_rest(rate_dps[windows], weights)
     bias_dps: Floats = np.average(rate_dps[windows][at_rest], axis=0, weights=weights[at_rest])
     return bias_dps

@@ -30,8 +30,8 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         message = f"The gyroscope read {bias_size_dps:.1f} deg/s at rest. This was removed."
         findings.append(measuring.LARGE_GYRO_BIAS.found(message))
 
-    # A clipped heel strike would skew the axes, and with them every feature. Its likely shape serves to
-    # find them, but never enters the signal itself.
+    # A clipped heel strike would skew the axes, and with them every feature. Its likely shape
+    # serves to find them, but never enters the signal itself.
     likely_mps2 = signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped)
     orientation = estimate_orientation(
         likely_mps2,

@@ -16,6 +16,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from upandgo.schemas.errors import UsageError
+from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.segmentation.trained import TrainedModel, mismatch, training_advice
 
 # Raise this when the layout changes, or the features that a model is fed.
@@ -119,6 +120,7 @@ def _load(path: Path, _modified_ns: int, _size: int, purpose: tuple[str, str, st
                 f"The model {path} was trained with scikit-learn {manifest.scikit_learn}, and "
                 f"may predict otherwise with {installed}, which is installed. {advice}"
             )
+        _check_members(manifest)
         return TrainedModel(
             method=manifest.method,
             test=manifest.test,
@@ -132,6 +134,18 @@ def _load(path: Path, _modified_ns: int, _size: int, purpose: tuple[str, str, st
             salt=manifest.salt,
             people=frozenset(manifest.people),
         )
+
+
+def _check_members(manifest: _Manifest) -> None:
+    """A forest for each transfer and turn, with its settings; or else the one classifier."""
+    if manifest.method == "forest":
+        phases = PROTOCOLS[manifest.test].phases
+        needed = {phase.name for phase in phases if phase.kind != "walk"}
+        held = manifest.members.keys() & manifest.settings.keys()
+    else:
+        needed, held = {"classifier"}, set(manifest.members)
+    if lacking := needed - held:
+        raise ValueError(f"it lacks {', '.join(sorted(lacking))}")
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

@@ -120,7 +120,8 @@ def _classifier(name: str, section: Card) -> Iterator[str]:
         yield (
             f"{split.capitalize()}, {result['n']} windows: accuracy "
             f"{_percent(result['accuracy'])}, macro-F1 {_number(result['macro_f1'])}{spread}, "
-            f"weighted F1 {_number(result['weighted_f1'])}. The last columns are the confusion matrix."
+            f"weighted F1 {_number(result['weighted_f1'])}. "
+            "The last columns are the confusion matrix."
         )
         yield _table(
             (

@@ -140,7 +140,8 @@ def fit_windows(
         scheme=(
             f"{n_tested} of the people were held out, and the others cross-validated in "
             f"{n_folds} folds grouped by person. Comparisons, importances and single sensors are "
-            "on those held out."
+            "on those held out. The start of rising and both bounds of sitting down come from "
+            "rules, not from the classifier."
         ),
         held_out=held_out,
         classifiers={"windows": section},

@@ -14,6 +14,7 @@ from upandgo.schemas.findings.published import METHOD_PHASES_DOUBTFUL, METHOD_PH
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment
 from upandgo.schemas.signals import RATE_HZ, BodySignal, samples
+from upandgo.segmentation.published.runs import sample
 
 # Shares of a turn's nominal angle: outside the first pair it is doubted, outside the other refused.
 USUAL_TURN_SHARES = (0.6, 1.4)
@@ -32,26 +33,34 @@ REST_DPS = 5.0
 LEAST_TRANSFER_TILT_DEG = 5.0
 # So much change of posture within a walk is a transfer, or bending down.
 DOUBTFUL_BEND_DEG = 35.0
-# A transfer this near to an end of the recording was under way there, if the sensor still rotates.
+# A transfer was under way at an end of the recording if it reaches it, or if it is near and the
+# sensor never comes to rest in between.
 EDGE_S = 0.05
-NEAR_EDGE_S = 0.5
-UNDER_WAY_DPS = 20.0
+NEAR_EDGE_S = 1.5
+UNDER_WAY_DPS = 15.0
+# The trunk stops rotating at a transfer's deepest lean. A seated thigh tilts by more than this.
+DEEP_LEAN_DEG = (10.0, 50.0)
 
 _Doubt = tuple[FindingKind, str]
 
 
 def cut_off_phases(signal: BodySignal, segments: Sequence[Segment]) -> frozenset[str]:
     """The first and the last phase, if the recording starts or stops during them."""
-    rotation_dps = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), 2 * EDGE_S)
+    rotation_dps = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), SWAY_S / 4)
+    first, last = segments[0], segments[-1]
     ends = (
-        (segments[0], rotation_dps[samples(0, segments[0].start_s + EDGE_S)]),
-        (segments[-1], rotation_dps[samples(segments[-1].end_s - EDGE_S, signal.duration_s)]),
+        (first, first.start_s, samples(0, first.start_s + EDGE_S), 0),
+        (last, signal.duration_s - last.end_s, slice(sample(last.end_s - EDGE_S), None), -1),
     )
-    margins_s = (segments[0].start_s, signal.duration_s - segments[-1].end_s)
+
+    def is_under_way(beyond: slice, edge: int) -> bool:
+        is_leaning = DEEP_LEAN_DEG[0] < signal.pitch_deg[edge] < DEEP_LEAN_DEG[1]
+        return bool(is_leaning or rotation_dps[beyond].min() > UNDER_WAY_DPS)
+
     return frozenset(
         segment.phase
-        for (segment, beyond_dps), margin_s in zip(ends, margins_s, strict=True)
-        if margin_s <= EDGE_S or (margin_s < NEAR_EDGE_S and beyond_dps.min() > UNDER_WAY_DPS)
+        for segment, margin_s, beyond, edge in ends
+        if margin_s <= EDGE_S or (margin_s < NEAR_EDGE_S and is_under_way(beyond, edge))
     )
 
 
@@ -97,6 +106,10 @@ class _Movement:
             yield kind, f"the person keeps still there for {rest_s:.1f} s"
         if phase.kind == "turn":
             yield from _against_turn(abs(segment.angle_deg or 0), phase.nominal_deg or 1)
+            onward_deg = np.sign(segment.angle_deg or 1) * self.course_deg[during]
+            back_deg = (np.maximum.accumulate(onward_deg) - onward_deg).max()
+            if kind := _beyond(back_deg, VEER_DEG):
+                yield kind, f"the person also turns {back_deg:.0f}° the other way there"
         elif phase.kind == "walk":
             yield from self._against_walk(segment)
         elif np.ptp(self.pitch_deg[during]) < LEAST_TRANSFER_TILT_DEG:

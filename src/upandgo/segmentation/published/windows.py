@@ -10,6 +10,8 @@ Departures from the paper, besides those that `adaptive` lists for these rules:
   round a turn's duration by up to a third.
 - The paper merges equal labels and then enforces the order, by rules that it does not give. Here,
   the phases are the likeliest path through the class probabilities in that order.
+- The last turn may run half a window into sitting down, as people do turn while they descend. The
+  paper allows no overlap.
 - The histogram for entropy has 10 bins, and the SVM's probabilities are from Platt scaling; the
   paper states neither.
 - It may learn from references, and so may be trained for a pocket, where the rules do not apply.
@@ -26,7 +28,11 @@ from upandgo.schemas.signals import BodySignal, Floats
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.envelopes import Envelopes, movement_window, sitting
-from upandgo.segmentation.published.window_features import classified_envelopes, window_features
+from upandgo.segmentation.published.window_features import (
+    WINDOW_S,
+    classified_envelopes,
+    window_features,
+)
 from upandgo.segmentation.trained import TrainedModel
 
 CLASSES = ("stand", "walk", "turn")
@@ -68,6 +74,7 @@ def phases_by(classifier: Any, method: str, signal: BodySignal, setup: TrialSetu
     }
     if sit := sitting(envelopes, float(np.mean(events["final_turn"])), end_s):
         events["sit_down"] = sit
+        events["final_turn"] = turning_s[2], min(turning_s[3], sit[0] + WINDOW_S / 2)
     return assemble(method, signal, protocol, events)
 
 

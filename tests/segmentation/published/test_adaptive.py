@@ -1,0 +1,34 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from tests.trained import errors_s, example, segment
+from upandgo.schemas.findings import status_of
+from upandgo.segmentation.published.envelopes import threshold
+
+
+def test_a_threshold_is_the_median_plus_unscaled_mads():
+    assert threshold(np.array([1.0, 2, 3, 4, 1000]), 2.25) == 3 + 2.25 * 1
+
+
+def test_no_gap_is_left_up_to_the_last_turn():
+    found = segment("adaptive", example("tug", cohort="PFF"))
+    assert all(a.end_s == b.start_s for a, b in pairwise(found.segments[:-1]))
+
+
+def test_a_gradual_turn_is_found_whole():
+    found = segment("adaptive", example("tug", hard_case="walking_aid"))
+    assert found["turn_around"].duration_s > 4
+    assert abs(found["turn_around"].angle_deg) == pytest.approx(180, abs=25)
+
+
+@pytest.mark.parametrize("phase", ["stand_up", "sit_down"])
+def test_a_soft_transfer_beyond_a_pause_belongs_to_the_test(phase):
+    trial = example("tug", 2, cohort="TFA", hard_case="limp")
+    assert np.abs(errors_s(segment("adaptive", trial), trial, phase)).max() < 0.5
+
+
+def test_half_of_an_interrupted_turn_is_not_passed_off_as_the_turn():
+    found = segment("adaptive", example("tug", 1, cohort="PD", hard_case="pause_in_turn"))
+    assert status_of(found.findings) == "flagged"

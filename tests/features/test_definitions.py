@@ -92,6 +92,14 @@ def test_signals_pass_a_fourth_order_5_hz_filter_both_ways(frequency_hz, gain):
     assert values["t2_rms_gyro_ap"] == approx(gain, abs=0.001)
 
 
+def test_a_feature_does_not_jump_where_a_boundary_rounds_to_the_next_sample():
+    early, late = (
+        made.measured(segmentation=made.moved(turn_around=(14.4 + offset_s, 15.5)))[0]
+        for offset_s in (0.0049, 0.0051)
+    )
+    assert late["t2_range_gyro_v"] == approx(early["t2_range_gyro_v"], rel=0.001)
+
+
 def test_the_side_of_the_cone_changes_no_feature(values):
     assert made.measured(made.mirrored(made.l_test()))[0] == approx(values, abs=1e-9)
 

@@ -117,7 +117,7 @@ def flexion_range(phase: PhaseSignal) -> float:
 
 @of_phase("sparc")
 def smoothness(phase: PhaseSignal) -> float:
-    speed_dps = np.linalg.norm(phase.trial.filtered["gyro"][phase.window], axis=1, keepdims=True)
+    speed_dps = np.linalg.norm(phase.filtered["gyro"], axis=1, keepdims=True)
     return float(spectral_arc_length(speed_dps)[0])
 
 

@@ -19,7 +19,7 @@ from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase,
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import STAND_UP
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import BodySignal, Floats, samples
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.trial import TrialSetup
 
 CUTOFF_HZ = 5.0
@@ -180,8 +180,18 @@ class PhaseSignal:
         return self.trial.spans[self.name]
 
     @cached_property
-    def window(self) -> slice:
-        return self.trial.window(self.span)
+    def filtered(self) -> dict[str, Floats]:
+        """Interpolated from the exact bounds, so that no feature jumps as a bound is rounded."""
+        self.trial.window(self.span)
+        first, stop = np.multiply(self.span, RATE_HZ)
+        at = np.linspace(first, stop - 1, round(stop - first))
+        below = np.floor(at).astype(int)
+        share = (at - below)[:, None]
+        return {
+            sensor: (1 - share) * values.take(below, axis=0, mode="clip")
+            + share * values.take(below + 1, axis=0, mode="clip")
+            for sensor, values in self.trial.filtered.items()
+        }
 
     @property
     def turns(self) -> bool:
@@ -202,11 +212,11 @@ class PhaseSignal:
     @cached_property
     def flexion_deg(self) -> float:
         self.trial.require_axis("ap")
-        return float(np.ptp(self.trial.signal.pitch_deg[self.window]))
+        return float(np.ptp(self.trial.signal.pitch_deg[self.trial.window(self.span)]))
 
     def channel(self, sensor: str, axis: str) -> Floats:
         """The filtered samples, with a right turn mirrored into a left one."""
-        values = self.trial.filtered[sensor][self.window, AXES.index(axis)]
+        values = self.filtered[sensor][:, AXES.index(axis)]
         self.trial.require_axis(axis)
         mirrored = self.turns and is_lateral(sensor, axis) and self.turn_deg < 0
         return -values if mirrored else values

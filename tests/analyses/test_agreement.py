@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.analyses.studies import MadeUpStudy, row_of, sentences
+from tests.studies import tug
 
 REFERENCE = {
     "stand_up": (1, 2),
@@ -146,3 +147,14 @@ def test_two_sources_for_one_phase_are_one_trial_scored_against_their_mean():
     study.add("reference_segments", recording_id=trial, phase="stand_up", start_s=1.4, end_s=None)
     rising = row_of(study.run("agreement")["agreement"], phase="stand_up")
     assert (rising.n, rising.start_mae_s, rising.end_mae_s) == pytest.approx((1, 0.2, 0))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("readable", [True, False])
+def test_a_run_keeps_a_referenced_trial_that_is_rejected_in_the_denominator(study, night, readable):
+    study.write("north/N-4711_1.csv", tug(0, hard_case="abandoned") if readable else b"")
+    night(study)
+    scores = "SELECT DISTINCT n, n_failed, jaccard, sensitivity, start_mae_s FROM agreement"
+    assert study.rows(scores) == [(1, 1, 0, 0, None)]
+    rates = "SELECT DISTINCT n, n_passed FROM condition_rates WHERE site = 'north'"
+    assert study.rows(rates) == [(3, 2)]

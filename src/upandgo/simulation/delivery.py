@@ -85,10 +85,14 @@ class Delivery:
 
     def correct_last_phase(self) -> None:
         """Have a reviewer set the last recorded phase to its true bounds."""
-        row = dict(self.tables["references"][-1])
-        del row["source"]
-        reason = "Simulated review: an example of a correction"
-        self.tables["corrections"].append({**row, "action": "set", "reason": reason})
+        truth = self.tables["references"][-1]
+        # In the order of the row that a recording's page offers for pasting.
+        self.tables["corrections"].append(
+            {column: truth[column] for column in ("participant_id", "visit", "trial")}
+            | {"test": self.test, "action": "set"}
+            | {column: truth[column] for column in ("phase", "start_s", "end_s")}
+            | {"reason": "Simulated review: an example of a correction"}
+        )
 
     def table_path(self, name: str) -> str:
         return f"{name}.{self.site.table_suffix}"

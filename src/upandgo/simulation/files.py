@@ -4,7 +4,6 @@ import csv
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from io import BytesIO, StringIO
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -21,12 +20,6 @@ DECIMALS = 6
 EPOCH = datetime(2024, 1, 15, 9, tzinfo=UTC)
 MAT_HEADER_BYTES = 116
 COUNTER_WRAPS_AT = 2**16
-
-
-def write_csv(recording: RawRecording, path: Path) -> None:
-    """Write a recording whose two sensors share a clock, making its folder if need be."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(plain_csv(recording))
 
 
 def plain_csv(recording: RawRecording) -> bytes:
@@ -115,7 +108,7 @@ def mobilise_d_mat(trials: Mapping[str, RawRecording], test_name: str) -> bytes:
 def table_file(rows: Sequence[Row], suffix: str) -> bytes:
     """A site's table as `csv`, `tsv` or `xlsx`. A cell that a row lacks is empty."""
     header = list(dict.fromkeys(name for row in rows for name in row))
-    cells = [header, *([row.get(name) for name in header] for row in rows)]
+    cells: list[Sequence[object]] = [header, *([row.get(name) for name in header] for row in rows)]
     if suffix == "xlsx":
         return _workbook(cells)
     text = StringIO()

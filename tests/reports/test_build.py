@@ -64,6 +64,7 @@ def test_a_changed_value_redraws_its_own_recordings_page_alone(copy):
     assert copy.page(page).row("features", "W-Speed")["Value"] == "7.77"
 
 
+@pytest.mark.slow
 def test_what_a_killed_run_left_is_mended(copy):
     cut, deleted = (copy.reports / f"{copy.recording(name)}.html" for name in ("N1", "N2"))
     whole = {path: path.read_bytes() for path in (cut, deleted)}

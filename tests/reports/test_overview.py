@@ -1,3 +1,6 @@
+import pytest
+
+
 def test_the_overview_counts_each_sites_trials(small):
     north = small.page("index").row("sites", "north")
     assert [north[n] for n in ("Trials", "Accepted", "Flagged", "Rejected")] == [
@@ -25,6 +28,7 @@ def test_recruitment_tells_the_measured_from_the_listed(small):
     assert (total["HA"], total["PD"], total["All cohorts"]) == ("5 of 36", "1", "6 of 37")
 
 
+@pytest.mark.slow
 def test_a_site_that_was_not_reached_is_named_on_the_overview_and_its_own_page(copy):
     copy.change("UPDATE core.sites SET reached = false WHERE site = 'south'")
     copy.write()

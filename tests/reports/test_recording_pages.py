@@ -1,7 +1,12 @@
 import csv
 import re
+from html import unescape
+
+import pytest
 
 from tests.reports.conftest import FORMULA
+from tests.reports.warehouses import Published
+from upandgo.gathering.scaffold import write_scaffold
 
 
 def test_a_page_shows_phases_beside_their_references_and_the_features(small):
@@ -25,9 +30,30 @@ def test_a_rejected_trial_has_its_cause_and_remedy_and_no_chart(small):
     assert "svg" not in page.tags
 
 
+def lines_to_copy(page):
+    return unescape("\n".join(re.findall(r"<pre>(.*?)</pre>", page.html, re.DOTALL))).splitlines()
+
+
 def corrections(page):
-    header, *blocks = re.findall(r"<pre>(.*?)</pre>", page.html, re.DOTALL)
-    return list(csv.DictReader("\n".join([header, *blocks]).replace("&#39;", "'").splitlines()))
+    return list(csv.DictReader(lines_to_copy(page)))
+
+
+def test_the_rows_to_copy_fit_the_table_that_init_writes(small, tmp_path):
+    (table,) = (path for path in write_scaffold(tmp_path) if path.stem == "corrections")
+    assert lines_to_copy(small.page(small.recording("N1")))[0] == table.read_text().strip()
+
+
+@pytest.mark.slow
+def test_copied_rows_take_effect_in_the_next_night_and_show_on_the_pages(study, night):
+    output = Published(study.output.root)
+    excluded, moved = output.recording("N02"), output.recording("N-4711")
+    header, exclude, *_ = lines_to_copy(output.page(excluded))
+    rise = corrections(output.page(moved))[1] | {"start_s": "0.50"}
+    study.table("north/corrections", header, exclude, ",".join(rise.values()))
+    night(study)
+    assert "A rejected trial has no features" in output.page(excluded).text
+    row = output.page(moved).row("phases", "Stand up")
+    assert (row["Start (s)"], row["Remark"]) == ("0.50", "set by a reviewer")
 
 
 def test_the_corrections_rows_name_the_trial_and_its_phases(small):
@@ -47,6 +73,7 @@ def test_an_id_like_a_formula_is_safe_to_paste_into_a_spreadsheet(small):
     assert {row["participant_id"] for row in rows} == {f"'{FORMULA}"}
 
 
+@pytest.mark.slow
 def test_a_page_whose_signal_was_lost_says_so_until_the_signal_is_back(copy):
     name, signal = copy.recording("N1"), copy.folder / "signal.parquet"
     (copy.reports / f"{name}.html").unlink()

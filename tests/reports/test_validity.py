@@ -39,6 +39,7 @@ def test_a_papers_grouping_pools_its_phases_by_their_trials():
     assert measured_here(figure, phases) == pytest.approx(0.2)
 
 
+@pytest.mark.slow
 def test_people_whom_a_model_was_trained_on_never_stand_for_the_method(copy):
     for view in ("method_summary", "agreement_by_method", "agreement_by_cohort"):
         copy.change(f"UPDATE analysis.{view} SET trained_on = true")

@@ -104,7 +104,9 @@ def _recruitment(views: Views, sites: list[str]) -> Table:
         GROUP BY ALL"""
     )
     by_site = grouped(rows, "site")
-    lines = [{"site": site, "rows": by_site.get(site, [])} for site in sites] if rows else []
+    lines: list[Row] = (
+        [{"site": site, "rows": by_site.get(site, [])} for site in sites] if rows else []
+    )
     if len(lines) > 1:
         lines.append({"site": None, "rows": rows})
 

@@ -55,7 +55,10 @@ def _loose(result: TrialResult) -> dict[str, Any]:
 
 
 def _drawn(signal: BodySignal) -> Signals:
-    vertical = {"gyro_v_dps": signal.gyro_dps[:, V], "acc_v_mps2": signal.acc_mps2[:, V]}
+    vertical: dict[str, Any] = {
+        "gyro_v_dps": signal.gyro_dps[:, V],
+        "acc_v_mps2": signal.acc_mps2[:, V],
+    }
     named_alike = (field.name for field in fields(Signals) if field.name not in vertical)
     return Signals(**vertical, **{name: getattr(signal, name) for name in named_alike})
 

@@ -141,9 +141,10 @@
     document.querySelectorAll('a[href^="../"]').forEach((link) => link.removeAttribute("href"));
   };
 
-  // On paper nothing unfolds, and a site needs to see which files a problem is in.
+  // On paper nothing unfolds, so the warnings, and the files that a problem is in, do so now.
   addEventListener("beforeprint", () => {
-    for (const folded of document.querySelectorAll("details:has(.problem), .problem details")) folded.open = true;
+    const needed = "details:has(.problem, .note), :is(.problem, .note) details";
+    for (const folded of document.querySelectorAll(needed)) folded.open = true;
   });
 
   unlinkIfMoved();

@@ -54,7 +54,7 @@ def _box_plot(
             f"Kruskal-Wallis: adjusted {wording.p_is(test['p_adjusted'])}, "
             f"ε² = {wording.number(test['effect_size'], 2)}"
             if test
-            else "Not tested between cohorts"
+            else f"{wording.people(len(people))}; cohorts are not compared"
         ),
         caution=" ".join(
             f"† {wording.listing(pair['cohort'] for pair in own)}: confounded with {factors}."

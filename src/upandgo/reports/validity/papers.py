@@ -40,7 +40,7 @@ def beside_the_papers(views: Views, setup: Setup) -> list[dict[str, Any]]:
     for name, method in METHODS.items():
         figures = [figure for figure in PUBLISHED_FIGURES if figure.method == name]
         ours = [m for m in dict.fromkeys((views.study["method"], name)) if m in summaries]
-        lines = [
+        lines: list[Row] = [
             {"figure": figure, "here": {m: here(figure, m) for m in ours}} for figure in figures
         ]
         lines = [line for line in lines if set(line["here"].values()) - {None}]
@@ -72,7 +72,7 @@ def measured_here(figure: PublishedFigure, phases: list[Row]) -> float | None:
     return fmean(values, weights) * (100 if figure.unit == "%" else 1)
 
 
-def _table(name: str, lines: list[Any], methods: list[str]) -> Table:
+def _table(name: str, lines: list[Row], methods: list[str]) -> Table:
     def column(label: str, method: str | None) -> Field:
         return custom(
             label,

@@ -6,6 +6,7 @@ import numpy as np
 
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import CLOCK_REPAIRED, TIME_BACKWARDS, UNREADABLE_VALUES
+from upandgo.schemas.recording import LONGEST_STEP_S
 from upandgo.schemas.signals import Channel, Floats, Mask
 
 # A packet that arrives later than this is not merely out of order.
@@ -13,8 +14,8 @@ LATEST_PACKET_S = 0.5
 # A phone hands over its queue of samples within this time.
 _LONGEST_DELAY_S = 1.0
 _SMALLEST_LOSS_S = 0.04
-# A first or last stamp this far from the others belongs to no sample.
-_STRAY_EDGE_S = 60.0
+# Steps that vary by this share of their length are not those of a sensor's own clock.
+_JITTER = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,18 +75,16 @@ def _stray_stamps(time_s: Floats) -> Mask:
         (slice(2), usual_s[0] - time_s[:2]),
         (slice(-2, None), time_s[-2:] - usual_s[-1]),
     ):
-        stray[edge] = (ahead_s < -LATEST_PACKET_S) | (ahead_s > _STRAY_EDGE_S)
+        stray[edge] = (ahead_s < -LATEST_PACKET_S) | (ahead_s > LONGEST_STEP_S)
     return stray if stray.mean() < 0.11 else np.zeros_like(stray)
 
 
 def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     """The times at which the samples were taken, given stamps in order that span some time."""
     time_s, values = channel.time_s, channel.values
-    steps_s = np.diff(time_s)
-    usual_s = np.median(steps_s)
-    if len(steps_s) > 20 and np.mean(steps_s <= 0.51 * usual_s) > 0.03:
+    if _stamped_on_delivery(channel):
         time_s = _without_delays(time_s)
-        message = "The stamps come in bursts, as samples were delivered; they were spread evenly."
+        message = "The stamps are uneven, as samples were delivered; they were spread evenly."
         findings.append(CLOCK_REPAIRED.found(message))
     new = np.append(True, np.diff(np.maximum.accumulate(time_s)) > 0)
     if not new.all():
@@ -95,6 +94,26 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     # The mean, since stamps in whole milliseconds alternate about the true period.
     period_s = steps_s[steps_s < 1.75 * np.median(steps_s)].mean()
     return Sampled(time_s=time_s[new], values=values[new], period_s=float(period_s))
+
+
+def _stamped_on_delivery(channel: Channel) -> bool:
+    """Whether uneven stamps are wrong, which shows in a signal that is smoother without them."""
+    steps_s = np.diff(channel.time_s)
+    if len(steps_s) <= 20:
+        return False
+    usual_s = np.median(steps_s)
+    if np.mean(steps_s <= 0.1 * usual_s) > 0.1:
+        return True
+    bursts = np.mean(steps_s <= 0.51 * usual_s) > 0.03
+    if not bursts and steps_s[steps_s < 1.75 * usual_s].std() < _JITTER * usual_s:
+        return False
+    rises = np.diff(channel.values, axis=0)
+    share = steps_s[:-1] / np.maximum(steps_s[:-1] + steps_s[1:], 1e-9)
+
+    def roughness(share: Floats | float) -> float:
+        return float(np.abs(rises[:-1] - share * (rises[:-1] + rises[1:])).mean())
+
+    return roughness(0.5) < roughness(share[:, None])
 
 
 def _without_delays(time_s: Floats) -> Floats:

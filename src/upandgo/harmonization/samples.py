@@ -55,7 +55,7 @@ def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
 
 
 def _failed_checks(channels: dict[str, Channel]) -> dict[str, set[str]]:
-    """The names of the schema's checks that each sensor fails."""
+    """The names of the checks that each sensor's frame fails."""
     import pandas as pd
     from pandera.errors import SchemaErrors
 
@@ -68,16 +68,15 @@ def _failed_checks(channels: dict[str, Channel]) -> dict[str, set[str]]:
         try:
             recording_schema().validate(frame, lazy=True, inplace=True)
         except SchemaErrors as errors:
-            for error in errors.schema_errors:
-                for sensor in sensors:
-                    if error.schema.name in (TIME_COLUMN, *SENSOR_COLUMNS[sensor]):
-                        failed[sensor].add(error.check.name)
+            for sensor in sensors:
+                failed[sensor] = {error.check.name for error in errors.schema_errors}
     return failed
 
 
 def _readable_part(channel: Channel, name: str, findings: list[Finding]) -> Channel:
     kept = readable(channel.time_s) & readable(channel.values).all(axis=1)
-    lost = np.flatnonzero(~kept)
+    if not len(lost := np.flatnonzero(~kept)):
+        return channel
     message = (
         f"{len(lost):,} of the {name}'s {len(kept):,} samples have a time or a value that is "
         f"missing or is not a number; the first is sample {lost[0] + 1:,}."

@@ -33,9 +33,10 @@ def _is_flat_top(values: Floats, top: float) -> bool:
     The second, wider band is for a calibration that mixes the axes, and so ruffles the top.
     """
     depth = 1 - values / top
-    for flat, rounded, times in ((1e-4, 0.02, 1), (0.01, 0.1, 3)):
-        on = depth <= flat
-        just_under = np.count_nonzero(depth <= rounded) - on.sum()
-        if (on[1:] & on[:-1]).any() and on.sum() >= max(2 + times, times * just_under):
+    for flat, rounded, run, times in ((1e-4, 0.02, 2, 1), (0.01, 0.1, 3, 3)):
+        on = np.flatnonzero(depth <= flat)
+        just_under = np.count_nonzero(depth <= rounded) - len(on)
+        in_a_row = (on[run - 1 :] - on[: 1 - run] == run - 1).any()
+        if in_a_row and len(on) >= max(2 + times, times * just_under):
             return True
     return False

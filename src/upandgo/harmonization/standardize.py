@@ -53,7 +53,7 @@ def describe(raw: RawRecording, sensor: Sensor) -> tuple[DeviceFacts, tuple[Find
     """What a recording is, and its faults. A short, still or slow one is not refused."""
     checked = _check(raw, sensor, to_measure=False)
     *_, clipping = _clipping(checked, raw, sensor)
-    return checked.facts, (*checked.findings, *_gap_findings(checked), *clipping)
+    return checked.facts, (*checked.findings, *clipping)
 
 
 def standardize(raw: RawRecording, sensor: Sensor) -> tuple[SensorSignal, DeviceFacts]:
@@ -62,7 +62,9 @@ def standardize(raw: RawRecording, sensor: Sensor) -> tuple[SensorSignal, Device
     acc, gyro = checked.acc, checked.gyro
     count = int(min(acc.time_s[-1], gyro.time_s[-1]) * RATE_HZ + 1e-3) + 1
     acc_clipped, gyro_clipped, clipping = _clipping(checked, raw, sensor)
-    late_starts_s = [[-one.period_s, one.time_s[0]] for one in (acc, gyro) if one.time_s[0] > 0]
+    late_starts_s = [
+        [-one.period_s, one.time_s[0]] for one in (acc, gyro) if one.time_s[0] >= one.period_s
+    ]
     gaps_s = np.vstack([acc.gaps_s, gyro.gaps_s, *late_starts_s])
     in_gap = between(gaps_s[_is_long(gaps_s)], count)
     signal = SensorSignal(
@@ -72,7 +74,7 @@ def standardize(raw: RawRecording, sensor: Sensor) -> tuple[SensorSignal, Device
         gyro_clipped=_around(gyro, gyro_clipped, count),
         bridged=between(gaps_s, count) & ~in_gap,
         in_gap=in_gap,
-        findings=(*checked.findings, *_gap_findings(checked), *clipping),
+        findings=(*checked.findings, *clipping),
     )
     return signal, checked.facts
 
@@ -98,7 +100,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     gyro_unit, said = gyro_unit_of(acc, gyro, Stated(sensor.gyro_unit, raw.gyro_unit), acc_unit)
     findings += said
     if acc_unit is None or gyro_unit is None or status_of(findings) == "rejected":
-        raise Rejected(*dict.fromkeys(findings))
+        raise Rejected(*dict.fromkeys(findings), *_gap_findings(acc, gyro))
 
     acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _WILDEST_G * GRAVITY_MPS2, "acc", findings)
     gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _WILDEST_DPS, "gyro", findings)
@@ -112,7 +114,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
         lost_share=max(acc.lost_share, gyro.lost_share),
     )
-    return _Checked(acc, gyro, facts, tuple(dict.fromkeys(findings)))
+    return _Checked(acc, gyro, facts, (*dict.fromkeys(findings), *_gap_findings(acc, gyro)))
 
 
 def _on_one_clock(raw: RawRecording, findings: list[Finding]) -> tuple[Sampled, Sampled]:
@@ -208,8 +210,8 @@ def _is_long(gaps_s: Floats) -> Mask:
     return long
 
 
-def _gap_findings(checked: _Checked) -> list[Finding]:
-    gaps_s = np.unique(np.vstack([checked.acc.gaps_s, checked.gyro.gaps_s]), axis=0)
+def _gap_findings(acc: Sampled, gyro: Sampled) -> list[Finding]:
+    gaps_s = np.unique(np.vstack([acc.gaps_s, gyro.gaps_s]), axis=0)
     long_s, short_s = gaps_s[_is_long(gaps_s)], gaps_s[~_is_long(gaps_s)]
     findings = []
     if len(long_s):
@@ -218,9 +220,9 @@ def _gap_findings(checked: _Checked) -> list[Finding]:
         message = f"There are no samples from {start_s:.2f} s to {end_s:.2f} s{others}."
         findings.append(kinds.LONG_GAP.found(message))
     if len(short_s):
-        lost = checked.facts.lost_share
+        lost = max(acc.lost_share, gyro.lost_share)
         message = (
-            f"{lost:.1%} of the samples are lost. Gaps bridged: {len(short_s):,}, "
+            f"{lost:.2%} of the samples are lost. Gaps bridged: {len(short_s):,}, "
             f"of up to {1000 * np.diff(short_s).max():.0f} ms."
         )
         kind = kinds.MANY_SAMPLES_LOST if lost > MANY_LOST_SHARE else kinds.SHORT_GAPS

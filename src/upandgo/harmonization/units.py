@@ -33,7 +33,7 @@ _LEAST_TURNING_DPS = 15.0
 _FASTEST_DPS = 4000.0
 # Rotation and tilt that agree this well show the gyroscope's scale, to within this factor.
 _TILT_CORRELATION = 0.7
-_TILT_FACTOR = 3.0
+_TILT_FACTOR = 5.0
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,17 @@ def acc_unit_of(
     """The unit in which gravity has its length, or None with an error."""
     length = float(np.median(_lengths(acc.values)))
     seen = f"the acceleration's usual length is {length:.4g}"
-    in_g = {unit: length * scale / GRAVITY_MPS2 for unit, scale in MPS2_PER_UNIT.items()}
-    unit = next((unit for unit, g in in_g.items() if _ABOUT_ONE_G[0] < g < _ABOUT_ONE_G[1]), None)
+    blocks = _blocks(acc, acc.time_s[0], acc.time_s[-1])
+    seconds, calm = _moving_means(blocks, _BLOCKS_A_SECOND), _calm_length(blocks)
+    unit = next((unit for unit in MPS2_PER_UNIT if _about_one_g(length, unit)), None)
+    # In violent movement, only the calm stretches show gravity.
+    if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
+        unit = stated.unit
     # Walking without gravity has a length near 1 m/s², which alone would pass for 1 g.
-    if unit is None or unit != stated.unit:
-        if not _holds_gravity(acc):
+    if unit is None or unit != stated.unit or (unit == "g" and not _steady(acc.values, 0.5)):
+        if not (_steady(seconds, 0.8) and np.median(_lengths(seconds)) > 0.7 * length) and not (
+            unit and unit == stated.unit and abs(_in_g(calm, unit) - 1) < _CALIBRATED_WITHIN_G
+        ):
             message = (
                 f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
             )
@@ -77,14 +83,23 @@ def acc_unit_of(
     findings = stated.disagreement("acceleration", unit, f"; {seen}")
     if stated.unit is None:
         findings.append(UNIT_INFERRED.found(f"Acceleration was read as {unit}: {seen}."))
-    return unit, findings + _calibration(acc, unit)
+    if abs(_in_g(calm, unit) - 1) > _CALIBRATED_WITHIN_G:
+        message = f"In its calmest seconds the sensor reads {_in_g(calm, unit):.2f} g."
+        findings.append(ACC_MISCALIBRATED.found(message))
+    return unit, findings
 
 
-def _holds_gravity(acc: Sampled) -> bool:
-    """Whether each second's mean is a vector of much the same length as the samples'."""
-    means = _moving_means(_blocks(acc, acc.time_s[0], acc.time_s[-1]), _BLOCKS_A_SECOND)
-    low, middle, high = np.percentile(_lengths(means), [25, 50, 75])
-    return bool(low > 0.8 * high and middle > 0.7 * np.median(_lengths(acc.values)))
+def _in_g(length: float, unit: AccUnit) -> float:
+    return length * MPS2_PER_UNIT[unit] / GRAVITY_MPS2
+
+
+def _about_one_g(length: float, unit: AccUnit) -> bool:
+    return _ABOUT_ONE_G[0] < _in_g(length, unit) < _ABOUT_ONE_G[1]
+
+
+def _steady(vectors: Floats, least_ratio: float) -> bool:
+    low, high = np.percentile(_lengths(vectors), [25, 75])
+    return bool(low > least_ratio * high)
 
 
 def _wrong_scale(length: float, seen: str) -> Finding:
@@ -98,15 +113,11 @@ def _wrong_scale(length: float, seen: str) -> Finding:
     return ACC_SCALE_UNKNOWN.found(f"Gravity is 1 g, 9.81 m/s^2 or 1000 mg, but {seen}.")
 
 
-def _calibration(acc: Sampled, unit: AccUnit) -> list[Finding]:
-    blocks = _blocks(acc, acc.time_s[0], acc.time_s[-1]) * MPS2_PER_UNIT[unit] / GRAVITY_MPS2
+def _calm_length(blocks: Floats) -> float:
+    """The length of the mean acceleration in the calmest fifth of the seconds."""
     means = _moving_means(blocks, _BLOCKS_A_SECOND)
     variance = (_moving_means(blocks**2, _BLOCKS_A_SECOND) - means**2).sum(axis=1)
-    # The calmest seconds, whether or not they are at rest.
-    calm_g = float(np.median(_lengths(means[variance <= np.percentile(variance, 20)])))
-    if abs(calm_g - 1) <= _CALIBRATED_WITHIN_G:
-        return []
-    return [ACC_MISCALIBRATED.found(f"In its calmest seconds the sensor reads {calm_g:.2f} g.")]
+    return float(np.median(_lengths(means[np.argsort(variance)[: len(means) // 5 + 1]])))
 
 
 def gyro_unit_of(

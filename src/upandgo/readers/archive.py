@@ -4,13 +4,14 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from upandgo.readers.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.findings.reading import DAMAGED_FILE, FILE_TOO_LARGE
+from upandgo.schemas.findings.reading import DAMAGED_FILE
 
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
+_PIECE_BYTES = 5_000_000
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 # Other methods are inflated with no bound on the output of a single step.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -53,14 +54,39 @@ def unpack(archive: zipfile.ZipFile, wanted: Callable[[str], bool]) -> dict[str,
 
 
 def gunzip(data: bytes) -> bytes:
+    def pieces() -> Iterator[bytes]:
+        stream = gzip.GzipFile(fileobj=io.BytesIO(data))
+        while piece := stream.read(_PIECE_BYTES):
+            yield piece
+
     try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+        return _joined(pieces, already=0)
     except _UNPACKING_ERRORS as error:
         raise _damaged(f"The gzip file cannot be unpacked ({error}).") from error
-    if len(content) > MAX_UNPACKED_BYTES:
-        message = f"Unpacked, the file passes the limit of {MAX_UNPACKED_BYTES:,} bytes."
-        raise Rejected(FILE_TOO_LARGE.found(message))
-    return content
+
+
+def inflate(data: memoryview, already: int) -> bytes:
+    """A zlib stream's content, which counts to the limit with what is `already` unpacked."""
+
+    def pieces() -> Iterator[bytes]:
+        stream = zlib.decompressobj()
+        # Deflating shrinks at most a thousandfold.
+        step = _PIECE_BYTES // 1000
+        for at in range(0, len(data), step):
+            yield stream.decompress(data[at : at + step])
+
+    return _joined(pieces, already)
+
+
+def _joined(pieces: Callable[[], Iterator[bytes]], already: int) -> bytes:
+    """A stream does not declare its size, so a large one is measured before any of it is kept."""
+    kept, size = [], 0
+    for piece in pieces():
+        size += len(piece)
+        check_limit(already + size, MAX_UNPACKED_BYTES, "or more bytes once unpacked")
+        if size <= _PIECE_BYTES:
+            kept.append(piece)
+    return b"".join(kept if size <= _PIECE_BYTES else pieces())
 
 
 def _damaged(message: str) -> Rejected:

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from upandgo.readers.archive import inflate
 from upandgo.readers.bundle import File
 from upandgo.readers.hdf5 import hdf5_tree, is_hdf5
-from upandgo.readers.limits import MAX_UNPACKED_BYTES, check_limit
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE
 
@@ -58,7 +58,7 @@ def mat_variables(data: bytes, wanted: str) -> dict[str, Any]:
             raise ValueError("its header is not whole")
         return dict(_variables(memoryview(data)[_HEADER_BYTES:], order))
     except (ValueError, struct.error, zlib.error, StopIteration, RuntimeError) as error:
-        message = f"The MATLAB file cannot be read: {error or 'a part is missing'}."
+        message = f"The MATLAB file cannot be read: {str(error) or 'a part is missing'}."
         raise Rejected(DAMAGED_FILE.found(message)) from error
 
 
@@ -66,10 +66,8 @@ def _variables(body: memoryview, order: str) -> Iterator[tuple[str, Any]]:
     unpacked_size = 0
     for kind, content in _elements(body, order):
         if kind == _COMPRESSED:
-            stream = zlib.decompressobj()
-            unpacked = stream.decompress(content, MAX_UNPACKED_BYTES - unpacked_size + 1)
+            unpacked = inflate(content, already=unpacked_size)
             unpacked_size += len(unpacked)
-            check_limit(unpacked_size, MAX_UNPACKED_BYTES, "or more bytes once unpacked")
             kind, content = next(_elements(memoryview(unpacked), order))
         if kind != _MATRIX:
             raise ValueError("something in it is no variable")

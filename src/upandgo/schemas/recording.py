@@ -14,9 +14,12 @@ if TYPE_CHECKING:
 AXES = "xyz"
 TIME_COLUMN = "time_s"
 SENSOR_COLUMNS = {sensor: [f"{sensor}_{axis}" for axis in AXES] for sensor in ("acc", "gyro")}
+# A stamp this far from the next is looked at again: it may belong to no sample.
+LONGEST_STEP_S = 60.0
 
 # No sensor gives more, in any unit or as counts.
 _LARGEST_VALUE = 1e10
+_LONGEST_RUN = 30
 
 
 def readable(values: Floats) -> Mask:
@@ -29,29 +32,39 @@ def longest_constant_run(values: Floats) -> slice:
     return slice(edges[longest], edges[longest + 1])
 
 
-def _keeps_changing(values: Floats) -> bool:
-    run = longest_constant_run(values[readable(values)]) if readable(values).any() else slice(0, 0)
-    return run.stop - run.start < min(50, len(values) / 2)
+def _moves_on(samples: Floats) -> bool:
+    steps_s = np.diff(samples[:, 0])
+    return bool(((steps_s > 0) & (steps_s <= LONGEST_STEP_S)).all())
+
+
+def _keep_changing(samples: Floats) -> bool:
+    runs = (longest_constant_run(axis) for axis in samples.T[1:])
+    return all(run.stop - run.start < min(_LONGEST_RUN, len(samples) / 2) for run in runs)
 
 
 @cache
 def recording_schema() -> "DataFrameSchema":
-    """Sensors with clocks of their own are checked in a frame each.
+    """Time, then the axes of one sensor, or of both if they share a clock.
 
     A check's name says which closer look its failure calls for: see `harmonization.samples`.
     """
     from pandera.pandas import Check, Column, DataFrameSchema
 
-    def check(name: str, holds: Callable[[Floats], object]) -> Check:
-        return Check(lambda column: bool(holds(column.to_numpy())), name=name, ignore_na=False)
-
-    is_readable = check("readable", lambda values: readable(values).all())
-    increases = check("increasing", lambda time_s: (np.diff(time_s) > 0).all())
-    changes = check("changing", _keeps_changing)
-    axes = {
-        name: Column(float, [is_readable, changes], nullable=True, required=False)
-        for names in SENSOR_COLUMNS.values()
-        for name in names
+    tests: dict[str, Callable[[Floats], bool]] = {
+        "readable": lambda samples: bool(readable(samples).all()),
+        "increasing": _moves_on,
+        "changing": _keep_changing,
     }
-    time = Column(float, [is_readable, increases], nullable=True)
-    return DataFrameSchema({TIME_COLUMN: time, **axes}, name="recording", strict=True)
+    axes = [name for names in SENSOR_COLUMNS.values() for name in names]
+    return DataFrameSchema(
+        {
+            name: Column(float, nullable=True, required=name not in axes)
+            for name in (TIME_COLUMN, *axes)
+        },
+        # Checks of the whole frame, since each check costs more than the arithmetic in it.
+        checks=[
+            Check(lambda frame, test=test: test(frame.to_numpy()), name=name, ignore_na=False)
+            for name, test in tests.items()
+        ],
+        name="recording",
+    )

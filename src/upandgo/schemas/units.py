@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 AccUnit = Literal["m/s^2", "g", "mg"]
@@ -28,6 +29,7 @@ _GYRO_SPELLINGS: dict[GyroUnit, str] = {
 }
 
 
+@lru_cache(maxsize=256)
 def _bare(spelling: str) -> str:
     text = unicodedata.normalize("NFKC", re.sub("[°º˚]", "deg", spelling)).lower()
     return re.sub("[^a-z0-9]", "", text)

@@ -106,6 +106,7 @@ def file_label(stem: str) -> tuple[Quantity | None, str]:
     return quantity, " ".join(part for part in rest if part not in _FILLERS)
 
 
+@lru_cache(maxsize=4096)
 def unit_in(name: str) -> str:
     return _words_and_unit(name)[1]
 
@@ -145,6 +146,7 @@ def is_time(name: str) -> bool:
     return bool(_TIME.search(text)) and not _NOT_TIME.search(text) and not axis_name(name)
 
 
+@lru_cache(maxsize=4096)
 def is_counter(name: str) -> bool:
     """A column with no name counts too: it is a data frame's index."""
     text = " ".join(words(name))

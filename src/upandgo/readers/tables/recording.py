@@ -11,7 +11,7 @@ import pyarrow as pa
 from upandgo.readers.choosing import words
 from upandgo.readers.tables.headers import no_sensor_columns
 from upandgo.readers.tables.held import is_held, without_held_values
-from upandgo.readers.tables.names import quantity_named
+from upandgo.readers.tables.names import axis_name, quantity_named
 from upandgo.readers.tables.sensors import (
     Triple,
     chosen_pair,
@@ -159,7 +159,10 @@ def _filled_rows(triple: Triple, values: Floats, cells: Mapping[int, pa.Array]) 
     filled = ~np.all([blank(cells[index]) for index in triple.columns.values()], axis=0)
     rows[len(rows) - int(np.argmax(filled[::-1])) :] = False
     takes_turns = np.count_nonzero(np.diff(filled)) > filled.sum() / 3
-    return filled if takes_turns and len(cells) > 6 else rows & filled.any()
+    others = (cells[index] for index in cells if axis_name(triple.table.names[index]))
+    if takes_turns and any((~blank(other) & ~filled).any() for other in others):
+        return filled
+    return rows & filled.any()
 
 
 def _unit(

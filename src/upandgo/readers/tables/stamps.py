@@ -91,6 +91,8 @@ def _parsed(cells: pa.Array, unit: str | None) -> tuple[Floats, str | None]:
 
 def _clock_times(cells: pa.Array) -> Floats:
     """ISO stamps and times of day. Only an ISO date is read: in any other, the order is unsure."""
+    # A workbook's stamp at midnight comes as a date alone.
+    cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00:00")
     parts = pc.extract_regex(cells, _CLOCK_TIME)
     text = {field.name: column for field, column in zip(parts.type, parts.flatten(), strict=True)}
 

@@ -53,6 +53,7 @@ def numbers(cells: pa.Array) -> Floats:
 
 def _lenient(cells: pa.Array) -> pa.Array:
     text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
+    text = pc.replace_substring_regex(text, r"(\d)[ \x{a0}\x{202f}'’](\d{3})", r"\1\2")
     for grouped, mark in ((_GROUPED_BY_COMMAS, ","), (_GROUPED_BY_POINTS, ".")):
         if pc.any(pc.match_substring_regex(text, grouped)).as_py():
             text = pc.replace_substring(text, mark, "")

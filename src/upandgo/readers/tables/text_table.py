@@ -71,9 +71,10 @@ class TextLayout:
 def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
     """The line above the data, and the separator, that give the most known names."""
     text, declared = without_sep_line(decode_text(file.data))
-    lines = list(_first_lines(text))
+    lines: list[str] = []
     best = (0, 0, "")
-    for number, line in enumerate(lines):
+    for number, line in enumerate(_first_lines(text)):
+        lines.append(line)
         present = [mark for mark in dict.fromkeys((declared or "") + SEPARATORS) if mark in line]
         splits = {mark: cells_of(line, mark) for mark in present or _SPACES}
         if any(map(is_data, splits.values())):
@@ -93,7 +94,8 @@ def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
             break
         below.append(cells)
     header = cells_of(lines[at], separator)
-    while not header[-1]:
+    # A last column with no name may be a data frame's index.
+    while not any(header[-3:]):
         header.pop()
     body_at = sum(len(line) + 1 for line in lines[: at + 1 + len(below)])
     filled = [row for row in below if any(row)]

@@ -65,7 +65,7 @@ def row_times_s(
             refusals += refusal.findings
             counters += [index] if refusal.findings[0].code == NO_TIME_BASE.code else []
             continue
-        if time_s is None:
+        if time_s is None or (index in base.counters and not _runs_one_way(time_s)):
             continue
         if any(finding.code == TIME_REBUILT.code for finding in said):
             coarse = coarse or (time_s, said)
@@ -93,13 +93,24 @@ def row_times_s(
 
 
 def _counts(cells: pa.Array) -> Floats | None:
-    """A column of whole numbers that mostly go up."""
+    """A column of whole numbers that mostly go one way."""
     counts = numbers(cells)
     known = counts[np.isfinite(counts)]
     steps = np.diff(known)
-    if 2 * len(steps) < len(counts) or np.mean(known % 1 == 0) < 0.9 or np.mean(steps != 0) < 0.3:
+    if (
+        2 * len(steps) < len(counts)
+        or np.mean(known % 1 == 0) < 0.9
+        or np.mean(steps != 0) < 0.3
+        or not _runs_one_way(known)
+    ):
         return None
     return unwrapped(counts)
+
+
+def _runs_one_way(values: Floats) -> bool:
+    steps = np.diff(values)
+    fewer, more = sorted([np.sum(steps > 0), np.sum(steps < 0)])
+    return bool(fewer < more / 2)
 
 
 def _commonest_step(counts: Floats) -> float:

@@ -45,7 +45,7 @@ NO_GYROSCOPE = FindingKind(
     "no_gyroscope",
     "error",
     "The recording has no gyroscope",
-    "Turns are measured from rotation: record and export the gyroscope too. If it has a file of its "
+    "Turns are measured from rotation: record and export the gyroscope. If it has a file of its "
     "own, send both as one folder or zip; if it has other names, give them under `sensor.columns`.",
 )
 NO_ACCELEROMETER = FindingKind(

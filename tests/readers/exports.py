@@ -1,0 +1,456 @@
+"""A motion as each device and app would export it, written from the layouts' descriptions."""
+
+import io
+import json
+import struct
+from datetime import datetime, timedelta
+
+import h5py
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import xlsxwriter
+from scipy.io import savemat
+
+from tests.readers.motions import UNIX_S, rows, zipped
+
+START = datetime(2024, 3, 9, 23, 59, 55)
+NAMES = ["time", "acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"]
+
+
+def moments(time_s, start=START):
+    return [start + timedelta(seconds=seconds) for seconds in time_s.tolist()]
+
+
+def stamps(time_s, form="%Y-%m-%dT%H:%M:%S.%f"):
+    return [moment.strftime(form) for moment in moments(time_s)]
+
+
+def unix(time_s, per_second):
+    return UNIX_S * per_second + np.round(time_s * per_second).astype(np.int64)
+
+
+def other(motion):
+    """Another sensor's samples, which a reader must not take."""
+    return type(motion)(motion.rate_hz, motion.acc[::-1], -motion.gyro[::-1])
+
+
+def columns(motion):
+    return dict(zip(NAMES, [motion.time_s, *motion.acc.T, *motion.gyro.T], strict=True))
+
+
+def plain(motion):
+    return ",".join(NAMES) + "\n" + rows(motion.time_s, motion.acc, motion.gyro)
+
+
+def axivity_cwa(motion, nominal_code=10):
+    counts = np.hstack([motion.gyro * 32768 / 1000, motion.acc_g * 4096]).round().astype("<i2")
+    blocks = [b"MD\xfc\x03".ljust(1024, b"\xff")]
+    for first in range(0, len(counts), 40):
+        samples = counts[first : first + 40]
+        [at] = moments(np.array([first / motion.rate_hz]))
+        stamp = (at.year - 2000) << 26 | at.month << 22 | at.day << 17
+        stamp |= at.hour << 12 | at.minute << 6 | at.second
+        fraction = int(at.microsecond * 32768 / 1e6)
+        index = -int(fraction / 32768 * 3200 / 2 ** (15 - nominal_code))
+        block = struct.pack(
+            "<2sHHIIIH4xBBhH",
+            *(b"AX", 508, 0x8000 | fraction, 0, first // 40, stamp, 4 << 13 | 3 << 10),
+            *(nominal_code, 0x62, index, len(samples)),
+        )
+        block = (block + samples.tobytes()).ljust(510, b"\0")
+        blocks.append(block + struct.pack("<H", -int(np.frombuffer(block, "<u2").sum()) % 2**16))
+    return {"trial.cwa": b"".join(blocks)}
+
+
+def apdm_h5(motion, labels=("Left Foot", "Lumbar"), version=5):
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        for number, label in enumerate(labels):
+            own = motion if label == labels[-1] else other(motion)
+            if version == 5:
+                group = file.create_group(f"Sensors/XI-00{number}")
+                group.create_group("Configuration").attrs["Label 0"] = np.bytes_(label)
+                names = "Accelerometer", "Gyroscope"
+            else:
+                group = file.create_group(f"SI-00{number}")
+                group.attrs["MonitorLabel"] = np.bytes_(label)
+                names = "Calibrated/Accelerometers", "Calibrated/Gyroscopes"
+            group["Time"] = unix(own.time_s, 10**6).astype("u8")
+            for name, values, unit in zip(
+                names, (own.acc, own.gyro_rad), ("m/s^2", "rad/s"), strict=True
+            ):
+                group.create_dataset(name, data=values).attrs["Units"] = np.bytes_(unit)
+    return {"trial.h5": buffer.getvalue()}
+
+
+def mobilise_d_unit(motion):
+    return {
+        "Acc": motion.acc_g,
+        "Gyr": motion.gyro,
+        "Timestamp": UNIX_S + motion.time_s[:, None],
+        "Fs": {"Acc": np.array([[motion.rate_hz]]), "Gyr": np.array([[motion.rate_hz]])},
+    }
+
+
+def mat(tests, version=5, compressed=False):
+    buffer, data = io.BytesIO(), {"TimeMeasure1": tests}
+    if version == 5:
+        savemat(buffer, {"data": data, "note": "text"}, do_compression=compressed)
+        return {"data.mat": b"MATLAB 5.0 MAT-file".ljust(116) + buffer.getvalue()[116:]}
+
+    def store(group, struct):
+        for name, value in struct.items():
+            if isinstance(value, dict):
+                store(group.create_group(name), value)
+            elif not isinstance(value, str):
+                group[name] = value.T
+
+    with h5py.File(buffer, "w", userblock_size=512) as file:
+        store(file, {"data": data})
+    header = b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM"
+    return {"data.mat": header + buffer.getvalue()[128:]}
+
+
+def mobilise_d(motion, **options):
+    sensors = {"LeftFoot": mobilise_d_unit(other(motion)), "LowerBack": mobilise_d_unit(motion)}
+    return mat({"Test4": {"Trial1": {"TimeZone": "Europe/Rome", "SU": sensors}}}, **options)
+
+
+def xsens_mt(motion, preamble=None, ticks=False):
+    count = len(motion.acc)
+    preamble = f"// Update Rate: {motion.rate_hz:.1f}Hz\n" if preamble is None else preamble
+    fine = np.round(motion.time_s * 10_000).astype(int) + 77 if ticks else [""] * count
+    header = "PacketCounter SampleTimeFine UTC_Second FreeAcc_X FreeAcc_Y FreeAcc_Z "
+    header += "Acc_X Acc_Y Acc_Z Gyr_X Gyr_Y Gyr_Z\n"
+    packets = [f"{(65_400 + row) % 2**16:05}" for row in range(count)]
+    free = motion.acc - motion.acc.mean(axis=0)
+    body = rows(
+        packets, fine, [""] * count, free, motion.acc, motion.gyro_rad, separator="\t", end="\t"
+    )
+    return {"MT_012.txt": preamble + header.replace(" ", "\t") + body}
+
+
+def xsens_dot(motion, tag="back"):
+    preamble = f"sep=,\nDeviceTag:,{tag}\n© Movella Technologies B. V.\n\n" if tag else ""
+    fine = (2**32 - 10**6 + np.round(motion.time_s * 1e6).astype(int)) % 2**32
+    header = "PacketCounter,SampleTimeFine,Acc_X,Acc_Y,Acc_Z,Gyr_X,Gyr_Y,Gyr_Z,\n"
+    body = rows(np.arange(len(fine)), fine, motion.acc, motion.gyro, separator=", ", end=",")
+    return {f"{(tag or 'dot')[0]}_D422CD00.csv": preamble + header + body}
+
+
+def bts_gwalk(motion):
+    dashes = "-" * 40
+    text = (
+        f"BTS G-STUDIO File\n{dashes}\nFrequenza (Hz):\t\t{motion.rate_hz:g}\n"
+        f"Frames:\t{len(motion.acc) + 1}\n{dashes}\n\nTime\t\tAcc.\t\t\tGyro.\t\tRoll\tPitch\tYaw\n"
+        "t(s)\tX(m/s²)\tY(m/s²)\tZ(m/s²)\tX(°/s)\tY(°/s)\tZ(°/s)\t(°)\t(°)\t(°)\n"
+    )
+    return {
+        "tug.txt": text
+        + rows(motion.time_s + 0.01, motion.acc, motion.gyro, motion.gyro, separator="\t")
+    }
+
+
+def shimmer(motion):
+    kinds = {"Accel_LN": "m/(s^2)", "Accel_WR": "m/(s^2)", "Gyro": "deg/s"}
+    names = ["Timestamp_Unix", *(f"{kind}_{axis}" for kind in kinds for axis in "XYZ")]
+    units = ["ms", *(unit for unit in kinds.values() for _ in "XYZ")]
+    time_ms = [f"{1000 * (UNIX_S + s):.16E}".replace("E+", "E") for s in motion.time_s]
+    head = "".join(f"S_7A_{name}_CAL\t" for name in names) + "\n" + "\t".join(units) + "\t\n"
+    body = rows(time_ms, motion.acc, other(motion).acc, motion.gyro, separator="\t", end="\t")
+    return {"session.csv": '"sep=\t"\n' + head + body}
+
+
+def delsys_trigno(motion, layout="1.7"):
+    """A faster EMG column for each of two sensors, so that the others end early."""
+    count, table = len(motion.acc), []
+    for title, own in (("Tibia (11)", other(motion)), ("Lumbar (22)", motion)):
+        channels = [("EMG 1", "mV", 1.25 * own.rate_hz, np.ones(count + count // 4))]
+        for kind, unit, values in (("ACC", "G", own.acc_g), ("GYRO", "deg/s", own.gyro)):
+            channels += [
+                (f"{kind} {a}", unit, own.rate_hz, v) for a, v in zip("XYZ", values.T, strict=True)
+            ]
+        for name, unit, rate_hz, values in channels:
+            time_s = np.arange(len(values)) / rate_hz
+            heads = {
+                "1.4": [([f"{name} ({rate_hz:.0f}Hz)"], values)],
+                "1.7": [([f"{name} ({unit})", f"{rate_hz:.4f} Hz"], values)],
+                "times": [
+                    ([f"{name} Time Series (s)", "", ""], time_s),
+                    ([f"{name} ({unit})", f"{rate_hz:.4f} Hz", f"{1 / rate_hz:.5f} s"], values),
+                ],
+                "emgworks": [
+                    (["X[s]"], time_s),
+                    ([f'"{title}: {name.replace(" ", ".")} 1"'], values),
+                ],
+            }[layout]
+            for head, cells in heads:
+                first = name == "EMG 1" and head is heads[0][0]
+                above = [title * first, "sensor mode: 55" * first] * (layout != "emgworks")
+                table.append([*above, *head, *(f"{cell:.6f}" for cell in cells)])
+    length = max(map(len, table))
+    text = rows(*([*cells, *[""] * (length - len(cells))] for cells in table), separator=", ")
+    preamble = (
+        "Application:, Trigno Discover\nDate/Time:, 1/2/2024\nCollection Length (seconds):, 9\n"
+    )
+    return {"trial.csv": preamble * (layout != "emgworks") + text}
+
+
+def xio(motion, time_name, time):
+    names = [
+        f"{s} {a} ({u})" for s, u in (("Gyroscope", "deg/s"), ("Accelerometer", "g")) for a in "XYZ"
+    ]
+    return {
+        "sensors.csv": ",".join([time_name, *names]) + "\n" + rows(time, motion.gyro, motion.acc_g),
+        "HighG.csv": ",".join([time_name, *names[3:]]) + "\n" + rows(time, other(motion).acc_g),
+    }
+
+
+def actigraph_imu(motion, stamped=True):
+    head = f"--- Data File Created By ActiGraph Link IMU date format M/d/yyyy at {motion.rate_hz:g} Hz ---,,\n"
+    head += "Epoch Period (hh:mm:ss) 00:00:00,,\n" + "-" * 50 + ",,\n" + "Timestamp," * stamped
+    head += ",".join(f"{s} {a}" for s in ("Accelerometer", "Gyroscope") for a in "XYZ") + "\n"
+    times = [[f"{stamp}0" for stamp in stamps(motion.time_s)]] * stamped
+    return {"IMU.csv": head + rows(*times, motion.acc_g, motion.gyro)}
+
+
+def metawear(motion):
+    """The gyroscope is faster and starts a little later, which `elapsed` does not show."""
+    files = {}
+    fast = motion.at(2 * motion.rate_hz)
+    for name, unit, time_s, values in (
+        ("Accelerometer", "g", motion.time_s, motion.acc_g),
+        ("Gyroscope", "deg/s", fast.time_s[20:], fast.gyro[20:]),
+    ):
+        head = (
+            f"epoch (ms),time (01:00),elapsed (s),x-axis ({unit}),y-axis ({unit}),z-axis ({unit})\n"
+        )
+        body = rows(unix(time_s, 1000), stamps(time_s), time_s - time_s[0], values)
+        files[f"P1_MetaWear_2024-03-09T23.59.55.000_C4A1_{name}_{len(body)}.000Hz_1.7.3.csv"] = (
+            head + body
+        )
+    return files
+
+
+def phyphox_tables(motion):
+    fast = motion.at(1.5 * motion.rate_hz)
+    free = motion.acc - motion.acc.mean(axis=0)
+    return {
+        name: [
+            ["Time (s)", *(f"{axis} ({unit})" for axis in "XYZ")],
+            *np.c_[time_s - 0.004, values].tolist(),
+        ]
+        for name, unit, time_s, values in (
+            ("Linear Acceleration", "m/s^2", motion.time_s, free),
+            ("Accelerometer", "m/s^2", motion.time_s, motion.acc),
+            ("Gyroscope", "rad/s", fast.time_s, fast.gyro_rad),
+        )
+    }
+
+
+def phyphox(motion):
+    files = {
+        f"{name}.csv": ";".join(f'"{cell}"' for cell in head)
+        + "".join("\n" + ";".join(f"{cell:.9E}".replace(".", ",") for cell in row) for row in body)
+        for name, (head, *body) in phyphox_tables(motion).items()
+    }
+    return files | {"meta/device.csv": '"property";"value"\n"version";"1.1.16"\n'}
+
+
+def workbook(sheets):
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss.000"}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        book.set_properties({"created": START})
+        for name, cells in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(cells):
+                sheet.write_row(number, 0, row)
+    return {"trial.xlsx": buffer.getvalue()}
+
+
+def xlsx(motion):
+    return workbook(
+        {
+            "Notes": [["Tired"]],
+            "Data": [NAMES, *np.c_[motion.time_s, motion.acc, motion.gyro].tolist()],
+        }
+    )
+
+
+def sensor_logger_sensors(motion, platform, standardised, total):
+    sign = -1 if platform == "ios" and not standardised else 1
+    gravity = np.tile(motion.acc.mean(axis=0), (len(motion.acc), 1))
+    sensors = {"Accelerometer": sign * (motion.acc - gravity), "Gyroscope": motion.gyro_rad}
+    totals = {
+        "Gravity": gravity,
+        "TotalAcceleration": motion.acc,
+        "AccelerometerUncalibrated": motion.acc_g if sign < 0 else motion.acc,
+    }
+    return sensors | ({total: sign * totals[total]} if total else {})
+
+
+def sensor_logger(motion, platform="ios", standardised=False, total="Gravity"):
+    files = {
+        f"{name}.csv": "time,seconds_elapsed,z,y,x\n"
+        + rows(unix(motion.time_s, 10**9), motion.time_s, values[:, ::-1])
+        for name, values in sensor_logger_sensors(motion, platform, standardised, total).items()
+    }
+    facts = f"version,device name,platform,standardisation\n3,Phone,{platform},{str(standardised).lower()}"
+    return files | {"Metadata.csv": facts, "GyroscopeUncalibrated.csv": "", "Annotation.csv": ""}
+
+
+def sensor_logger_json(motion):
+    records = [
+        {"sensor": name, "time": str(time), "seconds_elapsed": "0"}
+        | dict(zip("xyz", map(str, row), strict=True))
+        for name, values in sensor_logger_sensors(motion, "ios", False, "Gravity").items()
+        for time, row in zip(unix(motion.time_s, 10**9), values.round(6), strict=True)
+    ]
+    return {"trial.json": json.dumps([*records, {"sensor": "Metadata", "platform": "ios"}])}
+
+
+def physics_toolbox(motion, gyro_every=1):
+    """Each of three sensors reports in a row of its own."""
+    count = len(motion.acc)
+    row = np.arange(3 * count)
+    time_s = motion.time_s[row // 3] + 0.0001 * (row % 3)
+    gyro = (
+        motion.gyro_rad[np.maximum(row - 1, 0) // 3 // gyro_every * gyro_every] * (row > 0)[:, None]
+    )
+    free = (motion.acc - motion.acc.mean(axis=0))[np.maximum(row - 2, 0) // 3]
+    head = "\ntime,gFx,gFy,gFz,ax (m/s^2),ay (m/s^2),az (m/s^2),wx,wy,wz,\n"
+    return {
+        "sensor.csv": head
+        + rows(time_s, motion.acc_g[row // 3].round(4), free, gyro.round(4), end=",")
+    }
+
+
+def sensor_log(motion):
+    names = ["loggingTime(txt)", "accelerometerTimestamp_sinceReboot(s)"]
+    names += [f"accelerometerAcceleration{axis}(G)" for axis in "XYZ"]
+    names += ["gyroTimestamp_sinceReboot(s)", *(f"gyroRotation{axis}(rad/s)" for axis in "XYZ")]
+    since_s = motion.time_s + 5000
+    return {
+        "log.csv": ",".join(names)
+        + "\n"
+        + rows(stamps(motion.time_s), since_s, -motion.acc_g, since_s, motion.gyro_rad)
+    }
+
+
+def witmotion(motion):
+    counts = np.hstack([motion.acc_g / 16, motion.gyro / 2000, 0 * motion.gyro]) * 32768
+    packets = (
+        struct.pack(
+            "<2s9h6BH",
+            b"Ua",
+            *row,
+            at.year - 2000,
+            *at.timetuple()[1:6],
+            round(at.microsecond / 1000),
+        )
+        for row, at in zip(counts.round().astype(int).tolist(), moments(motion.time_s), strict=True)
+    )
+    return {"WIT1.TXT": b"".join(packets)}
+
+
+def bids(motion, stem="sub-01_task-tug_tracksys-imu"):
+    channels = "name\tcomponent\ttype\ttracked_point\tunits\n" + "".join(
+        f"{point}_{kind}_{axis}\t{axis}\t{kind}\t{point}\t{unit}\n"
+        for point in ("head", "LowerBack")
+        for kind, unit in (("ACCEL", "g"), ("GYRO", "rad/s"))
+        for axis in "xyz"
+    )
+    samples = rows(
+        other(motion).acc_g, other(motion).gyro_rad, motion.acc_g, motion.gyro_rad, separator="\t"
+    )
+    rates = {
+        "SamplingFrequency": 1.02 * motion.rate_hz,
+        "SamplingFrequencyEffective": motion.rate_hz,
+    }
+    return {
+        f"{stem}_motion.tsv": samples,
+        f"{stem}_channels.tsv": channels,
+        f"{stem}_motion.json": json.dumps(rates),
+    }
+
+
+def parquet(motion):
+    buffer = io.BytesIO()
+    pq.write_table(pa.table(columns(motion) | {"time": moments(motion.time_s)}), buffer)
+    return {"trial.parquet": buffer.getvalue()}
+
+
+def as_json(value):
+    return {"trial.json": json.dumps(value, default=lambda array: array.round(6).tolist())}
+
+
+def records(motion):
+    return [
+        dict(zip(NAMES, row, strict=True))
+        for row in np.c_[motion.time_s, motion.acc, motion.gyro].round(6).tolist()
+    ]
+
+
+def xyz_records(time_s, values):
+    return [dict(zip("txyz", row, strict=True)) for row in np.c_[time_s, values].round(6).tolist()]
+
+
+# By "format variant".
+EXPORTS = {
+    "axivity_cwa": axivity_cwa,
+    "apdm_h5": apdm_h5,
+    "apdm_h5 before format 5": lambda m: apdm_h5(m, version=4),
+    "mobilise_d": mobilise_d,
+    "mobilise_d compressed": lambda m: mobilise_d(m, compressed=True),
+    "mobilise_d v7.3": lambda m: mobilise_d(m, version=7.3),
+    "xsens_mt": xsens_mt,
+    "xsens_mt with ticks and no rate": lambda m: xsens_mt(m, "// General information:\n", True),
+    "xsens_dot": xsens_dot,
+    "xsens_dot with no preamble": lambda m: xsens_dot(m, None),
+    "xsens_dot folder": lambda m: xsens_dot(m, "Lumbar") | xsens_dot(other(m), "Thigh"),
+    "bts_gwalk": bts_gwalk,
+    "shimmer": shimmer,
+    "delsys_trigno": delsys_trigno,
+    "delsys_trigno 1.4": lambda m: delsys_trigno(m.at(2 / 0.0135), "1.4"),
+    "delsys_trigno with times": lambda m: delsys_trigno(m, "times"),
+    "delsys_trigno emgworks": lambda m: delsys_trigno(m, "emgworks"),
+    "xio_ngimu": lambda m: xio(m, "Time (s)", m.time_s),
+    "xio_ximu3": lambda m: xio(m, "Timestamp (us)", np.round(4e8 + 1e6 * m.time_s)),
+    "actigraph_imu": actigraph_imu,
+    "actigraph_imu with no stamps": lambda m: actigraph_imu(m, stamped=False),
+    "metawear": metawear,
+    "phyphox": phyphox,
+    "phyphox zip": lambda m: {"export.zip": zipped(phyphox(m))},
+    "phyphox workbook": lambda m: workbook(phyphox_tables(m)),
+    "sensor_logger": sensor_logger,
+    "sensor_logger standardised": lambda m: sensor_logger(m, standardised=True),
+    "sensor_logger uncalibrated": lambda m: sensor_logger(m, total="AccelerometerUncalibrated"),
+    "sensor_logger android": lambda m: sensor_logger(m, "android", total="TotalAcceleration"),
+    "sensor_logger zip": lambda m: {
+        "export.zip": zipped({f"trial/{n}": c for n, c in sensor_logger(m).items()})
+    },
+    "sensor_logger json": sensor_logger_json,
+    "physics_toolbox": physics_toolbox,
+    "sensor_log": sensor_log,
+    "witmotion": witmotion,
+    "bids": bids,
+    "parquet": parquet,
+    "delimited": lambda m: {"trial.csv": plain(m)},
+    "delimited workbook": xlsx,
+    "json arrays": lambda m: as_json(columns(m)),
+    "json records": lambda m: as_json({"id": "P1", "samples": records(m)}),
+    "json lines": lambda m: {"trial.jsonl": "\n".join(map(json.dumps, records(m)))},
+    "json triples": lambda m: as_json({"rate_hz": m.rate_hz, "acc": m.acc, "gyro": m.gyro}),
+    "json rows": lambda m: as_json({"columns": NAMES, "data": np.c_[m.time_s, m.acc, m.gyro]}),
+    "json by row number": lambda m: as_json(
+        {n: dict(enumerate(c.tolist())) for n, c in columns(m).items()}
+    ),
+    "json by sensor": lambda m: as_json(
+        {
+            "accelerometer": xyz_records(m.time_s, m.acc),
+            "gyroscope": xyz_records(m.at(150).time_s, m.at(150).gyro),
+        }
+    ),
+}

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+from upandgo.schemas.findings import Rejected
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import BodySignal
+from upandgo.schemas.signals import BodySignal, samples
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import thigh, trunk
 from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
 from upandgo.segmentation.guided.calibration import OFFSETS_S
-from upandgo.segmentation.guided.doubts import doubts_about, signal_doubts
-from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.doubts import doubts_about, gap_doubts, placement_doubts
+from upandgo.segmentation.guided.moves import FAINT, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.rotations import find_rotations
 from upandgo.segmentation.guided.verdict import other_walking, performances
 from upandgo.segmentation.guided.walking import find_steps, walks_through
@@ -21,15 +22,18 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
     protocol, placement = setup.protocol, setup.placement
     moves = find_moves(signal, placement)
-    chains = performances(signal, moves, protocol)
-    left_over = other_walking(moves, chains, protocol)
+    misplaced = placement_doubts(signal, moves, placement)
+    try:
+        chains = performances(signal, moves, protocol)
+    except Rejected as refusal:
+        raise Rejected(*refusal.findings, *misplaced) from None
+    shared = misplaced + other_walking(moves, chains, protocol)
     segmentations = []
     for chain in chains:
         landmarks = fit_landmarks(signal, moves, chain, placement)
         found = lay_out(landmarks, protocol, placement, OFFSETS_S[placement], signal.duration_s)
-        steps_s = moves.steps_between(chain.start_s, chain.end_s)
-        doubts = doubts_about(moves, chain, setup) + signal_doubts(signal, steps_s, found, setup)
-        segmentations.append(replace(found, findings=(*doubts, *left_over)))
+        doubts = doubts_about(moves, chain, setup) + gap_doubts(signal, found)
+        segmentations.append(replace(found, findings=(*doubts, *shared)))
     return segmentations
 
 
@@ -44,11 +48,18 @@ def find_moves(signal: BodySignal, placement: Placement) -> Moves:
             transfers = thigh.find_transfers(signal, steps_s, step_time_s)
         else:
             transfers = trunk.find_transfers(signal, step_time_s)
-    transfers.sort(key=lambda transfer: transfer.middle_s)
+    transfers = [
+        # A gap upsets the tilt and the height alike, so what it touches is never sure.
+        replace(transfer, clarity=min(transfer.clarity, FAINT))
+        if signal.in_gap[samples(transfer.start_s, transfer.end_s)].any()
+        else transfer
+        for transfer in transfers
+        if not walks_through(transfer, steps_s, step_time_s)
+    ]
     return Moves(
         steps_s=steps_s,
         step_time_s=step_time_s,
         rotations=rotations,
-        transfers=tuple(t for t in transfers if not walks_through(t, steps_s, step_time_s)),
+        transfers=tuple(sorted(transfers, key=lambda transfer: transfer.middle_s)),
         duration_s=signal.duration_s,
     )

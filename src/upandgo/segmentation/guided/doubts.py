@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from upandgo.features.filters import band_pass, running_mean
 from upandgo.schemas.findings import Finding, segmenting
-from upandgo.schemas.protocols import Protocol
+from upandgo.schemas.protocols import Placement, Protocol
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.schemas.trial import TrialSetup
-from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.moves import CLEAR, FAINT, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.narration import in_words
 from upandgo.segmentation.guided.search import SKIPPED_TRANSFER, Chain, stray_cost
 
@@ -17,9 +18,6 @@ from upandgo.segmentation.guided.search import SKIPPED_TRANSFER, Chain, stray_co
 MOST_STRAY_COST = 1.2
 NOTABLE_STRAY_DEG = 40.0
 ROUGH_ANGLE_SHARE = 0.9
-# A transfer's clarity: under the first it is not believed, and under the second it is flagged.
-FAINT = 0.3
-CLEAR = 0.5
 FEWEST_STEPS = 4
 # The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
 UNEVEN_WAYS = 0.5
@@ -28,9 +26,10 @@ HALF_A_TEST = 0.4
 SPARE_STEPS = 4
 LONGEST_STEP_M = 1.2
 LONG_STOP_S = 5.0
-# From one step to the next a thigh's pitch changes by more than the first, a trunk's by less
-# than the second.
-SWING_DEG = (2.5, 12.0)
+# With each stride a thigh swings forward and back by more than the first angle, and a trunk by
+# less than the second. The band is in cycles a step.
+SWING_DEG = (5.0, 9.0)
+STRIDE_BAND = (0.35, 0.7)
 
 
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
@@ -38,9 +37,6 @@ def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     rotations, transfers = strays(moves, chain)
     stray = sum(stray_cost(rotation.angle_deg) for rotation in rotations)
     if stray + SKIPPED_TRANSFER * sum(move.clarity for move in transfers) > MOST_STRAY_COST:
-        return False
-    seats = [found.transfer for found in chain.chosen if found.transfer]
-    if any(seat.clarity < FAINT and not seat.cut_off for seat in seats):
         return False
     if not protocol.of_kind("walk"):
         return True
@@ -110,30 +106,35 @@ def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]
     return findings + _path_doubts(moves, chain, setup)
 
 
-def signal_doubts(
-    signal: BodySignal, steps_s: Floats, found: Segmentation, setup: TrialSetup
-) -> list[Finding]:
-    """What in the signal itself weakens the bounds."""
-    findings = []
+def gap_doubts(signal: BodySignal, found: Segmentation) -> list[Finding]:
     unseen = [
         segment.phase
         for segment in found.segments
         if signal.in_gap[[round(segment.start_s * RATE_HZ), round(segment.end_s * RATE_HZ)]].any()
     ]
-    if unseen:
-        message = f"Samples are missing at a bound of {', '.join(unseen)}."
-        findings.append(segmenting.BOUNDARY_IN_GAP.found(message))
-    if len(steps_s) >= FEWEST_STEPS:
-        pitches_deg = np.interp(steps_s, signal.time_s, signal.pitch_deg)
-        swing_deg = np.median(np.abs(np.diff(pitches_deg)))
-        in_pocket = setup.placement == "pocket"
-        if swing_deg < SWING_DEG[0] if in_pocket else swing_deg > SWING_DEG[1]:
-            message = (
-                f"The placement is given as {setup.placement}, but the sensor tilts by "
-                f"{swing_deg:.0f}° with each step, as on the {'trunk' if in_pocket else 'thigh'}."
-            )
-            findings.append(segmenting.PLACEMENT_DOUBTFUL.found(message))
-    return findings
+    message = f"Samples are missing at a bound of {', '.join(unseen)}."
+    return [segmenting.BOUNDARY_IN_GAP.found(message)] if unseen else []
+
+
+def placement_doubts(signal: BodySignal, moves: Moves, placement: Placement) -> list[Finding]:
+    if len(moves.steps_s) < FEWEST_STEPS:
+        return []
+    swing_deg = _stride_swing_deg(signal, moves.steps_s, moves.step_time_s)
+    in_pocket = placement == "pocket"
+    if swing_deg >= SWING_DEG[0] if in_pocket else swing_deg <= SWING_DEG[1]:
+        return []
+    message = (
+        f"The placement is given as {placement}, but the sensor tilts by {swing_deg:.0f}° with "
+        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}."
+    )
+    return [segmenting.PLACEMENT_DOUBTFUL.found(message)]
+
+
+def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -> float:
+    """The usual range of the pitch that repeats with each stride."""
+    swing_deg = band_pass(signal.pitch_deg, *np.divide(STRIDE_BAND, step_time_s))
+    power = np.interp(steps_s, signal.time_s, running_mean(swing_deg**2, 2 * step_time_s))
+    return float(np.sqrt(8 * np.median(power)))
 
 
 def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:

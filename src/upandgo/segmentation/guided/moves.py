@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from upandgo.schemas.signals import Floats
 
+# A transfer's clarity: under the first it is not believed, and under the second it is flagged.
+FAINT = 0.3
+CLEAR = 0.5
+
 
 @dataclass(frozen=True)
 class Rotation:

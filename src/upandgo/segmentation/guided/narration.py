@@ -2,17 +2,16 @@
 
 from itertools import pairwise
 
-from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.moves import CLEAR, Moves, Rotation, Transfer
 
 NOTABLE_DEG = 35.0
-NOTABLE_CLARITY = 0.5
 LONGEST_STORY = 7
 
 
 def in_words(move: Rotation | Transfer) -> str:
     if isinstance(move, Rotation):
         return f"a {'left' if move.angle_deg > 0 else 'right'} turn of {abs(move.angle_deg):.0f}°"
-    if move.clarity < NOTABLE_CLARITY:
+    if move.clarity < CLEAR:
         return "a change of posture"
     return "standing up" if move.rising else "sitting down"
 
@@ -20,7 +19,7 @@ def in_words(move: Rotation | Transfer) -> str:
 def narrate(moves: Moves) -> str:
     """The moves in their order, or their counts if they are many."""
     turns = [turn for turn in _joined(moves) if abs(turn.angle_deg) > NOTABLE_DEG]
-    transfers = [transfer for transfer in moves.transfers if transfer.clarity >= NOTABLE_CLARITY]
+    transfers = [transfer for transfer in moves.transfers if transfer.clarity >= CLEAR]
     events: list[Rotation | Transfer] = [*turns, *transfers]
     if len(events) > LONGEST_STORY:
         return (

@@ -12,7 +12,7 @@ import numpy as np
 
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.signals import Floats
-from upandgo.segmentation.guided.moves import Moves, Rotation, Transfer
+from upandgo.segmentation.guided.moves import FAINT, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.walking import LONGEST_STEP, bouts
 
 # A turn may miss its nominal angle by this much, or by this share of it if that is more.
@@ -113,6 +113,7 @@ def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
         Candidate(transfer.start_s, transfer.end_s, 1 - transfer.clarity, transfer=transfer)
         for transfer in moves.transfers
         if transfer.rising == (phase.kind == "rise")
+        and (transfer.clarity >= FAINT or transfer.cut_off)
     ]
 
 

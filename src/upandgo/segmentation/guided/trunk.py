@@ -22,8 +22,17 @@ LONE_BOW_CLARITY = 0.35
 # A move that has less rest than this beside it may go on beyond the recording.
 LEAST_REST_S = 0.1
 PITCH_SMOOTHING_S = 0.1
-# A move lasts while its speed is above this share of its peak.
+# A move lasts while its speed is above this share of its peak. Its exact ends are the mean over
+# several shares, so that they do not jump where the speed lingers near one.
 EDGE_SHARE = 0.12
+BESIDE_REST = np.geomspace(0.06, 0.22, 7)
+BESIDE_STEPS = np.geomspace(0.11, 0.3, 7)
+# A descent grows out of the last steps, so its start is read from higher up its flank. A smooth
+# move's speed, raised to this power, starts as a straight line.
+FLANK_SHARES = np.linspace(0.3, 0.7, 5)
+FLANK_POWER = 0.75
+# Beside a transfer, a move the other way counts only if it has this share of its strength.
+ECHO_SHARE = 0.6
 # A bow this soon before the rise, and this deep beside it, was an attempt to rise.
 RETRY_WITHIN_S = 2.0
 RETRY_SHARE = 0.5
@@ -46,16 +55,24 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
         pitch_deg, running_mean(pitch_deg, step_time_s), np.gradient(pitch_deg) * RATE_HZ, speed_mps
     )
     level_mps = running_mean(speed_mps, step_time_s)
-    found = [
-        transfer
+    seen = [
+        (transfer, transfer.clarity * way * level_mps[peak])
         for way in (1, -1)
         for first, peak, last in _humps(way * level_mps, SLOWEST_MPS, EDGE_SHARE)
         if (transfer := _from_height(trunk, way, first, peak, last, way * level_mps))
     ]
+    found = [one[0] for one in seen if not any(_is_echo(*one, *other) for other in seen)]
     for _, deepest, _ in _humps(pitch_deg, LONE_BOW_DEG, 0.5):
         if not any(t.start_s <= deepest / RATE_HZ <= t.end_s for t in found):
             found += _from_bow(trunk, deepest)
     return found
+
+
+def _is_echo(transfer: Transfer, strength: float, other: Transfer, other_strength: float) -> bool:
+    """Whether a move is only a part of a stronger one, or the drift that borrows its bow."""
+    overlaps = transfer.start_s < other.end_s and other.start_s < transfer.end_s
+    share = 1 if transfer.rising == other.rising else ECHO_SHARE
+    return overlaps and strength < share * other_strength
 
 
 def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:
@@ -79,14 +96,23 @@ def _from_height(
     height_m = level_mps[first : last + 1].sum() / RATE_HZ
     if height_m <= HEIGHT_M[0]:
         return None
-    reach = last - first
-    low = max(first - reach // 4, 0)
-    deepest = low + int(np.argmax(trunk.pitch_deg[low : last + reach // 4 + 1]))
+    # Drift can draw a hump's foot out over many steps, but not its upper half.
+    low, high = extent(level_mps, peak, level_mps[peak] / 2)
+    reach = 2 * (high - low)
+    first, last = max(low - reach // 4, 0), high + reach // 4
+    deepest = first + int(np.argmax(trunk.pitch_deg[first : last + 1]))
     bow_from, bow_to = _bow(trunk, deepest, reach)
     bow_deg = trunk.posture_deg[deepest] - trunk.posture_deg[[bow_from, bow_to]].min()
     clarity = np.interp(height_m, HEIGHT_M, (0, 1)) * np.interp(bow_deg, BOW_DEG, (0, 1))
     move_from, move_to = _edge(way * trunk.speed_mps, first, last)
-    span = min(bow_from, move_from), max(bow_to, move_to)
+    if way > 0:
+        straight = _edge(-trunk.pitch_rate_dps, deepest, deepest + reach, BESIDE_STEPS)[1]
+        risen = _edge(trunk.speed_mps, first, last, BESIDE_STEPS)[1]
+        span = min(bow_from, move_from), max(straight, risen)
+    else:
+        bowing = _onset(trunk.pitch_rate_dps, max(deepest - reach, 0), deepest)
+        sinking = _onset(-trunk.speed_mps, first, last)
+        span = min((bowing + sinking) // 2, peak), max(bow_to, move_to)
     return _transfer(trunk, way > 0, span, peak, deepest, float(clarity)) if clarity else None
 
 
@@ -125,10 +151,18 @@ def _transfer(
     )
 
 
-def _edge(speed: Floats, low: int, high: int) -> tuple[int, int]:
+def _edge(speed: Floats, low: int, high: int, shares: Floats = BESIDE_REST) -> tuple[int, int]:
     """The ends of the fastest move that peaks between two samples."""
     peak = low + int(np.argmax(speed[low : high + 1]))
-    return extent(speed, peak, EDGE_SHARE * speed[peak])
+    first, last = np.mean([extent(speed, peak, share * speed[peak]) for share in shares], 0)
+    return round(first), round(last)
+
+
+def _onset(speed: Floats, low: int, high: int) -> int:
+    """Where a move starts that grows out of walking: its flank, followed down to zero."""
+    peak = low + int(np.argmax(speed[low : high + 1]))
+    flank = [extent(speed, peak, share * speed[peak])[0] for share in FLANK_SHARES]
+    return max(round(np.polyfit(FLANK_SHARES**FLANK_POWER, flank, 1)[1]), 0)
 
 
 def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:

@@ -120,7 +120,9 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
     if not len(moves.steps_s):
         tilt_deg = np.degrees(np.linalg.norm(signal.up - signal.up[0], axis=1).max())
         if tilt_deg < STILL_DEG and not moves.rotations:
-            message = f"The sensor lay still for all {moves.duration_s:.0f} s, as on a table."
+            message = (
+                f"The sensor was still for all of its {moves.duration_s:.1f} s, as on a table."
+            )
             return segmenting.NO_MOVEMENT.found(message)
         return segmenting.NO_WALKING.found(
             f"The sensor moved, but no walking was seen in its {moves.duration_s:.0f} s."

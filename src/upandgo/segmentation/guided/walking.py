@@ -60,7 +60,7 @@ def walks_through(transfer: Transfer, steps_s: Floats, step_time_s: float) -> bo
     """Whether steps go on where the person would be seated: then it was no transfer."""
     seated_for_s = transfer.start_s - steps_s if transfer.rising else steps_s - transfer.end_s
     is_seated = (seated_for_s > 0) & (seated_for_s < (FEWEST_STEPS + 1) * step_time_s)
-    return transfer.clarity < 1 and np.count_nonzero(is_seated) >= FEWEST_STEPS
+    return bool(np.count_nonzero(is_seated) >= FEWEST_STEPS)
 
 
 def _are_firm(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> Mask:

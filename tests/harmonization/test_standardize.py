@@ -17,7 +17,7 @@ def waves(time_s):
 
 
 def recording(time_s, acc=None, gyro=None, **stated):
-    acc = waves(time_s) + [G, 0, 0] if acc is None else acc
+    acc = waves(time_s) + np.array([G, 0, 0]) if acc is None else acc
     return RawRecording(
         format="test",
         acc=Channel(time_s=time_s, values=acc),

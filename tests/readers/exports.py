@@ -43,7 +43,8 @@ def plain(motion):
     return ",".join(NAMES) + "\n" + rows(motion.time_s, motion.acc, motion.gyro)
 
 
-def axivity_cwa(motion, nominal_code=10):
+def axivity_cwa(motion):
+    nominal_code = 10 + round(np.log2(motion.rate_hz / 100))
     counts = np.hstack([motion.gyro * 32768 / 1000, motion.acc_g * 4096]).round().astype("<i2")
     blocks = [b"MD\xfc\x03".ljust(1024, b"\xff")]
     for first in range(0, len(counts), 40):
@@ -208,7 +209,7 @@ def xio(motion, time_name, time):
 
 
 def actigraph_imu(motion, stamped=True):
-    head = f"--- Data File Created By ActiGraph Link IMU date format M/d/yyyy at {motion.rate_hz:g} Hz ---,,\n"
+    head = f"--- Data File Created By ActiGraph Link IMU at {motion.rate_hz:g} Hz ---,,\n"
     head += "Epoch Period (hh:mm:ss) 00:00:00,,\n" + "-" * 50 + ",,\n" + "Timestamp," * stamped
     head += ",".join(f"{s} {a}" for s in ("Accelerometer", "Gyroscope") for a in "XYZ") + "\n"
     times = [[f"{stamp}0" for stamp in stamps(motion.time_s)]] * stamped
@@ -297,7 +298,7 @@ def sensor_logger(motion, platform="ios", standardised=False, total="Gravity"):
         + rows(unix(motion.time_s, 10**9), motion.time_s, values[:, ::-1])
         for name, values in sensor_logger_sensors(motion, platform, standardised, total).items()
     }
-    facts = f"version,device name,platform,standardisation\n3,Phone,{platform},{str(standardised).lower()}"
+    facts = f"version,platform,standardisation\n3,{platform},{str(standardised).lower()}"
     return files | {"Metadata.csv": facts, "GyroscopeUncalibrated.csv": "", "Annotation.csv": ""}
 
 

@@ -1,6 +1,7 @@
 """A sensor's time stamps put in order and freed of delivery delays; its rate and its gaps."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,15 +27,15 @@ class Sampled:
     values: Floats
     period_s: float
 
-    @property
+    @cached_property
     def gaps_s(self) -> Floats:
         """A row for each gap: the times of the samples on either side."""
         before = np.flatnonzero(np.diff(self.time_s) > 1.75 * self.period_s)
         return np.column_stack([self.time_s[before], self.time_s[before + 1]])
 
-    @property
-    def lost_share(self) -> float:
-        lost_s = (np.diff(self.gaps_s) - self.period_s).sum()
+    def lost_share(self, in_gaps_up_to_s: float = np.inf) -> float:
+        widths_s = np.diff(self.gaps_s)
+        lost_s = (widths_s[widths_s <= in_gaps_up_to_s] - self.period_s).sum()
         return float(lost_s / (self.time_s[-1] - self.time_s[0] + self.period_s))
 
     def only(self, kept: Mask) -> "Sampled":

@@ -37,6 +37,8 @@ def _is_flat_top(values: Floats, top: float) -> bool:
         on = np.flatnonzero(depth <= flat)
         just_under = np.count_nonzero(depth <= rounded) - len(on)
         in_a_row = (on[run - 1 :] - on[: 1 - run] == run - 1).any()
-        if in_a_row and len(on) >= max(2 + times, times * just_under):
+        # A gap that someone filled in with a straight line can be level too.
+        ramp = abs(np.sign(np.diff(values[on])).sum()) == len(on) - 1
+        if in_a_row and not ramp and len(on) >= max(2 + times, times * just_under):
             return True
     return False

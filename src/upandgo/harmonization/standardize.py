@@ -30,8 +30,8 @@ SHORTEST_S = 2
 LONGEST_S = 3600
 # What `describe` still reads, so that a long recording is refused for its length alone.
 _LONGEST_DESCRIBED_S = 48 * 3600
-# One period of the 5 Hz at which features are filtered.
-LONGEST_BRIDGED_S = 0.2
+# One period of the 5 Hz at which features are filtered, and a little for rounding.
+_LONGEST_SHORT_GAP_S = 0.201
 MANY_LOST_SHARE = 0.05
 # A clock may run a little slow and still count as being at a limit.
 _RATE_TOLERANCE = 0.97
@@ -112,7 +112,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         gyro_unit=gyro_unit,
         median_acc_mps2=float(np.median(_lengths_beside(acc, gyro))),
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
-        lost_share=max(acc.lost_share, gyro.lost_share),
+        lost_share=max(acc.lost_share(), gyro.lost_share()),
     )
     return _Checked(acc, gyro, facts, (*dict.fromkeys(findings), *_gap_findings(acc, gyro)))
 
@@ -193,7 +193,7 @@ def _limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:
         findings.append(kinds.RECORDING_TOO_SHORT.found(message))
     if duration_s > LONGEST_S:
         findings.append(_too_long(duration_s))
-    elif (lost := max(acc.lost_share, gyro.lost_share)) > 0.9:
+    elif (lost := max(acc.lost_share(), gyro.lost_share())) > 0.9:
         message = f"By the time stamps, {lost:.0%} of the recording has no samples."
         findings.append(kinds.MOSTLY_UNREADABLE.found(message))
     return findings
@@ -206,7 +206,7 @@ def _too_long(duration_s: float) -> Finding:
 
 
 def _is_long(gaps_s: Floats) -> Mask:
-    long: Mask = gaps_s[:, 1] - gaps_s[:, 0] > LONGEST_BRIDGED_S + 1e-3
+    long: Mask = gaps_s[:, 1] - gaps_s[:, 0] > _LONGEST_SHORT_GAP_S
     return long
 
 
@@ -220,7 +220,7 @@ def _gap_findings(acc: Sampled, gyro: Sampled) -> list[Finding]:
         message = f"There are no samples from {start_s:.2f} s to {end_s:.2f} s{others}."
         findings.append(kinds.LONG_GAP.found(message))
     if len(short_s):
-        lost = max(acc.lost_share, gyro.lost_share)
+        lost = max(one.lost_share(_LONGEST_SHORT_GAP_S) for one in (acc, gyro))
         message = (
             f"{lost:.2%} of the samples are lost. Gaps bridged: {len(short_s):,}, "
             f"of up to {1000 * np.diff(short_s).max():.0f} ms."

@@ -36,6 +36,7 @@ def test_a_value_can_be_traced_to_its_bytes_settings_run_and_version(published):
     )
     assert sha256 == hashlib.sha256(tug(2)).hexdigest()
     assert Archive(published.output.archive).path(sha256).read_bytes() == tug(2)
+    assert all(published.column("SELECT mount FROM recordings"))
     assert json.loads(settings)["height_cm"] == 170
     assert (version, outcome) == (upandgo.__version__, "complete")
     signal = pq.read_table(published.output.root / signal_path).to_pandas()
@@ -69,6 +70,21 @@ def test_a_night_takes_what_changed_and_one_bad_file_stops_no_other(study, night
     assert of_file(study, "recordings", "trial", "S01_2.csv")[:2] == [("2.1",), ("2.2",)]
     in_use = set(study.column("SELECT signal_path FROM recordings WHERE signal_path NOT NULL"))
     assert {f"signals/{path.name}" for path in study.output.signals.iterdir()} == in_use
+
+
+def test_a_file_rejected_whole_counts_against_the_method_for_each_referenced_trial(study, night):
+    study.write("south/S01_2.csv", "this was a test done twice\n")
+    study.table(
+        "south/references",
+        "participant_id,trial,phase,start_s,end_s",
+        "S01,2.1,turn_around,5,7",
+        "S01,2.2,turn_around,25,27",
+    )
+    night(study)
+    rejected = [("2.1", "rejected"), ("2.2", "rejected")]
+    assert of_file(study, "recordings", "trial, status", "S01_2.csv") == rejected
+    scored = "SELECT n, n_failed FROM agreement WHERE site = 'south'"
+    assert study.rows(f"{scored} AND phase = 'turn_around'") == [(2, 2)]
 
 
 def test_a_correction_changes_the_features_but_not_what_the_method_is_scored_on(study, night):

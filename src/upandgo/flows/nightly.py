@@ -111,7 +111,7 @@ def _run(
     log.info("Loading the warehouse")
     publish.load(night, opaque(workload), outcome)
     log.info("Analysing the cohorts")
-    if not publish.analyse(night):
+    if not publish.analyse(night, workers or _cores()):
         log.info("No analysis had new input")
     log.info("Checking the warehouse")
     publish.check(night, opaque(workload.plan))

@@ -121,6 +121,7 @@ def _write_result(
         "trials": [
             asdict(replace(trial, signal=None))
             | {"status": trial.status, "signal_path": signal_paths.get(id(trial.signal))}
+            | {"mount": trial.signal.mount if trial.signal else None}
             for trial in trials
         ],
     }

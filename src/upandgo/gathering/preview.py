@@ -51,7 +51,9 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
         findings = list(plan.site_rows[inventory.site].findings)
         for trial in own:
             measured = (
-                measuring_findings[trial.measurement_key, trial.label] if trial.assessed else ()
+                measuring_findings[trial.measurement_key, trial.measured_label]
+                if trial.assessed
+                else ()
             )
             path = trial.delivery.source_path
             findings += [PlacedFinding(path, finding) for finding in (*trial.findings, *measured)]

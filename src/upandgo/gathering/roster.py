@@ -24,6 +24,8 @@ class Trial:
     delivery: Delivery
     label: str
     measurement_key: str | None
+    # Differs from `label` where one rejection stands for all the trials of a file.
+    measured_label: str
     measured_status: Status
     findings: list[Finding]
     recording_id: str = ""
@@ -58,7 +60,8 @@ def call_roll(plan: Plan, measured: Mapping[str, Sequence[tuple[str, Status]]]) 
     for delivery in plan.deliveries:
         key = plan.jobs[delivery].key if delivery in plan.jobs else None
         unread: list[tuple[str, Status]] = [(delivery.trial or "1", "rejected")]
-        for label, status in measured[key] if key else unread:
+        results = measured[key] if key else unread
+        for label, measured_label, status in _as_referenced(delivery, results):
             findings = list(delivery.findings)
             if exclusion := delivery.exclusion(label):
                 reason = exclusion.get("reason") or "none given"
@@ -68,6 +71,7 @@ def call_roll(plan: Plan, measured: Mapping[str, Sequence[tuple[str, Status]]]) 
                     delivery=delivery,
                     label=label,
                     measurement_key=key,
+                    measured_label=measured_label,
                     measured_status=status,
                     findings=findings,
                 )
@@ -75,6 +79,21 @@ def call_roll(plan: Plan, measured: Mapping[str, Sequence[tuple[str, Status]]]) 
     _give_ids(plan.study, trials)
     _report_unused_rows(plan, trials)
     return trials
+
+
+def _as_referenced(
+    delivery: Delivery, results: Sequence[tuple[str, Status]]
+) -> list[tuple[str, str, Status]]:
+    """A file that is rejected whole fails each trial that references say it holds.
+
+    As one trial, it would count once against a method, or not at all.
+    """
+    whole = delivery.trial or "1"
+    rows = (*delivery.rows["references"], *delivery.rows["reference_features"])
+    referenced = {id_key(row["trial"]): row["trial"] for row in rows}
+    if list(results) == [(whole, "rejected")] and referenced.keys() - {id_key(whole)}:
+        return [(label, whole, "rejected") for label in referenced.values()]
+    return [(label, label, status) for label, status in results]
 
 
 def _give_ids(study: Study, trials: Sequence[Trial]) -> None:

@@ -1,6 +1,9 @@
 """Tasks that build the warehouse from the night's results, check it and publish it."""
 
 import shutil
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 from upandgo.gathering.planning import Plan
 from upandgo.gathering.roster import call_roll
@@ -35,9 +38,17 @@ def load(night: Night, workload: Workload, outcome: Outcome) -> None:
 
 
 @night_task(name="Analyse the cohorts")
-def analyse(night: Night) -> list[str]:
+def analyse(night: Night, workers: int) -> list[str]:
+    # Only the full search takes long enough to repay starting more processes.
+    is_long = night.study.statistics.classifier_search == "full"
     with staging.open_staging(night.output) as connection:
-        return fill_analyses(connection, night.study)
+        return fill_analyses(connection, night.study, partial(_map_on, workers) if is_long else map)
+
+
+def _map_on(workers: int, function: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterable[Any]:
+    from sklearn.utils.parallel import Parallel, delayed
+
+    return list(Parallel(n_jobs=workers)(map(delayed(function), jobs)))
 
 
 @night_task(name="Check the warehouse")

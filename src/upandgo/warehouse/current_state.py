@@ -80,6 +80,7 @@ def _recording(trial: Trial, run_ids: dict[str | None, str]) -> dict[str, Any]:
         "acc_range_g": group.sensor.acc_range_g,
         "gyro_range_dps": group.sensor.gyro_range_dps,
         "measurement_key": trial.measurement_key,
+        "measured_trial": trial.measured_label,
         "assessed": trial.assessed,
     }
 

@@ -57,7 +57,7 @@ SELECT
     t.signal_path, r.measurement_key, m.settings, m.algorithm_version, u.version
 FROM core.recordings r
 LEFT JOIN core.participants p ON p.site = r.site AND p.participant_id = r.participant_id
-LEFT JOIN core.trials t ON t.measurement_key = r.measurement_key AND t.trial = r.trial
+LEFT JOIN core.trials t ON t.measurement_key = r.measurement_key AND t.trial = r.measured_trial
 LEFT JOIN core.measurements m ON m.measurement_key = r.measurement_key
 LEFT JOIN core.runs u ON u.run_id = r.run_id;
 COMMENT ON VIEW recordings IS 'One row per trial in a file that fits its site''s pattern, rejected ones too.';
@@ -69,7 +69,8 @@ FROM (
     SELECT * FROM core.findings
     UNION ALL
     SELECT r.site, r.source_path, r.recording_id, t.code, t.severity, t.message, t.suggestion
-    FROM core.recordings r JOIN core.trial_findings t USING (measurement_key, trial)
+    FROM core.recordings r
+    JOIN core.trial_findings t ON t.measurement_key = r.measurement_key AND t.trial = r.measured_trial
     WHERE r.assessed
 ) f
 LEFT JOIN core.finding_titles k ON k.code = f.code;
@@ -78,33 +79,38 @@ COMMENT ON VIEW findings IS 'One row per thing to know about a site, a file or a
 CREATE VIEW segments AS
 SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
     s.corrected, s.cut_off
-FROM core.recordings r JOIN core.segments s USING (measurement_key, trial)
+FROM core.recordings r
+JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
 WHERE r.assessed AND s.is_current;
 COMMENT ON VIEW segments IS 'One row per trial, method and phase, with the reviewers'' corrections applied.';
 
 CREATE VIEW automatic_segments AS
 SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
     s.corrected, s.cut_off
-FROM core.recordings r JOIN core.segments s USING (measurement_key, trial)
+FROM core.recordings r
+JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
 WHERE r.assessed AND s.is_automatic;
 COMMENT ON VIEW automatic_segments IS 'One row per trial, method and phase, as the method found it.';
 
 CREATE VIEW conditions AS
 SELECT r.recording_id, c.method, c.condition, c.passed
-FROM core.recordings r JOIN core.conditions c USING (measurement_key, trial)
+FROM core.recordings r
+JOIN core.conditions c ON c.measurement_key = r.measurement_key AND c.trial = r.measured_trial
 WHERE r.assessed;
 COMMENT ON VIEW conditions IS 'One row per trial, method and logical condition of a correct segmentation.';
 
 CREATE VIEW method_runs AS
 SELECT r.recording_id, m.method, m.failure IS NULL AS succeeded, m.failure, m.elapsed_s,
     m.first_step_s, m.trained_on_participant
-FROM core.recordings r JOIN core.method_runs m USING (measurement_key, trial)
+FROM core.recordings r
+JOIN core.method_runs m ON m.measurement_key = r.measurement_key AND m.trial = r.measured_trial
 WHERE r.assessed;
 COMMENT ON VIEW method_runs IS 'One row per trial and method that was tried on it, failures too.';
 
 CREATE VIEW features AS
 SELECT r.recording_id, f.feature, f.value
-FROM core.recordings r JOIN core.features f USING (measurement_key, trial)
+FROM core.recordings r
+JOIN core.features f ON f.measurement_key = r.measurement_key AND f.trial = r.measured_trial
 WHERE r.status <> 'rejected';
 COMMENT ON VIEW features IS 'One row per measured trial and feature of its test.';
 
@@ -114,7 +120,8 @@ SELECT m.site, m.participant_id, m.visit, v.visit_order, p.cohort, m.test, m.pla
 FROM (
     SELECT r.site, r.participant_id, r.visit, r.test, r.placement, r.path_m, f.feature,
         median(f.value) AS value, count(f.value)::INTEGER AS n_trials
-    FROM core.recordings r JOIN core.features f USING (measurement_key, trial)
+    FROM core.recordings r
+    JOIN core.features f ON f.measurement_key = r.measurement_key AND f.trial = r.measured_trial
     WHERE r.status <> 'rejected'
     GROUP BY ALL
 ) m

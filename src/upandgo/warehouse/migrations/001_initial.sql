@@ -85,7 +85,7 @@ CREATE TABLE core.recordings (
     recording_id VARCHAR, site VARCHAR, source_path VARCHAR, sha256 VARCHAR, participant_id VARCHAR,
     visit VARCHAR, trial VARCHAR, test VARCHAR, placement VARCHAR, path_m VARCHAR, status VARCHAR,
     run_id VARCHAR, acc_range_g DOUBLE, gyro_range_dps DOUBLE, measurement_key VARCHAR,
-    assessed BOOLEAN
+    measured_trial VARCHAR, assessed BOOLEAN
 );
 CREATE TABLE core.findings (
     site VARCHAR, source_path VARCHAR, recording_id VARCHAR,

@@ -143,7 +143,7 @@
 
   // On paper nothing unfolds, so the warnings, and the files that a problem is in, do so now.
   addEventListener("beforeprint", () => {
-    const needed = "details:has(.problem, .note), :is(.problem, .note) details";
+    const needed = "details:has(.note), .note details, main > .problem details";
     for (const folded of document.querySelectorAll(needed)) folded.open = true;
   });
 

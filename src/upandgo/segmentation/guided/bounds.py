@@ -132,7 +132,7 @@ def _in_order(times_s: np.ndarray, least_s: np.ndarray, duration_s: float) -> np
 
 
 def _free_of_other_turns(moves: Moves, turn: Candidate) -> tuple[float, float]:
-    others = [r for r in moves.rotations if stray_cost(r.angle_deg) and r not in turn.rotations]
+    others = [r for r in moves.rotations if stray_cost(r.brisk_deg) and r not in turn.rotations]
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
     reach_s = STRAIGHT_STEPS * moves.step_time_s

@@ -35,7 +35,7 @@ STRIDE_BAND = (0.35, 0.7)
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     """Whether the chain holds the test's walking, and leaves no large move unexplained."""
     rotations, transfers = strays(moves, chain)
-    stray = sum(stray_cost(rotation.angle_deg) for rotation in rotations)
+    stray = sum(stray_cost(rotation.brisk_deg) for rotation in rotations)
     if stray + SKIPPED_TRANSFER * sum(move.clarity for move in transfers) > MOST_STRAY_COST:
         return False
     if not protocol.of_kind("walk"):
@@ -43,7 +43,9 @@ def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     legs = _steps_by_leg(moves, chain, protocol)
     # With no chair to come back to, only the steps tell that the way back was finished.
     unfinished = not protocol.uses_chair and _uneven(legs, protocol, HALF_A_TEST)
-    return sum(legs) >= FEWEST_STEPS and min(legs) > 0 and not unfinished
+    straight = sum(len(moves.steps_between(a.end_s, b.start_s)) for a, b in pairwise(chain.chosen))
+    walked = sum(legs) >= FEWEST_STEPS and min(legs) > 0 and straight >= FEWEST_STEPS / 2
+    return walked and not unfinished
 
 
 def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
@@ -140,7 +142,7 @@ def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -
 def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:
     rotations, transfers = strays(moves, chain)
     return [
-        *(rotation for rotation in rotations if abs(rotation.angle_deg) > NOTABLE_STRAY_DEG),
+        *(rotation for rotation in rotations if rotation.brisk_deg > NOTABLE_STRAY_DEG),
         *(transfer for transfer in transfers if transfer.clarity >= FAINT),
     ]
 

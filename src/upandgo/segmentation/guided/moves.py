@@ -18,6 +18,12 @@ class Rotation:
     angle_deg: float
     # When half of the angle was done.
     middle_s: float
+    # 1 at the pace of the person's turns, and less the more it looks like a curve in the path.
+    briskness: float = 1.0
+
+    @property
+    def brisk_deg(self) -> float:
+        return abs(self.angle_deg) * self.briskness
 
     @property
     def mean_dps(self) -> float:

@@ -1,5 +1,6 @@
 """Every rotation in a recording. They are cut finely: the search joins them into turns."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,11 +11,13 @@ from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
 from upandgo.segmentation.guided.traces import extent
 
-# Slower or smaller than this is a curve in the path, or the gyroscope's drift.
-SLOWEST_DPS = 6.0
-SMALLEST_DEG = 10.0
-# So is anything this much slower than the person's briskest turn.
-SLOWEST_SHARE = 0.15
+# What is slower or smaller is a curve in the path, or the gyroscope's drift. The limits follow the
+# person's briskest turn, from the first rate here to the second.
+BRISKEST_DPS = (25.0, 100.0)
+SLOWEST_DPS = (4.0, 13.0)
+SMALLEST_DEG = (4.0, 10.0)
+# A rotation may still be a curve up to this share of the briskest turn's rate.
+BRISK_SHARE = 0.2
 # Shares of a rotation's peak rate: where it ends, and the dip that parts it from the next.
 EDGE_SHARE = 0.2
 DIP_SHARE = 0.25
@@ -28,11 +31,14 @@ def find_rotations(
     rate_dps = np.gradient(course_deg) * RATE_HZ
     # Judged at the steps, since a sensor in the hand turns faster than any walker.
     briskest_dps = np.abs(rate_dps[np.round(steps_s * RATE_HZ).astype(int)]).max(initial=0)
-    slowest_dps = max(SLOWEST_DPS, SLOWEST_SHARE * briskest_dps)
+    slowest_dps = float(np.interp(briskest_dps, BRISKEST_DPS, SLOWEST_DPS))
+    smallest_deg = np.interp(briskest_dps, BRISKEST_DPS, SMALLEST_DEG)
+    brisk_dps = max(BRISK_SHARE * briskest_dps, SLOWEST_DPS[0])
     found = [
-        rotation
+        replace(rotation, briskness=min(rotation.mean_dps / brisk_dps, 1))
         for side in (1, -1)
         for rotation in _to_one_side(course_deg, rate_dps, side, slowest_dps)
+        if abs(rotation.angle_deg) >= smallest_deg
     ]
     return tuple(sorted(found, key=lambda rotation: rotation.start_s))
 
@@ -49,7 +55,7 @@ def _to_one_side(
         run = extent(rate_dps[low : high + 1], peak - low, floor_dps)
         first, last = low + run[0], low + run[1]
         turned_deg = side * (course_deg[first : last + 1] - course_deg[first])
-        if turned_deg[-1] >= SMALLEST_DEG:
+        if last > first:
             middle = first + int(np.searchsorted(turned_deg, turned_deg[-1] / 2))
             angle_deg = side * float(turned_deg[-1])
             found.append(Rotation(first / RATE_HZ, last / RATE_HZ, angle_deg, middle / RATE_HZ))

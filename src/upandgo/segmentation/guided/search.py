@@ -30,6 +30,7 @@ STANDING_PER_S = 0.03
 WALK_WITHOUT_STEPS = 1.0
 ALL_STEPS = -1.0
 STOP = 0.25
+CURVE = 1.0
 DEAREST_TURN = 2.0
 # A turn's first or last part costs this if it is very slow, and nothing from half the fastest's.
 SLOW_END = 0.8
@@ -143,6 +144,7 @@ def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
                 misfit += sum(
                     SLOW_END * max(1 - r.mean_dps / brisk_dps, 0) for r in (first, rotation)
                 )
+                misfit += CURVE * (1 - max(part.briskness for part in parts))
                 found.append(Candidate(first.start_s, rotation.end_s, cost + misfit, parts))
     return found
 
@@ -153,7 +155,7 @@ def _walk_ends(moves: Moves, end: int) -> list[Candidate]:
     for rotation in moves.rotations:
         is_before = moves.steps_s < rotation.middle_s
         beside_s = moves.steps_s[is_before if end else ~is_before]
-        if len(beside_s) and stray_cost(rotation.angle_deg) > 0:
+        if len(beside_s) and stray_cost(rotation.brisk_deg) > 0:
             times_s.add(float(beside_s[end]))
     return [Candidate(time_s, time_s) for time_s in sorted(times_s)]
 
@@ -194,7 +196,7 @@ def _link_costs(
 
     costs = between(
         [move.middle_s for move in moves.rotations] + [move.middle_s for move in moves.transfers],
-        [stray_cost(rotation.angle_deg) for rotation in moves.rotations]
+        [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
         + [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers],
     )
     steps = np.searchsorted(moves.steps_s, to_s) - np.searchsorted(moves.steps_s, from_s)[:, None]

@@ -21,6 +21,8 @@ SEATED_DEG = (9.0, 18.0)
 # The seat's angle is read within this time of leaving or reaching it.
 SEAT_WITHIN_S = 4.0
 SHORTEST_SWING_S = 0.6
+# The calibration is of swings up to this long. In a slower one, the cues lie further from its ends.
+LONGEST_USUAL_SWING_S = 1.2
 SMOOTHING_S = 0.05
 ACTIVITY_SMOOTHING_S = 0.1
 # Rest fades into movement between these shares of a brisk swing's rate (or of a slower swing's
@@ -56,6 +58,10 @@ class _Swing:
     full_height: int
     length: int
 
+    @property
+    def overtime(self) -> float:
+        return max(self.length - LONGEST_USUAL_SWING_S * RATE_HZ, 0)
+
 
 def find_transfers(signal: BodySignal, steps_s: Floats, step_time_s: float) -> list[Transfer]:
     """Every change between a seated and an upright thigh."""
@@ -80,7 +86,7 @@ def _rise(swing: _Swing, turning_dps: Floats) -> Transfer:
     return Transfer(
         rising=True,
         start_s=_rest_before(activity, first, STIRRING_SWINGS * swing.length) / RATE_HZ,
-        end_s=(swing.three_quarters + swing.full_height) / 2 / RATE_HZ,
+        end_s=(swing.three_quarters + swing.overtime / 2 + swing.full_height) / 2 / RATE_HZ,
         middle_s=swing.half / RATE_HZ,
         clarity=swing.clarity,
         attempts=attempts,
@@ -94,7 +100,8 @@ def _descent(swing: _Swing, activity: Floats) -> Transfer:
     at_rest = _rest_before(activity, swing.quarter, SETTLING_SWINGS * swing.length)
     return Transfer(
         rising=False,
-        start_s=(final - (swing.three_quarters + swing.half) / 2) / RATE_HZ,
+        start_s=(final - (swing.three_quarters + swing.half) / 2 - 2 / 3 * swing.overtime)
+        / RATE_HZ,
         end_s=(final - min((at_rest + swing.leaves_seat) / 2, swing.quarter)) / RATE_HZ,
         middle_s=(final - swing.half) / RATE_HZ,
         clarity=swing.clarity,

@@ -175,4 +175,7 @@ def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:
     if pitch_deg[top] - pitch_deg[bottom] < needed_deg:
         return None
     earlier = _edge(rate_dps, max(top - round(RETRY_WITHIN_S * RATE_HZ), 0), top)[0]
-    return earlier if earlier < start and pitch_deg[top] - pitch_deg[earlier] > needed_deg else None
+    # The bow of sitting down, just before the next rise, is no attempt.
+    sat_down = trunk.speed_mps[earlier:bottom].sum() / RATE_HZ < -HEIGHT_M[1]
+    is_deep = pitch_deg[top] - pitch_deg[earlier] > needed_deg
+    return earlier if earlier < start and is_deep and not sat_down else None

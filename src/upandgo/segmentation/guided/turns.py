@@ -13,6 +13,9 @@ from upandgo.segmentation.guided.traces import smoothed
 EARLY_SHARE = 0.4
 USUAL_LEAD_S = 0.45
 SMOOTHING_S = 0.12
+# In leeways: how far the usual start lies from the fitted one, and how far it draws it. One that
+# is far off only shows that the turn is not a usual one.
+PULL = ((0, 1, 3, 6), (0, 1, 1, 0))
 
 # The fit of the start reads from a stride before the rotation to this share of it.
 FITTED_SHARE = 0.75
@@ -65,7 +68,10 @@ def fit_turn(
         done = np.clip(smooth_deg[begin : end + 1] / (EARLY_SHARE * angle_deg), 0, 1)
         usual = begin + (1 - done).sum() - USUAL_LEAD_S * RATE_HZ
         shaped = _fitted_start(rising_deg, begin, sweep_end, step)
-        return float(shaped + np.clip(usual - shaped, -leeway_s * RATE_HZ, leeway_s * RATE_HZ))
+        leeways = (usual - shaped) / (leeway_s * RATE_HZ)
+        return float(
+            shaped + np.sign(leeways) * np.interp(abs(leeways), *PULL) * leeway_s * RATE_HZ
+        )
 
     start = start_of(turned_deg - before_deg, first, first_end, last)
     # The end is the start of the same turn, played backwards.

@@ -14,7 +14,7 @@ from upandgo.segmentation.guided.doubts import (
     is_performance,
     longest_stop,
 )
-from upandgo.segmentation.guided.moves import Moves
+from upandgo.segmentation.guided.moves import CLEAR, Moves
 from upandgo.segmentation.guided.narration import narrate
 from upandgo.segmentation.guided.search import Chain, find_chains, stray_cost
 
@@ -25,15 +25,20 @@ SOME_STEPS = 0.2
 # Walking outside the test is flagged from this share of a performance's steps.
 OTHER_WALKING_SHARE = 0.5
 # Straight steps this near to a walk's first or last may be its own, beyond a stop.
-NEARBY_S = 10.0
+NEARBY_S = 8.0
 # By how much another protocol has to explain the same stretch better.
 RIVAL_MARGIN = 0.7
 # A worn sensor turns further than this, even on someone who only sits.
 STILL_DEG = 3.0
+# The search grows with the square of this. It is about an hour of housework.
+MOST_ROTATIONS = 800
 
 
 def performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[Chain]:
     """Each performance of the declared test, in order of time. Raises `Rejected` if none."""
+    if len(moves.rotations) > MOST_ROTATIONS:
+        message = f"There is too much movement to search for a test. Seen: {narrate(moves)}."
+        raise Rejected(segmenting.TEST_NOT_FOUND.found(message))
     chains = _credible_chains(moves, protocol)
     chains = [chain for chain in chains if not _has_better_rival(moves, chain, protocol)]
     if not chains:
@@ -44,13 +49,13 @@ def performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[C
 def other_walking(moves: Moves, chains: list[Chain], protocol: Protocol) -> list[Finding]:
     """A warning if so much walking is left over that the test may be mistaken, or one missed."""
     is_outside = ~_within(moves, [(chain.start_s, chain.end_s) for chain in chains])
-    turning_s = [(r.start_s, r.end_s) for r in moves.rotations if stray_cost(r.angle_deg)]
+    turning_s = [(r.start_s, r.end_s) for r in moves.rotations if stray_cost(r.brisk_deg)]
     straight_s = moves.steps_s[is_outside & ~_within(moves, turning_s)]
     usual = np.count_nonzero(~is_outside) / len(chains)
     nearby = (straight_s > chains[0].start_s - NEARBY_S) & (
         straight_s < chains[-1].end_s + NEARBY_S
     )
-    may_be_own = not protocol.uses_chair and np.count_nonzero(nearby) > FEWEST_STEPS
+    may_be_own = not protocol.uses_chair and np.count_nonzero(nearby) >= FEWEST_STEPS - 1
     if len(straight_s) <= max(OTHER_WALKING_SHARE * usual, FEWEST_STEPS) and not may_be_own:
         return []
     spans = ", ".join(f"{chain.start_s:.0f} s to {chain.end_s:.0f} s" for chain in chains)
@@ -132,8 +137,9 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
     if lost_s := signal.in_gap.mean() * signal.duration_s:
         story += f" Gaps in the recording hide {lost_s:.1f} s."
     readings = [(other, None) for other in PROTOCOLS.values() if other != protocol]
+    has_risen = any(move.rising and move.clarity >= CLEAR for move in moves.transfers)
     fits = []
-    for reading, missing in [*readings, *_parts(protocol)]:
+    for reading, missing in [*readings, *_parts(protocol, has_risen)]:
         chains = _credible_chains(moves, reading)[: 1 if missing else None]
         if chains and _share_of_steps(moves, chains) >= MOST_STEPS:
             explained = sum(bool(c.rotations or c.transfer) for c in chains[0].chosen)
@@ -150,16 +156,17 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
     )
 
 
-def _parts(protocol: Protocol) -> list[tuple[Protocol, str | None]]:
+def _parts(protocol: Protocol, has_risen: bool) -> list[tuple[Protocol, str | None]]:
     """The test given up after each phase, or recorded from each phase on; and what it lacks."""
     phases = protocol.phases
-    parts: list[tuple[Protocol, str | None]] = []
-    for cut in range(1, len(phases)):
-        before, after = (
-            replace(protocol, phases=p, passes=1) for p in (phases[:cut], phases[cut:])
-        )
-        parts += [(before, f"stops before {phases[cut].name}")] * bool(before.of_kind("walk"))
-        parts += [(after, f"starts after {phases[cut - 1].name}")] * bool(after.of_kind("walk"))
+    cuts = range(1, len(phases))
+    parts = [(phases[:cut], f"stops before {phases[cut].name}") for cut in cuts]
+    if not has_risen:
+        parts += [(phases[cut:], f"starts after {phases[cut - 1].name}") for cut in cuts]
     if not protocol.uses_chair:
-        parts.append((replace(protocol, passes=1), "has far fewer steps one way than the other"))
-    return parts
+        parts.append((phases, "has far fewer steps one way than the other"))
+    return [
+        (replace(protocol, phases=part, passes=1), lack)
+        for part, lack in parts
+        if any(phase.kind == "walk" for phase in part)
+    ]

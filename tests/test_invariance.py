@@ -25,7 +25,8 @@ class Recording:
     rate_hz: float
     acc_mps2: np.ndarray
     gyro_dps: np.ndarray
-    placement: str = "lower-back"
+    # What the gyroscope reads at rest. A sitter sways, so half a second's mean would not do.
+    rest_dps: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,9 @@ def features(recording, change, folder):
     """Through a file whose header names no unit."""
     sensed = np.hstack([recording.acc_mps2, recording.gyro_dps])
     rest = sensed[: round(recording.rate_hz / 2)]
+    level = np.r_[rest[:, :3].mean(axis=0), recording.rest_dps]
     shape = (round(change.still_s * recording.rate_hz), 6)
-    still = np.random.default_rng(0).normal(rest.mean(axis=0), rest.std(axis=0), shape)
+    still = np.random.default_rng(0).normal(level, rest.std(axis=0), shape)
     acc, gyro = np.hsplit(np.vstack([still, sensed]), 2)
     if change.mirrored:
         # A mirror reverses one axis of an acceleration, and the other two of a rotation.
@@ -56,9 +58,7 @@ def features(recording, change, folder):
     columns = np.hstack([acc * ACC_UNITS[change.acc_unit], gyro * GYRO_UNITS[change.gyro_unit]])
     path = folder / "trial.csv"
     np.savetxt(path, columns, "%.6f", ",", header="ax,ay,az,gx,gy,gz", comments="")
-    (trial,) = upandgo.analyze(
-        path, recording.test, placement=recording.placement, rate_hz=recording.rate_hz
-    )
+    (trial,) = upandgo.analyze(path, recording.test, rate_hz=recording.rate_hz)
     assert trial.status != "rejected", trial.findings
     return {
         name: value
@@ -116,14 +116,17 @@ def folder(tmp_path_factory):
 def kiel(validation_data, folder):
     path = validation_data / "real-study/sites/kiel/pp002_tug.csv"
     columns = np.loadtxt(path, delimiter=",", skiprows=1)
-    recording = Recording("tug", 200, columns[:, 1:4] * GRAVITY_MPS2, columns[:, 4:])
+    acc_mps2, gyro_dps = columns[:, 1:4] * GRAVITY_MPS2, columns[:, 4:]
+    recording = Recording("tug", 200, acc_mps2, gyro_dps, gyro_dps[:600].mean(axis=0))
     return recording, features(recording, Change(), folder)
 
 
 @cache
 def simulated(test, cohort, seed):
-    signal = simulate_trial(test=test, cohort=cohort, seed=seed).signal
-    return Recording(test, 100, signal.acc_mps2, signal.gyro_dps)
+    trial = simulate_trial(test=test, cohort=cohort, seed=seed)
+    return Recording(
+        test, 100, trial.signal.acc_mps2, trial.signal.gyro_dps, trial.fitting.bias[3:]
+    )
 
 
 @pytest.mark.parametrize("name", ONE_AT_A_TIME)

@@ -68,3 +68,10 @@ def test_changing_the_answer_does_not_change_the_next():
     first = detect_steps(signal, "lower-back")
     first += 1
     assert detect_steps(signal, "lower-back") == pytest.approx(first - 1)
+
+
+@pytest.mark.parametrize("case", ["shuffling", "two_minute_test"])
+def test_the_end_of_rising_is_not_taken_for_a_small_first_step(case):
+    trial = simulate_trial(test="tug", hard_case=case, seed=1)
+    found_s = detect_steps(to_body_frame(trial.signal, "lower-back"), "lower-back")
+    assert found_s[0] == pytest.approx(trial.truth[0].first_step_s, abs=0.2)

@@ -12,7 +12,7 @@ from upandgo.features.filters import band_pass, running_mean
 from upandgo.features.rhythm import Indices, in_rhythm, local_maxima, usual_step_time_s
 from upandgo.features.walking import walking_weights
 from upandgo.schemas.protocols import Placement
-from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, BodySignal, Floats, V
+from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, RATE_HZ, BodySignal, Floats, V
 
 # In steps a step time: the body is loaded once in each.
 LOAD_BAND = (0.6, 1.4)
@@ -23,6 +23,12 @@ PATTERN_REACH = 0.45
 FAINTEST = 0.08
 FAINTEST_FIRST = 0.2
 FAINTEST_LAST = 0.1
+# Beside small steps, the end of rising is as strong as one. But the first two steps shift the
+# weight sideways by this share of the usual, and come within so many step times of each other.
+LEAST_SWAY = 0.25
+LONGEST_FIRST = 1.45
+# By the time the first foot lands, the trunk is this near to its walking posture.
+MAX_FIRST_BOW_DEG = 13.0
 # Leaving or meeting a seat jolts as a step does, but further from the walking posture. A jolt
 # counts in full up to the first angle, and not at all from the second.
 LEAN_DEG = {"lower-back": (12.0, 25.0), "pocket": (25.0, 45.0)}
@@ -51,12 +57,29 @@ def _contacts_s(signal: BodySignal, placement: Placement) -> Floats:
     possible = (strengths > FAINTEST / 2) & ~signal.in_gap[beats]
     beats, strengths = beats[possible], strengths[possible]
 
+    afoot = np.full(len(beats), True)
+    if placement == "lower-back":
+        afoot &= _sway(signal, walking, step_s)[beats] >= LEAST_SWAY
+        afoot &= np.abs(running_mean(signal.pitch_deg, step_s)[beats]) < MAX_FIRST_BOW_DEG
+    times_steps = beats / RATE_HZ / step_s
     contacts: list[int] = []
-    for bout in in_rhythm(beats / RATE_HZ / step_s, np.log(strengths / FAINTEST)):
-        started = np.maximum.accumulate(strengths[bout]) >= FAINTEST_FIRST
-        going_on = np.maximum.accumulate(strengths[bout][::-1])[::-1] >= FAINTEST_LAST
+    for bout in in_rhythm(times_steps, np.log(strengths / FAINTEST)):
+        followed = np.diff(times_steps[bout], append=np.inf) < LONGEST_FIRST
+        both_afoot = afoot[bout] & np.roll(afoot[bout], -1)
+        may_start = (strengths[bout] >= FAINTEST_FIRST) & followed & both_afoot
+        started = np.logical_or.accumulate(may_start)
+        going_on = np.logical_or.accumulate(strengths[bout][::-1] >= FAINTEST_LAST)[::-1]
         contacts.extend(beats[bout][started & going_on])
     return np.array(contacts) / RATE_HZ
+
+
+def _sway(signal: BodySignal, walking: Floats, step_s: float) -> Floats:
+    """How much the weight shifts from side to side around each sample: 1 in usual walking."""
+    sideways_mps2 = running_mean(signal.acc_mps2[:, ML], step_s / 2)
+    variance = running_mean(sideways_mps2**2, step_s) - running_mean(sideways_mps2, step_s) ** 2
+    sway_mps2 = np.sqrt(np.maximum(variance, 1e-9))
+    sway: Floats = sway_mps2 / np.average(sway_mps2, weights=walking)
+    return sway
 
 
 def _candidates(

@@ -76,7 +76,7 @@ class MadeUpWarehouse:
         recording_id = digest_of(str([row[name] for name in (*person, "visit", "trial", "test")]))
         row.setdefault("source_path", f"{row['participant_id']}_{row['visit']}_{row['trial']}.csv")
         key = {"measurement_key": recording_id, "trial": row["trial"]}
-        self.add("recordings", **row | key, recording_id=recording_id)
+        self.add("recordings", **row | key, recording_id=recording_id, measured_trial=row["trial"])
         self.add("files", **row, role="recording")
         if row["status"] == "rejected":
             return recording_id

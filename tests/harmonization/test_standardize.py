@@ -100,6 +100,11 @@ class TestGaps:
         assert error_dps(signal) < 1
         assert code in codes(signal, "info", "warning")
 
+    def test_time_counts_from_the_first_sample_even_if_that_cannot_be_read(self):
+        raw = recording(TEN_S)
+        raw.acc.values[:5] = raw.gyro.values[:5] = np.nan
+        assert error_dps(signal_of(raw)) < 0.01
+
     def test_a_sensor_that_starts_late_is_masked_until_it_does(self):
         raw = replace(recording(TEN_S), gyro=recording(TEN_S[150:]).gyro)
         signal = signal_of(raw)

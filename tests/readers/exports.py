@@ -377,9 +377,9 @@ def bids(motion, stem="sub-01_task-tug_tracksys-imu"):
     }
 
 
-def parquet(motion):
+def parquet(motion, clock=moments):
     buffer = io.BytesIO()
-    pq.write_table(pa.table(columns(motion) | {"time": moments(motion.time_s)}), buffer)
+    pq.write_table(pa.table(columns(motion) | {"time": clock(motion.time_s)}), buffer)
     return {"trial.parquet": buffer.getvalue()}
 
 
@@ -438,6 +438,7 @@ EXPORTS = {
     "witmotion": witmotion,
     "bids": bids,
     "parquet": parquet,
+    "parquet with ISO stamps": lambda m: parquet(m, stamps),
     "delimited": lambda m: {"trial.csv": plain(m)},
     "delimited workbook": xlsx,
     "json arrays": lambda m: as_json(columns(m)),

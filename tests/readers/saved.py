@@ -3,11 +3,12 @@
 import gzip
 import re
 from datetime import UTC, datetime
+from zipfile import ZIP_STORED
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tests.readers.exports import NAMES, moments, plain, stamps, unix, workbook
+from tests.readers.exports import NAMES, moments, plain, stamps, unix, workbook, xlsx
 from tests.readers.motions import G, rows, zipped
 
 HEADER = ",".join(NAMES) + "\n"
@@ -105,6 +106,12 @@ WITH_A_RATE = {
     "an index of every other row": lambda m: table(m, time=2 * np.arange(len(m.acc)), name=""),
     "sample numbers under time": lambda m: table(m, time=np.arange(len(m.acc))),
     "an 8-bit counter": lambda m: counted(m, 2**8),
+    "an unnamed index, last": lambda m: (
+        ",".join([*NAMES[1:], "\n"]) + rows(m.acc, m.gyro, np.arange(len(m.acc)))
+    ),
+    "a counter with thousands points": lambda m: table(
+        m, time=[f"{n + 700:,}".replace(",", ".") for n in range(len(m.acc))], name="sample"
+    ),
     "a 16-bit counter": lambda m: counted(m, 2**16),
     "a counter to 1000": lambda m: counted(m, 1000),
     "a counter with repeated and late packets": lambda m: lines(
@@ -172,6 +179,13 @@ SAME = {
     "g": lambda m: table(m, acc=m.acc_g),
     "mg": lambda m: table(m, acc=1000 * m.acc_g),
     "whole mg": lambda m: table(m, acc=np.round(1000 * m.acc_g)),
+    "whole mg with thousands commas": lambda m: table(
+        m, acc=[[f'"{n:,.0f}"' for n in row] for row in 1000 * m.acc_g]
+    ),
+    "a magnetometer and a thermometer": lambda m: (
+        "Mag X (uT),T (°C),"
+        + lines(plain(m), lambda b: [f"{n / 7},{n / 9},{x}" for n, x in enumerate(b)])
+    ),
     "rad/s": lambda m: table(m, gyro=m.gyro_rad),
     "mg and rad/s, stated": lambda m: table(
         m, acc=1000 * m.acc_g, gyro=m.gyro_rad, units=("_mg", "_rad_s")
@@ -191,6 +205,7 @@ SAME = {
     "a row for each sensor": stacked,
     "sensors that take turns": taking_turns,
     "a workbook with dates": dated_workbook,
+    "a zipped workbook": lambda m: {"a.zip": zipped(xlsx(m), ZIP_STORED)},
 }
 
 # The right values, with a warning that says how they were recovered.
@@ -273,6 +288,11 @@ REFUSED = {
         "dead_axis",
     ),
     "stamps that Excel rounded": (excel_rounded, "time_rounded"),
+    "gravity filtered out, and called g": (
+        lambda m: table(m, acc=2 * high_passed(m), units=(" (g)", "")),
+        "no_gravity",
+    ),
+    "stamps in words": (lambda m: table(m, time=[f"at {t}" for t in m.time_s]), "time_unreadable"),
     "no time base": (WITH_A_RATE["no time column"], "no_time_base"),
     "a counter and no rate": (WITH_A_RATE["a 16-bit counter"], "no_time_base"),
     "sample numbers and no rate": (WITH_A_RATE["sample numbers under time"], "no_time_base"),

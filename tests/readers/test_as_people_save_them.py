@@ -37,28 +37,31 @@ def measured(path, **sensor):
     return result
 
 
+@pytest.fixture(scope="module")
+def original(validation_data):
+    return validation_data / "real-study/sites/kiel/pp002_tug.csv"
+
+
+@pytest.fixture(scope="module")
+def kiel(original):
+    values = np.loadtxt(original, delimiter=",", skiprows=1)
+    return Motion(200.0, values[:, 1:4] * G, values[:, 4:])
+
+
+@pytest.fixture(scope="module")
+def changed(original):
+    """The features of a result that are not within 2% of the original's."""
+    expected = measured(original, rate_hz=200).features
+    assert sum(value is not None for value in expected.values()) > 100
+    return lambda result: {
+        name: (got, value)
+        for name, value in expected.items()
+        if (got := result.features.get(name)) != (value and pytest.approx(value, rel=0.02))
+    }
+
+
 @pytest.mark.slow
 class TestKiel:
-    @pytest.fixture(scope="class")
-    def original(self, validation_data):
-        return validation_data / "real-study/sites/kiel/pp002_tug.csv"
-
-    @pytest.fixture(scope="class")
-    def kiel(self, original):
-        values = np.loadtxt(original, delimiter=",", skiprows=1)
-        return Motion(200.0, values[:, 1:4] * G, values[:, 4:])
-
-    @pytest.fixture(scope="class")
-    def changed(self, original):
-        """The features of a result that are not within 2% of the original's."""
-        expected = measured(original, rate_hz=200).features
-        assert sum(value is not None for value in expected.values()) > 100
-        return lambda result: {
-            name: (got, value)
-            for name, value in expected.items()
-            if (got := result.features.get(name)) != (value and pytest.approx(value, rel=0.02))
-        }
-
     @pytest.mark.parametrize("way", WAYS)
     def test_gives_its_features(self, way, kiel, changed, tmp_path):
         save, needs_rate, warnings = WAYS[way]

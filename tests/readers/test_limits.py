@@ -101,6 +101,18 @@ def test_a_far_off_cell_does_not_make_a_workbook_fill_the_memory(tmp_path):
     assert_too_large(tmp_path / "trial.xlsx", limits.MAX_WORKBOOK_CELLS)
 
 
+def test_one_long_text_in_many_cells_does_not_fill_the_memory(tmp_path):
+    text = "x" * 32_000
+    with xlsxwriter.Workbook(tmp_path / "trial.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, [text] * 10_000)
+    assert_too_large(tmp_path / "trial.xlsx", limits.MAX_UNPACKED_BYTES)
+    column = pa.DictionaryArray.from_arrays(np.zeros(10_000, "i4"), [text])
+    pq.write_table(
+        pa.table(dict.fromkeys(NAMES, column)), tmp_path / "a.parquet", store_schema=False
+    )
+    assert_too_large(tmp_path / "a.parquet", limits.MAX_UNPACKED_BYTES)
+
+
 def test_rows_are_counted_before_they_are_parsed(tmp_path):
     assert_too_large(
         put(tmp_path, HEADER + "1,1\n" * (limits.MAX_ROWS + 1)), limits.MAX_ROWS, 10**8

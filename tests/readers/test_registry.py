@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tests.readers.exports import xsens_dot
@@ -48,8 +49,6 @@ def installed(tmp_path, monkeypatch):
 
 
 def test_another_package_adds_a_format(installed, tmp_path):
-    import numpy as np
-
     motion = simulated_tug()
     path = put(tmp_path, b"ACME" + np.c_[motion.time_s, motion.acc, motion.gyro].tobytes())
     assert "acme" in registry.format_names()

@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from upandgo.schemas.findings import Finding
-from upandgo.schemas.findings.reading import CLOCK_REPAIRED, TIME_BACKWARDS, UNREADABLE_VALUES
+from upandgo.schemas.findings.reading import (
+    CLOCK_REPAIRED,
+    RATE_CONFLICT,
+    RATE_OFF_NOMINAL,
+    TIME_BACKWARDS,
+    UNREADABLE_VALUES,
+)
 from upandgo.schemas.recording import LONGEST_STEP_S
 from upandgo.schemas.signals import Channel, Floats, Mask
 
@@ -40,6 +46,15 @@ class Sampled:
 
     def only(self, kept: Mask) -> "Sampled":
         return Sampled(time_s=self.time_s[kept], values=self.values[kept], period_s=self.period_s)
+
+
+def rate_disagreement(who_says: str, stated_hz: float | None, rate_hz: float) -> list[Finding]:
+    if not stated_hz or not (off := abs(rate_hz / stated_hz - 1)) > 0.005:
+        return []
+    message = (
+        f"{who_says} {stated_hz:g} Hz. The samples are timed at {rate_hz:.4g} Hz, by the file."
+    )
+    return [(RATE_CONFLICT if off > 0.05 else RATE_OFF_NOMINAL).found(message)]
 
 
 def in_order(channel: Channel, findings: list[Finding]) -> Channel:

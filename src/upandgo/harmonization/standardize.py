@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from upandgo.harmonization.clock import Sampled, evenly_sampled
+from upandgo.harmonization.clock import Sampled, evenly_sampled, rate_disagreement
 from upandgo.harmonization.resampling import between, resampled
 from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels
 from upandgo.harmonization.saturation import clipped_samples, passes_range
 from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
 from upandgo.schemas.findings import Finding, FindingKind, Rejected, status_of
 from upandgo.schemas.findings import reading as kinds
+from upandgo.schemas.recording import LONGEST_STEP_S
 from upandgo.schemas.signals import (
     GRAVITY_MPS2,
     RATE_HZ,
@@ -86,7 +87,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     except Rejected as refusal:
         raise Rejected(*dict.fromkeys([*findings, *refusal.findings])) from None
     duration_s = _shared_s(acc, gyro)
-    findings += _stated_rate(acc, sensor.rate_hz)
+    findings += rate_disagreement("The settings say", sensor.rate_hz, 1 / acc.period_s)
     if to_measure:
         findings += _limits(acc, gyro, duration_s)
 
@@ -128,6 +129,9 @@ def _on_one_clock(raw: RawRecording, findings: list[Finding]) -> tuple[Sampled, 
             message = f"{len(channel.time_s):,} samples are stamped within {span_s:.3g} s."
             raise Rejected(kinds.TIME_ROUNDED.found(message))
     zero_s = min(channel.time_s[0] for channel in channels)
+    # References count from the first sample, even if its values cannot be read.
+    firsts_s = (raw.acc.time_s[0], raw.gyro.time_s[0])
+    zero_s = min([zero_s, *(first_s for first_s in firsts_s if first_s > zero_s - LONGEST_STEP_S)])
     acc, gyro = (
         evenly_sampled(replace(channel, time_s=channel.time_s - zero_s), findings)
         for channel in channels
@@ -166,16 +170,6 @@ def _scaled(
         raise Rejected(*findings, kinds.MOSTLY_UNREADABLE.found(message))
     findings.append(kinds.UNREADABLE_VALUES.found(message))
     return sensor.only(possible)
-
-
-def _stated_rate(acc: Sampled, stated_hz: float | None) -> list[Finding]:
-    if stated_hz is None or (off := abs(1 / acc.period_s / stated_hz - 1)) < 0.005:
-        return []
-    message = (
-        f"The settings say {stated_hz:g} Hz. The file says {1 / acc.period_s:.4g} Hz, "
-        "and was followed."
-    )
-    return [(kinds.RATE_CONFLICT if off > 0.05 else kinds.RATE_OFF_NOMINAL).found(message)]
 
 
 def _limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:

@@ -67,26 +67,37 @@ def acc_unit_of(
     # In violent movement, only the calm stretches show gravity.
     if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
         unit = stated.unit
-    # Walking without gravity has a length near 1 m/s², which alone would pass for 1 g.
-    if unit is None or unit != stated.unit or (unit == "g" and not _steady(acc.values, 0.5)):
-        if not (_steady(seconds, 0.8) and np.median(_lengths(seconds)) > 0.7 * length) and not (
-            unit and unit == stated.unit and abs(_in_g(calm, unit) - 1) < _CALIBRATED_WITHIN_G
-        ):
-            message = (
-                f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
-            )
-            return None, [NO_GRAVITY.found(message)]
-        if _whole(acc.values) and length > 20 and (unit is None or _whole(gyro.values)):
-            return None, [RAW_COUNTS.found(f"The values are whole numbers, and {seen}.")]
+    size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
+    steady = _steady(seconds, 0.8) and np.median(_lengths(seconds)) > 0.7 * length
+    if not (size_is_enough or steady):
+        message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
+        return None, [NO_GRAVITY.found(message)]
+    if (
+        _whole(acc.values)
+        and length > 20
+        and (unit is None or (_whole(gyro.values) and unit != stated.unit))
+    ):
+        return None, [RAW_COUNTS.found(f"The values are whole numbers, and {seen}.")]
     if unit is None:
         return None, [_wrong_scale(length, seen)]
     findings = stated.disagreement("acceleration", unit, f"; {seen}")
     if stated.unit is None:
         findings.append(UNIT_INFERRED.found(f"Acceleration was read as {unit}: {seen}."))
-    if abs(_in_g(calm, unit) - 1) > _CALIBRATED_WITHIN_G:
+    if not _calibrated(calm, unit):
         message = f"In its calmest seconds the sensor reads {_in_g(calm, unit):.2f} g."
         findings.append(ACC_MISCALIBRATED.found(message))
     return unit, findings
+
+
+def _size_shows_gravity(acc: Sampled, calm: float, unit: AccUnit, is_stated: bool) -> bool:
+    """Walking without gravity has a length near 1 m/s², which could pass for 1 g."""
+    if unit == "g":
+        return is_stated and (_steady(acc.values, 0.5) or _calibrated(calm, unit))
+    return is_stated or _calibrated(calm, unit)
+
+
+def _calibrated(calm: float, unit: AccUnit) -> bool:
+    return abs(_in_g(calm, unit) - 1) <= _CALIBRATED_WITHIN_G
 
 
 def _in_g(length: float, unit: AccUnit) -> float:

@@ -40,8 +40,8 @@ class File:
 
     @cached_property
     def top(self) -> str:
-        """As much of `head` as a preamble and a header take."""
-        return self.head[:_TOP_CHARACTERS]
+        """As much of `head` as a preamble and a header take, in lower case."""
+        return self.head[:_TOP_CHARACTERS].lower()
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,12 @@ def open_bundle(recording: RecordingFiles) -> Bundle:
         check_limit(size, MAX_FILE_BYTES, "bytes in the recording")
         unpacked_size = 0
         for name, path in recording.members.items():
-            opened = _opened(File(name, path.read_bytes()))
-            unpacked_size += sum(len(file.data) for file in opened)
-            check_limit(unpacked_size, MAX_UNPACKED_BYTES, "bytes once unpacked")
-            files += opened
-            check_limit(len(files), MAX_MEMBERS, "files once unpacked")
+            for member in _members(File(name, path.read_bytes())):
+                sheets = _sheets(member)
+                unpacked_size += sum(len(file.data) for file in sheets)
+                check_limit(unpacked_size, MAX_UNPACKED_BYTES, "bytes once unpacked")
+                files += sheets
+                check_limit(len(files), MAX_MEMBERS, "files once unpacked")
     except (PermissionError, IsADirectoryError, FileNotFoundError) as error:
         message = f"The file cannot be opened: {error.strerror}."
         remedy = "Check that the file is there, and that you may read it."
@@ -88,15 +89,14 @@ def open_bundle(recording: RecordingFiles) -> Bundle:
     return Bundle(recording.name, tuple(files))
 
 
-def _opened(file: File) -> list[File]:
+def _members(file: File) -> list[File]:
     """One level is unpacked: a zip inside a zip stays shut."""
     if is_gzip(file.data):
         return [File(re.sub(r"(?i)\.gz$", "", file.name), gunzip(file.data))]
     if is_zip(file.data) and not is_workbook(file.data):
         members = unpack(open_zip(file.data), is_wanted_member)
-        files = [File(name, data) for name, data in sorted(members.items())]
-        return _sheets(files[0]) if len(files) == 1 else files
-    return _sheets(file)
+        return [File(name, data) for name, data in sorted(members.items())]
+    return [file]
 
 
 def _sheets(file: File) -> list[File]:

@@ -5,16 +5,23 @@ import re
 import zipfile
 
 from upandgo.readers.archive import is_zip, open_zip, unpack
-from upandgo.readers.limits import MAX_WORKBOOK_CELLS, check_limit
+from upandgo.readers.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, check_limit
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE
 
 _XLS_MARK = bytes.fromhex("d0cf11e0a1b11ae1")
-_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)["']""")
+_SHARED_TEXT = re.compile(rb't="s"[^>]{0,40}><v>(\d{1,9})')
+_CELL_ADDRESS = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["']""")
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(_XLS_MARK) or (is_zip(data) and b"xl/workbook." in data)
+    if not (is_zip(data) and b"xl/workbook." in data):
+        return data.startswith(_XLS_MARK)
+    # The name may be that of a workbook inside a zip.
+    try:
+        return any(name.startswith("xl/workbook.") for name in open_zip(data).namelist())
+    except Rejected:
+        return True
 
 
 def workbook_sheets(data: bytes) -> dict[str, list[list[str]]]:
@@ -42,13 +49,22 @@ def workbook_sheets(data: bytes) -> dict[str, list[list[str]]]:
 
 def _check_extent(archive: zipfile.ZipFile) -> None:
     """A sheet is loaded as a full rectangle, so one far-off cell could fill the memory."""
-    cells = 0
-    for name, content in unpack(archive, wanted=lambda name: True).items():
+    cells = text_bytes = 0
+    parts = unpack(archive, wanted=lambda name: True)
+    shared = [
+        len(text)
+        for text in parts.get("xl/sharedStrings.xml", b"").split(b"</si>", MAX_WORKBOOK_CELLS)
+    ]
+    for name, content in parts.items():
         if "worksheets/" not in name:
             continue
         rows = columns = 0
         filled = content.count(b"</c>")
         check_limit(filled, MAX_WORKBOOK_CELLS, "cells in a sheet")
+        # A text is stored once, and loaded for each cell that has it.
+        used = (int(cell[1]) for cell in _SHARED_TEXT.finditer(content))
+        text_bytes += sum(shared[index] for index in used if index < len(shared))
+        check_limit(text_bytes, MAX_UNPACKED_BYTES, "bytes of text in the workbook")
         for address in _CELL_ADDRESS.finditer(content):
             # An element that closes itself has a style but no value.
             if content[content.find(b">", address.end()) - 1] != ord("/"):

@@ -26,6 +26,35 @@ def test_an_export_gives_back_the_motion_with_no_settings(name, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    [
+        "xsens_mt",
+        "xsens_dot",
+        "shimmer",
+        "delsys_trigno emgworks",
+        "actigraph_imu",
+        "metawear",
+        "sensor_logger",
+        "physics_toolbox",
+        "sensor_log",
+        "bts_gwalk",
+    ],
+)
+def test_an_export_that_a_spreadsheet_saved_again_reads_the_same(name, tmp_path):
+    motion = simulated_tug().between(1, 7)
+    files = {
+        file: text.upper()
+        .replace("SEP=,", "sep=;")
+        .replace(",", ";")
+        .replace("\n", "\r\n")
+        .encode("utf-16")
+        for file, text in EXPORTS[name](motion).items()
+    }
+    assert_holds(standardized(put(tmp_path, files)), motion)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_export_is_recognised_and_timed_by_its_own_clock(name, tmp_path):
     rate_hz = 2 / 0.0135 if "1.4" in name else 98.0 if "axivity" in name else 50.0

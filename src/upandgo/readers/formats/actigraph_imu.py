@@ -16,13 +16,13 @@ _IMU_REMEDY = (
 
 
 def recognises(file: File) -> bool:
-    return "Data File Created By ActiGraph" in file.top
+    return "data file created by actigraph" in file.top
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     files = bundle.claimed_by(recognises)
-    with_gyroscope = [file for file in files if "Gyroscope" in file.top]
-    if not with_gyroscope and re.search(r"Epoch Period \S+ (?!00:00:00)\d", files[0].top):
+    with_gyroscope = [file for file in files if "gyroscope" in file.top]
+    if not with_gyroscope and re.search(r"epoch period \S+ (?!00:00:00)\d", files[0].top):
         raise not_samples(files[0])
     tables = [table for file in with_gyroscope if (table := text_table(file, sensor))]
     if not tables:

@@ -10,12 +10,12 @@ from upandgo.schemas.findings.reading import NO_SAMPLES, SUMMARY_REPORT
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
-_SAMPLES, _REPORT = "BTS G-STUDIO", "BTS BIOENGINEERING"
+_SAMPLES, _REPORT = "bts g-studio", "bts bioengineering"
 _REMEDY = "In G-Studio, export the trial's raw data as text, in place of its report."
 
 
 def recognises(file: File) -> bool:
-    return any(mark in file.top[:300].upper() for mark in (_SAMPLES, _REPORT))
+    return any(mark in file.top[:300] for mark in (_SAMPLES, _REPORT))
 
 
 def _has_samples(file: File) -> bool:
@@ -31,7 +31,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     layout = find_layout(
         file, lambda cells: len(cells) * (cells[0].lower().replace(" ", "") == "t(s)")
     )
-    if layout is None and _REPORT in file.top.upper():
+    if layout is None and _REPORT in file.top:
         message = f"{file.name} is G-Studio's report of a test, and holds no samples."
         raise Rejected(SUMMARY_REPORT.found(message, suggestion=_REMEDY))
     if layout is None:

@@ -19,8 +19,7 @@ from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
 _MARKS = re.compile(
-    r"Trigno Discover|X ?\[s\]\W+[^\n:]+: |^Label: .*Sampling frequency|\bACC X \(\d+ ?Hz\)",
-    re.MULTILINE,
+    r"trigno discover|\bx ?\[s\]\W{1,4}[^\n:]{1,80}: |label: .*sampling frequency|acc x \(\d+ ?hz\)"
 )
 _CHANNEL = re.compile(r"(?i)(?:(?P<sensor>.*): *)?(?P<kind>acc|gyro)(?: \d+)?[ .](?P<axis>[xyz])\b")
 _TIME = re.compile(r"(?i)X ?\[s\]|.*Time Series")
@@ -79,8 +78,14 @@ def _columns(triple: Triple) -> dict[str, int]:
         ): index
         for axis, index in triple.columns.items()
     }
-    before = min(triple.columns.values()) - 1
-    return columns | ({"time (s)": before} if before >= 0 and _TIME.match(names[before]) else {})
+    times = [index for index, name in enumerate(names) if _TIME.match(name)]
+    # An export that was resampled to one rate has one time column for all.
+    own = [
+        index
+        for index in times
+        if index == min(triple.columns.values()) - 1 or (times == [0] and "[" in names[0])
+    ]
+    return columns | ({"time (s)": own[0]} if own else {})
 
 
 def _own_table(layout: TextLayout, triple: Triple, cells: Mapping[int, pa.Array]) -> Table:

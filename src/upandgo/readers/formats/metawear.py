@@ -30,4 +30,4 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
 def _time_base(triple: Triple) -> TimeBase:
     """`elapsed (s)` starts from zero in each file, so it cannot line two of them up."""
     base, names = usual_time_base(triple), triple.table.names
-    return replace(base, stamps=tuple(i for i in base.stamps if "elapsed" not in names[i]))
+    return replace(base, stamps=tuple(i for i in base.stamps if "elapsed" not in names[i].lower()))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.limits import MAX_UNPACKED_BYTES, check_limit, check_table_size
@@ -29,7 +30,7 @@ def _table(file: File) -> Table:
     from pyarrow.parquet import ParquetFile
 
     with _refusing(file):
-        parquet = ParquetFile(pa.BufferReader(file.data), page_checksum_verification=True)
+        parquet = ParquetFile(pa.BufferReader(file.data))
         about, schema = parquet.metadata, parquet.schema_arrow
         check_table_size(about.num_rows, about.num_columns)
         size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
@@ -39,7 +40,10 @@ def _table(file: File) -> Table:
 
     def load(indices: Sequence[int], findings: list[Finding]) -> dict[int, pa.Array]:
         with _refusing(file):
-            table = parquet.read([names[index] for index in indices], use_threads=False)
+            wanted = [names[index] for index in indices]
+            table = ParquetFile(
+                pa.BufferReader(file.data), read_dictionary=wanted, page_checksum_verification=True
+            ).read(wanted, use_threads=False)
             table.validate(full=True)
             return {index: _plain(table[names[index]].combine_chunks()) for index in indices}
 
@@ -50,7 +54,13 @@ def _table(file: File) -> Table:
 
 
 def _plain(cells: pa.Array) -> pa.Array:
-    return cells.dictionary_decode() if pa.types.is_dictionary(cells.type) else cells
+    """A text is stored once, however many rows have it."""
+    if not pa.types.is_dictionary(cells.type):
+        return cells
+    if not pa.types.is_primitive(cells.type.value_type):
+        size = pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
+        check_limit(size, MAX_UNPACKED_BYTES, "bytes once unpacked")
+    return cells.dictionary_decode()
 
 
 @contextmanager

@@ -11,13 +11,13 @@ from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
 _HEADER = re.compile(
-    r"^\W*Time \(s\)\W+(X|(Linear )?Acceleration x|Gyroscope x) \((m/s(\^2|²)|rad/s)\)",
+    r"^\W*time \(s\)\W+(x|(linear )?acceleration x|gyroscope x) \((m/s(\^2|²)|rad/s)\)",
     re.MULTILINE,
 )
 
 
 def recognises(file: File) -> bool:
-    return "Time (s)" in file.top and bool(_HEADER.search(file.top))
+    return "time (s)" in file.top and bool(_HEADER.search(file.top))
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:

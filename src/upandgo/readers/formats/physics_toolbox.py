@@ -14,7 +14,7 @@ from upandgo.schemas.study import Sensor
 
 
 def recognises(file: File) -> bool:
-    return bool(re.search(r"(?i)\bgFx\b", file.top))
+    return bool(re.search(r"\bgfx\b", file.top))
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:

@@ -19,7 +19,7 @@ _NAMES = {
 
 
 def recognises(file: File) -> bool:
-    return "accelerometerAccelerationX" in file.top
+    return "accelerometeraccelerationx" in file.top
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
@@ -32,5 +32,5 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
 
 
 def _plain(name: str) -> str:
-    own = next((own for own in _NAMES if name.startswith(own)), None)
-    return name.replace(own, _NAMES[own]) if own else name
+    own = next((own for own in _NAMES if name.lower().startswith(own.lower())), None)
+    return _NAMES[own] + name[len(own) :] if own else name

@@ -102,7 +102,7 @@ def _tables_and_facts(files: list[File], sensor: Sensor) -> tuple[dict[str, Tabl
             indices = [index for index, name in enumerate(whole.names) if name in _FACTS]
             for index, cells in whole.load(indices, []).items():
                 facts[whole.names[index]] = str(next(iter(cells.drop_null()), ""))
-        elif "platform" in file.top.lower() and not _sensor_of(file.name):
+        elif "platform" in file.top and not _sensor_of(file.name):
             rows = [row for row in read_rows(file.data[:100_000]) if any(row)]
             facts |= dict(zip(map(str.lower, rows[0]), rows[-1], strict=False))
         # The app leaves a file empty, or with a header alone, for a sensor that the phone lacks.

@@ -11,11 +11,11 @@ from upandgo.readers.tables.time_base import TimeBase
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
-_COLUMN = re.compile(r"_(Timestamp\w*|Accel_(LN|WR)_X|Gyro_X)_(UN)?CAL\b")
+_COLUMN = re.compile(r"_(timestamp\w{0,20}|accel_(ln|wr)_x|gyro_x)_(un)?cal\b")
 
 
 def recognises(file: File) -> bool:
-    return "CAL" in file.top and bool(_COLUMN.search(file.top))
+    return "cal" in file.top and bool(_COLUMN.search(file.top))
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
@@ -26,5 +26,5 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
 def _time_base(triple: Triple) -> TimeBase:
     """An uncalibrated stamp counts the ticks of a crystal, and a system stamp is the computer's."""
     base, names = usual_time_base(triple), triple.table.names
-    stamps = [index for index in base.stamps if "_UNCAL" not in names[index]]
+    stamps = [index for index in base.stamps if "_UNCAL" not in names[index].upper()]
     return replace(base, stamps=tuple(sorted(stamps, key=lambda index: "System" in names[index])))

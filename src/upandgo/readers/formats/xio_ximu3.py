@@ -8,7 +8,7 @@ from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
-_HEADER = re.compile(r"Timestamp \(us\)\W+Gyroscope X \(deg/s\).*Accelerometer X \(g\)")
+_HEADER = re.compile(r"timestamp \(us\)\W+gyroscope x \(deg/s\).*accelerometer x \(g\)")
 
 
 def recognises(file: File) -> bool:

@@ -12,15 +12,15 @@ from upandgo.readers.tables.time_base import TimeBase
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
 
-_TAG = re.compile(r"DeviceTag:\W+([^\t,;\"\n]+)")
-_PREAMBLE = re.compile(r"DeviceTag:|OutputRate:|Xsens Technologies|Movella Technologies")
+_TAG = re.compile(r"(?i)DeviceTag:\W+([^\t,;\"\n]+)")
+_PREAMBLE = re.compile(r"devicetag:|outputrate:|xsens technologies|movella technologies")
 _FIRST_TIMES = re.compile(
-    r"^\W*PacketCounter\W+SampleTimeFine.*\n\W*\d+\W+(\d+).*\n\W*\d+\W+(\d+)", re.MULTILINE
+    r"^\W*packetcounter\W+sampletimefine.*\n\W*\d+\W+(\d+).*\n\W*\d+\W+(\d+)", re.MULTILINE
 )
 
 
 def recognises(file: File) -> bool:
-    if "SampleTimeFine" not in file.top or file.top.lstrip().startswith("//"):
+    if "sampletimefine" not in file.top or file.top.lstrip().startswith("//"):
         return False
     times = _FIRST_TIMES.search(file.top)
     in_microseconds = times and abs(float(times[2]) - float(times[1])) > MOST_TICKS_A_PACKET

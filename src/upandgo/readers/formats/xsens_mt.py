@@ -12,20 +12,23 @@ from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table, numbers
 from upandgo.readers.tables.time_base import TimeBase
 from upandgo.schemas.signals import RawRecording
+from upandgo.schemas.spelling import name_key
 from upandgo.schemas.study import Sensor
 
-_COLUMNS = re.compile(r"\b(Free)?(Acc|Gyr)_[XE]\b")
-_COUNTER = re.compile(
-    r"^\W*PacketCounter\b|^//.*\n\W*(Counter|SampleTimeFine|Acc_X)\b", re.MULTILINE
-)
-_FINE_TIME = "SampleTimeFine"
+_COMMENTED = re.compile(r"(?ms)^\W*//.*\b((free)?acc|gyr)_[xe]\b")
+# With the comments gone, only the exact names tell these from any other table's.
+_BARE = re.compile(r"(?m)^(?=.*\bPacketCounter\b).*\b(Gyr_X|FreeAcc_[XE])\b")
+_FINE_TIME = "sampletimefine"
 _TICKS_A_SECOND = 10_000
 # A DOT counts microseconds under the same name, so its steps are far larger.
 MOST_TICKS_A_PACKET = 2_000
 
 
 def recognises(file: File) -> bool:
-    return bool(_COLUMNS.search(file.top) and _COUNTER.search(file.top))
+    commented = "//" in file.top and _COMMENTED.search(file.top)
+    return bool(
+        commented or ("packetcounter" in file.top and _BARE.search(file.head, 0, len(file.top)))
+    )
 
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
@@ -42,16 +45,15 @@ def _time_base(triple: Triple) -> TimeBase:
     base, names = usual_time_base(triple), triple.table.names
     if rate_hz := base.rate_hz or _rate_by_ticks(triple.table, base):
         return replace(base, stamps=(), rate_hz=rate_hz)
-    added = (
-        i for i in base.stamps if not re.match(f"{_FINE_TIME}|SampleTimeCoarse|UTC_", names[i])
-    )
+    added = (i for i in base.stamps if not re.match("(?i)SampleTime|UTC_", names[i]))
     return replace(base, stamps=tuple(added))
 
 
 def _rate_by_ticks(table: Table, base: TimeBase) -> float | None:
-    if _FINE_TIME not in table.names or not base.counters:
+    names = [name_key(name) for name in table.names]
+    if _FINE_TIME not in names or not base.counters:
         return None
-    indices = [table.names.index(_FINE_TIME), base.counters[0]]
+    indices = [names.index(_FINE_TIME), base.counters[0]]
     ticks, packets = (np.diff(numbers(cells)) for cells in table.load(indices, []).values())
     ticks = ticks[(packets == 1) & (ticks > 0)]
     if 2 * len(ticks) <= len(packets) or (usual := np.median(ticks)) > MOST_TICKS_A_PACKET:

@@ -46,7 +46,7 @@ _TIME_UNITS = {
     "ns": r"ns|nsecs?|nanos(ec(ond)?s?)?",
 }
 _TIME = re.compile(
-    r"\b(t|ts|\w*time(stamps?)?|stamp|epoch?|elapsed|date|utc|unix|clock|zeit\w*|temps|tiempo"
+    r"\bt$|^t\b|\b(ts|\w*time(stamps?|fine)?|stamp|epoch?|elapsed|date|utc|unix|clock|zeit\w*|temps|tiempo"
     r"|tempo|tijd|latency|seconds|secs?|millis(econds)?|micros(econds)?|nanos(econds)?|ms)\b"
 )
 _NOT_TIME = re.compile(r"\b(zone|delta|diff|dt|interval|step|start|end|offset|duration)\b")
@@ -142,8 +142,10 @@ def time_unit_in(name: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def is_time(name: str) -> bool:
-    text = " ".join(words(name))
-    return bool(_TIME.search(text)) and not _NOT_TIME.search(text) and not axis_name(name)
+    text = " ".join(words(_BRACKETS.sub("", name)))
+    if "°" in name or axis_name(name) or _NOT_TIME.search(text):
+        return False
+    return bool(_TIME.search(text))
 
 
 @lru_cache(maxsize=4096)

@@ -30,6 +30,7 @@ from upandgo.schemas.findings.reading import (
     NO_ACCELEROMETER,
     NO_GYROSCOPE,
     RAW_COUNTS,
+    UNREADABLE_VALUES,
 )
 from upandgo.schemas.signals import Channel, Floats, RawRecording
 from upandgo.schemas.study import Sensor
@@ -116,7 +117,7 @@ def _channels(
         wanted = [index for triple in sharing for index in triple.columns.values()]
         try:
             cells = table.load(list(dict.fromkeys(wanted + base.columns)), said)
-            values = [_values(triple, cells, faults) for triple in sharing]
+            values = [_values(triple, cells, said, faults) for triple in sharing]
             filled = [_filled_rows(*both, cells) for both in zip(sharing, values, strict=True)]
             used = np.any(filled, axis=0)
             if not used.any():
@@ -139,7 +140,9 @@ def _with_settings(base: TimeBase, table: Table, sensor: Sensor) -> TimeBase:
     return replace(base, stamps=(index,), counters=(index,) * (index in base.counters), unit=None)
 
 
-def _values(triple: Triple, cells: Mapping[int, pa.Array], faults: list[Finding]) -> Floats:
+def _values(
+    triple: Triple, cells: Mapping[int, pa.Array], said: list[Finding], faults: list[Finding]
+) -> Floats:
     indices = [index for _, index in sorted(triple.columns.items())]
     values = np.column_stack([numbers(cells[index]) for index in indices])
     empty = np.isnan(values).all(axis=0)
@@ -148,6 +151,12 @@ def _values(triple: Triple, cells: Mapping[int, pa.Array], faults: list[Finding]
         absent = NO_GYROSCOPE if triple.quantity == "gyro" else NO_ACCELEROMETER
         kind = absent if empty.all() else MISSING_AXIS
         faults.append(kind.found(f"There are no numbers under {names}."))
+    for index, unread in zip(indices, np.isnan(values).T, strict=True):
+        if unread.any() and len(rows := np.flatnonzero(unread & ~blank(cells[index]))):
+            shown = str(cells[index][int(rows[0])].as_py()).strip()[:40]
+            message = f"Sample {rows[0] + 1:,} has '{shown}' under '{triple.table.names[index]}'."
+            said.append(UNREADABLE_VALUES.found(message))
+            break
     return values
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from upandgo.readers.tables.names import SECONDS_PER_UNIT
-from upandgo.readers.tables.table import is_text, numbers
+from upandgo.readers.tables.table import is_text, numbers, ungrouped
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
@@ -86,7 +86,7 @@ def _parsed(cells: pa.Array, unit: str | None) -> tuple[Floats, str | None]:
         return numbers(whole) * SECONDS_PER_UNIT[cells.type.unit.replace("u", "µ")], "s"
     if is_text(cells) and 2 * (pc.sum(pc.match_substring(cells, ":")).as_py() or 0) > len(cells):
         return _clock_times(cells), "s"
-    return numbers(cells), unit
+    return numbers(ungrouped(cells)), unit
 
 
 def _clock_times(cells: pa.Array) -> Floats:

@@ -11,8 +11,11 @@ from upandgo.schemas.findings import Finding
 from upandgo.schemas.signals import Floats, Mask
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_GROUPED_BY_COMMAS = r"^[-+]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})$"
-_GROUPED_BY_POINTS = r"^[-+]?\d{1,3}(\.\d{3})+,\d*$"
+# For each mark, numbers in which it can only part the thousands.
+_GROUPED = {
+    ",": r"^[-+]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})$",
+    ".": r"^[-+]?\d{1,3}((\.\d{3})+,\d*|(\.\d{3}){2,})$",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,12 +54,32 @@ def numbers(cells: pa.Array) -> Floats:
     return np.asarray(floats.to_numpy(zero_copy_only=False), dtype=float)
 
 
+def ungrouped(cells: pa.Array) -> pa.Array:
+    """Without the marks between thousands, where a column as a whole shows them to be that."""
+    if not is_text(cells):
+        return cells
+    for mark, grouped in _GROUPED.items():
+        marked = _share(pc.match_substring(cells, mark))
+        if not marked:
+            continue
+        # 998 and 1,002 are whole numbers: with decimals, some would have one or two.
+        whole = rf"^\s*[-+]?(\d{{1,3}}|[1-9]\d{{0,2}}[{mark}]\d{{3}})\s*$"
+        if _share(pc.match_substring_regex(cells, grouped)) > marked / 2 or (
+            0.01 < marked < 0.99 and _share(pc.match_substring_regex(cells, whole)) == 1
+        ):
+            return pc.replace_substring(cells, mark, "")
+    return cells
+
+
+def _share(flags: pa.Array) -> float:
+    return float(pc.mean(flags).as_py() or 0)
+
+
 def _lenient(cells: pa.Array) -> pa.Array:
     text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
-    text = pc.replace_substring_regex(text, r"(\d)[ \x{a0}\x{202f}'’](\d{3})", r"\1\2")
-    for grouped, mark in ((_GROUPED_BY_COMMAS, ","), (_GROUPED_BY_POINTS, ".")):
-        if pc.any(pc.match_substring_regex(text, grouped)).as_py():
-            text = pc.replace_substring(text, mark, "")
+    text = ungrouped(pc.replace_substring_regex(text, r"[ \x{a0}\x{202f}'’](\d{3})", r"\1"))
+    if _share(pc.match_substring_regex(text, _GROUPED["."])):
+        text = pc.if_else(pc.match_substring(text, ","), pc.replace_substring(text, ".", ""), text)
     text = pc.replace_substring(text, ",", ".")
     return pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
 

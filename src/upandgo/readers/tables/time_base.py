@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from upandgo.harmonization.clock import rate_disagreement
 from upandgo.readers.tables.names import is_counter, is_time, time_unit_in
 from upandgo.readers.tables.stamps import stamps_in_seconds, unwrapped
-from upandgo.readers.tables.table import numbers
+from upandgo.readers.tables.table import numbers, ungrouped
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     NO_TIME_BASE,
-    RATE_OFF_NOMINAL,
     TIME_REBUILT,
     TIME_ROUNDED,
+    TIME_UNREADABLE,
 )
 from upandgo.schemas.signals import Floats
 
@@ -65,7 +67,10 @@ def row_times_s(
             refusals += refusal.findings
             counters += [index] if refusal.findings[0].code == NO_TIME_BASE.code else []
             continue
-        if time_s is None or (index in base.counters and not _runs_one_way(time_s)):
+        if index in base.counters and (time_s is None or not _runs_one_way(time_s)):
+            continue
+        if time_s is None:
+            refusals += _not_times(names[index], cells[index])
             continue
         if any(finding.code == TIME_REBUILT.code for finding in said):
             coarse = coarse or (time_s, said)
@@ -83,7 +88,7 @@ def row_times_s(
     findings += [
         TIME_REBUILT.found(f"{refusal.message} The samples were taken to be at {rate_hz:g} Hz.")
         for refusal in refusals
-        if refusal.code == TIME_ROUNDED.code
+        if refusal.code in (TIME_ROUNDED.code, TIME_UNREADABLE.code)
     ]
     for index in counters:
         if (counts := _counts(cells[index])) is not None:
@@ -92,9 +97,18 @@ def row_times_s(
     return np.arange(len(next(iter(cells.values())))) / rate_hz
 
 
+def _not_times(name: str, cells: pa.Array) -> list[Finding]:
+    """A column that is empty, or holds only the day, was never meant as the clock."""
+    different = pc.unique(cells.drop_null())
+    if len(different) < 4:
+        return []
+    shown = str(different[1].as_py())[:40]
+    return [TIME_UNREADABLE.found(f"The column '{name}' holds no times, but such as '{shown}'.")]
+
+
 def _counts(cells: pa.Array) -> Floats | None:
     """A column of whole numbers that mostly go one way."""
-    counts = numbers(cells)
+    counts = numbers(ungrouped(cells))
     known = counts[np.isfinite(counts)]
     steps = np.diff(known)
     if (
@@ -123,8 +137,8 @@ def off_nominal(time_s: Floats, nominal_hz: float | None) -> list[Finding]:
     steps_s = np.diff(time_s[np.isfinite(time_s)])
     if not nominal_hz or not len(steps_s) or not (usual_s := np.median(steps_s)) > 0:
         return []
-    rate_hz = 1 / steps_s[np.abs(steps_s / usual_s - 1) < 0.75].mean()
-    if not abs(rate_hz / nominal_hz - 1) > 0.005:
+    regular = np.abs(steps_s / usual_s - 1) < 0.75
+    # Stamps that come in bursts show no rate at a glance.
+    if regular.mean() < 0.8:
         return []
-    message = f"The file states {nominal_hz:g} Hz, and its clock gives {rate_hz:.4g} Hz."
-    return [RATE_OFF_NOMINAL.found(message)]
+    return rate_disagreement("The header says", nominal_hz, 1 / steps_s[regular].mean())

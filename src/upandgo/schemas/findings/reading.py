@@ -172,10 +172,16 @@ TIME_ROUNDED = FindingKind(
     "Send the device's own export: Excel rounds long numbers when it saves. If that is lost, give "
     "the rate with `sensor.rate_hz` or `--rate-hz`.",
 )
+TIME_UNREADABLE = FindingKind(
+    "time_unreadable",
+    "error",
+    "The time stamps cannot be read",
+    "Export times as numbers or ISO stamps, or give the rate with `sensor.rate_hz` or `--rate-hz`.",
+)
 TIME_REBUILT = FindingKind(
     "time_rebuilt",
     "warning",
-    "The time stamps are too coarse, so even sampling was assumed",
+    "The time stamps cannot be used, so even sampling was assumed",
     "Send the device's own export, in which lost samples can be seen.",
 )
 TIME_BACKWARDS = FindingKind(

@@ -119,9 +119,8 @@ class _Subtask:
         return np.sort(self.lot[eligible[self.lot]][: self.grid.most_frames])
 
     def table(self, forest: SubtaskForest, rows: NDArray[np.intp]) -> NDArray[np.float32]:
-        return self.inputs[forest.direction][
-            np.ix_(rows, [FEATURES.index(name) for name in forest.features])
-        ]
+        columns = [FEATURES.index(name) for name in forest.features]
+        return self.inputs[forest.direction][rows][:, columns]
 
     def fit(self, wanted: Mask, choice: _Choice, among: Sequence[str] = FEATURES) -> SubtaskForest:
         share = self._share(wanted)

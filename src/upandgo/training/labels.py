@@ -75,7 +75,7 @@ def label(example: Example, rule: Method | None) -> LabelledTrial | None:
 
 def step_times_s(trials: Sequence[LabelledTrial]) -> Floats:
     """For each trial, its person's mean step time over all their trials; NaN with no steps."""
-    intervals_s = defaultdict(list)
+    intervals_s: dict[tuple[str, str], list[float]] = defaultdict(list)
     for trial in trials:
         steps_s = detect_steps(trial.example.signal, trial.example.setup.placement)
         times_s = np.array(list(trial.labels.values()))

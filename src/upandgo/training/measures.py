@@ -95,7 +95,7 @@ def permutation_importance(
         copies = np.tile(inputs, (PERMUTATIONS, 1, 1))
         for copy in copies:
             copy[:, column] = inputs[np.lexsort((random.random(len(trial)), trial)), column]
-        predicted = classifier.predict(np.vstack(copies)).reshape(PERMUTATIONS, -1)
+        predicted = classifier.predict(copies.reshape(-1, len(names))).reshape(PERMUTATIONS, -1)
         drops[name] = whole - float(np.mean([macro_f1(truth, row) for row in predicted]))
     return dict(sorted(drops.items(), key=lambda item: -item[1]))
 

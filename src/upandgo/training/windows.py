@@ -104,7 +104,7 @@ def fit_windows(
     held_out: list[Segmentation | None] = [None] * len(trials)
 
     def segment_with(classifier: Any, wanted: NDArray[np.bool_]) -> None:
-        for number in wanted.nonzero()[0]:
+        for number in np.flatnonzero(wanted).tolist():
             example = trials[number].example
             held_out[number] = attempt(phases_by, classifier, method, example.signal, example.setup)
 

@@ -1,10 +1,11 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from tests.trained import errors_s, example, segment
-from upandgo.schemas.findings import status_of
+from upandgo.schemas.findings import Rejected, status_of
 from upandgo.segmentation.published.envelopes import threshold
 
 
@@ -27,6 +28,11 @@ def test_a_gradual_turn_is_found_whole():
 def test_a_soft_transfer_beyond_a_pause_belongs_to_the_test(phase):
     trial = example("tug", 2, cohort="TFA", hard_case="limp")
     assert np.abs(errors_s(segment("adaptive", trial), trial, phase)).max() < 0.5
+
+
+def test_an_l_test_is_not_taken_for_a_tug():
+    with pytest.raises(Rejected, match="None of the walks"):
+        segment("adaptive", replace(example("l-test"), setup=example("tug").setup))
 
 
 def test_half_of_an_interrupted_turn_is_not_passed_off_as_the_turn():

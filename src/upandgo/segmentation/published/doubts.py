@@ -13,7 +13,7 @@ from upandgo.schemas.findings import Finding, FindingKind
 from upandgo.schemas.findings.published import METHOD_PHASES_DOUBTFUL, METHOD_PHASES_IMPLAUSIBLE
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment
-from upandgo.schemas.signals import RATE_HZ, BodySignal, samples
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.segmentation.published.runs import sample
 
 # Shares of a turn's nominal angle: outside the first pair it is doubted, outside the other refused.
@@ -70,11 +70,16 @@ def doubts(
     """An error for what cannot be the test, and a warning for what may not be."""
     movement = _Movement(signal)
     for phase, segment in zip(protocol.phases, segments, strict=True):
-        for kind, what in movement.against(phase, segment):
-            yield kind.found(
+        for doubt, what in movement.against(phase, segment):
+            yield doubt.found(
                 f"The method {method} took {segment.start_s:.1f} s to {segment.end_s:.1f} s "
                 f"for {phase.name}, but {what}."
             )
+    walks = (s for p, s in zip(protocol.phases, segments, strict=True) if p.kind == "walk")
+    if all(_range_deg(movement.course_deg, walk) > VEER_DEG[0] for walk in walks):
+        yield METHOD_PHASES_IMPLAUSIBLE.found(
+            f"None of the walks that the method {method} found is straight."
+        )
     *_, turn, sit = segments
     ended = f"The method {method} ended {turn.phase} at {turn.end_s:.1f} s, but"
     veer_deg = np.ptp(movement.course_deg[samples(turn.end_s - EDGE_S, sit.end_s)])
@@ -118,15 +123,17 @@ class _Movement:
             yield kind, f"a transfer rarely lasts over {TRANSFER_S[0]:.0f} s"
 
     def _against_walk(self, walk: Segment) -> Iterator[_Doubt]:
-        # The means at a walk's ends reach into the turn or the transfer beside it.
-        inner = samples(walk.start_s + SWAY_S / 4, walk.end_s - SWAY_S / 4)
-        if inner.start >= inner.stop:
-            return
-        veer_deg, bend_deg = np.ptp(self.course_deg[inner]), np.ptp(self.posture_deg[inner])
+        veer_deg, bend_deg = _range_deg(self.course_deg, walk), _range_deg(self.posture_deg, walk)
         if kind := _beyond(veer_deg, VEER_DEG):
             yield kind, f"the person turns {veer_deg:.0f}° there"
         if bend_deg > DOUBTFUL_BEND_DEG:
             yield METHOD_PHASES_DOUBTFUL, f"the sensor's tilt changes by {bend_deg:.0f}° there"
+
+
+def _range_deg(mean_deg: Floats, walk: Segment) -> float:
+    """Without the walk's ends, where a running mean reaches into the phase beside it."""
+    inner_deg = mean_deg[samples(walk.start_s + SWAY_S / 4, walk.end_s - SWAY_S / 4)]
+    return float(np.ptp(inner_deg)) if inner_deg.size else 0.0
 
 
 def _beyond(value: float, limits: tuple[float, float]) -> FindingKind | None:

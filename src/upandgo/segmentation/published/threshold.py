@@ -100,7 +100,7 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
 
 def _lowered() -> Floats:
     """A threshold's share of its first value, at each search."""
-    return (1 - STEP) ** np.arange(MOST_STEPS + 1)
+    return (1 - STEP) ** np.arange(MOST_STEPS + 1, dtype=float)
 
 
 def _straight_walking(signal: BodySignal, setup: TrialSetup) -> slice:
@@ -191,14 +191,15 @@ def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> Samples
         return None
     crossed = int(changing(share).argmax())
     for lowered in share * _lowered():
-        begun = varying(lowered).all(axis=1).any(axis=0)[crossed : crossed + WINDOW]
+        begun = varying(lowered)[..., crossed : crossed + WINDOW].all(axis=1).any(axis=0)
         if begun.any():
             start = crossed + int(begun.argmax())
             break
     else:
         return None
     for raised in share * (1 + STEP) ** np.arange(MOST_STEPS + 1):
-        calm = runs(~varying(raised).any(axis=(0, 1))[start:], at_least_s=HESITATION_S)
+        moving = np.logical_or.reduce(varying(raised)[..., start:], axis=(0, 1))
+        calm = runs(~moving, at_least_s=HESITATION_S)
         if calm.size:
             return start, start + max(calm[0, 0], shortest)
     return None

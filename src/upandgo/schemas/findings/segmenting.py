@@ -95,7 +95,8 @@ OTHER_WALKING = FindingKind(
 )
 SEVERAL_ATTEMPTS = FindingKind(
     "several_attempts_to_rise",
-    "info",
+    "warning",
     "Rising took more than one attempt",
-    "To time only the last attempt, set the start of stand_up in the corrections table.",
+    "Look at the trial's plot. If the first was only a lean, or to time the last attempt alone, "
+    "set the start of stand_up in the corrections table.",
 )

@@ -16,7 +16,7 @@ from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s
 
 SHORTEST_PHASE_S = 0.1
 # A turn's fit reads this much of the walking on either side.
-STRAIGHT_STEPS = 6
+STRAIGHT_STEPS = 4
 CUT_OFF_STEPS = 1.2
 # About the scatter of a turn's fitted shape, which the swing of a thigh widens.
 TURN_LEEWAY_S: dict[Placement, float] = {"lower-back": 0.1, "pocket": 0.3}

@@ -23,14 +23,17 @@ FREE_ANGLE_SLACK_SHARE = 0.6
 # A path may bend by the first angle at no cost; leaving the second unexplained costs 1.
 STRAY_DEG = (20.0, 70.0)
 LONGEST_PAUSE_IN_TURN_S = 30.0
-# Costs. Steps inside the test earn a little, so that the fullest reading wins.
+# Costs: of each step where there should be none, of a clear transfer that is no phase, of time
+# without steps, of each stop in a walk, and of a turn that is as slow as a curve in the path.
 STEP_IN_PAUSE = 0.15
 SKIPPED_TRANSFER = 2.0
 STANDING_PER_S = 0.03
 WALK_WITHOUT_STEPS = 1.0
-ALL_STEPS = -1.0
 STOP = 0.25
 CURVE = 1.0
+# Steps inside the test earn their share of this, so that the fullest reading wins.
+ALL_STEPS = -1.0
+# Rotations are not joined beyond this cost.
 DEAREST_TURN = 2.0
 # A turn's first or last part costs this if it is very slow, and nothing from half the fastest's.
 SLOW_END = 0.8
@@ -52,7 +55,7 @@ class Candidate:
 
     @cached_property
     def core_s(self) -> tuple[float, float]:
-        """From the middle of its first move to that of its last. Cores never overlap."""
+        """From the middle of its first move to that of its last. Cores give the order of phases."""
         if self.transfer:
             return self.transfer.middle_s, self.transfer.middle_s
         if self.rotations:
@@ -199,19 +202,26 @@ def _link_costs(
         [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
         + [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers],
     )
-    steps = np.searchsorted(moves.steps_s, to_s) - np.searchsorted(moves.steps_s, from_s)[:, None]
-    steps = np.maximum(steps, 0)
+    steps = _count_between(moves.steps_s, moves.steps_s, from_s, to_s)
     standing_s = to_s - from_s[:, None] - (steps + LONGEST_STEP) * moves.step_time_s
     costs += STANDING_PER_S * np.maximum(standing_s, 0)
-    costs += WALK_WITHOUT_STEPS * (steps == 0) if is_walk else STEP_IN_PAUSE * steps
     if is_walk:
-        stops_s = np.array([bout[-1] for bout in bouts(moves.steps_s, moves.step_time_s)])
-        resumes_s = np.array([bout[0] for bout in bouts(moves.steps_s, moves.step_time_s)])
-        stops = np.searchsorted(resumes_s[1:], to_s, "right")
-        costs += STOP * np.maximum(stops - np.searchsorted(stops_s[:-1], from_s)[:, None], 0)
+        runs = bouts(moves.steps_s, moves.step_time_s)
+        stops_s, resumes_s = [run[-1] for run in runs[:-1]], [run[0] for run in runs[1:]]
+        costs += STOP * _count_between(np.array(stops_s), np.array(resumes_s), from_s, to_s)
+        costs += WALK_WITHOUT_STEPS * (steps == 0)
+    else:
+        costs += STEP_IN_PAUSE * steps
     in_order = core_from_s[:, None] < core_to_s
-    if not is_walk:
+    if not is_walk and before[0].rotations and after[0].transfer:
         # The descent may be half done before the turn is.
         in_order |= np.array([c.start_s for c in before])[:, None] < core_to_s
         in_order &= np.array([c.end_s for c in after]) > core_from_s[:, None]
     return np.where(in_order, costs, np.inf)
+
+
+def _count_between(starts_s: Floats, ends_s: Floats, from_s: Floats, to_s: Floats) -> Floats:
+    """How many of some stretches, in order, lie between each `from_s` and each `to_s`."""
+    before = np.asarray(np.searchsorted(starts_s, from_s))
+    counts: Floats = np.maximum(np.searchsorted(ends_s, to_s, "right") - before[:, None], 0.0)
+    return counts

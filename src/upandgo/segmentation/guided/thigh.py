@@ -4,7 +4,7 @@ The thigh misses what the trunk does first and last. Its cues come close to each
 calibration moves them to where a video shows it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import label
@@ -120,8 +120,10 @@ def _rest_before(activity: Floats, moving: int, reach: int) -> float:
 def _swings(raised_deg: Floats, lift_mps: Floats, step_time_s: float) -> list[_Swing]:
     posture_deg = running_mean(raised_deg, 2 * step_time_s)
     # The mean over a stride hides a seat that the recording barely includes.
-    posture_deg[0] = max(posture_deg[0], raised_deg[0])
     seated = posture_deg > SEATED_DEG[0]
+    is_glimpsed = not seated[0] and raised_deg[0] > SEATED_DEG[0]
+    seated[0] |= is_glimpsed
+    posture_deg[0] = max(posture_deg[0], raised_deg[0])
     stays = label(seated)[0]
     swings = []
     for last in np.flatnonzero(seated[:-1] & ~seated[1:]).tolist():
@@ -130,7 +132,8 @@ def _swings(raised_deg: Floats, lift_mps: Floats, step_time_s: float) -> list[_S
         share = raised_deg / seat_deg
         on_seat = first + np.flatnonzero(share[first : last + 1] > 0.75)
         if len(on_seat):
-            swings.append(_swing(share, lift_mps, int(on_seat[-1]), seat_deg))
+            swing = _swing(share, lift_mps, int(on_seat[-1]), seat_deg)
+            swings.append(replace(swing, moves=0) if is_glimpsed and first == 0 else swing)
     return swings
 
 

@@ -171,6 +171,8 @@ def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:
     low = max(start - round(RETRY_WITHIN_S * RATE_HZ), 0)
     back = low + int(np.argmin(rate_dps[low : start + 1]))
     top, bottom = extent(-rate_dps, back, 0)
+    if _edge(-rate_dps, top, back)[1] < low:
+        return None
     needed_deg = max(RETRY_SHARE * (pitch_deg[deepest] - pitch_deg[start]), LONE_BOW_DEG)
     if pitch_deg[top] - pitch_deg[bottom] < needed_deg:
         return None

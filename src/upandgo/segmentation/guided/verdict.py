@@ -138,7 +138,7 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
         story += f" Gaps in the recording hide {lost_s:.1f} s."
     readings = [(other, None) for other in PROTOCOLS.values() if other != protocol]
     has_risen = any(move.rising and move.clarity >= CLEAR for move in moves.transfers)
-    fits = []
+    fits: list[tuple[float, int, Protocol, str | None]] = []
     for reading, missing in [*readings, *_parts(protocol, has_risen)]:
         chains = _credible_chains(moves, reading)[: 1 if missing else None]
         if chains and _share_of_steps(moves, chains) >= MOST_STEPS:

@@ -38,6 +38,7 @@ DOUBTFUL_BEND_DEG = 35.0
 EDGE_S = 0.05
 NEAR_EDGE_S = 1.5
 UNDER_WAY_DPS = 15.0
+LULL_S = 0.3
 # The trunk stops rotating at a transfer's deepest lean. A seated thigh tilts by more than this.
 DEEP_LEAN_DEG = (10.0, 50.0)
 
@@ -55,7 +56,8 @@ def cut_off_phases(signal: BodySignal, segments: Sequence[Segment]) -> frozenset
 
     def is_under_way(beyond: slice, edge: int) -> bool:
         is_leaning = DEEP_LEAN_DEG[0] < signal.pitch_deg[edge] < DEEP_LEAN_DEG[1]
-        return bool(is_leaning or rotation_dps[beyond].min() > UNDER_WAY_DPS)
+        has_rested = (rotation_dps[beyond] < UNDER_WAY_DPS).sum() > sample(LULL_S)
+        return bool(is_leaning or (rotation_dps[edge] > UNDER_WAY_DPS and not has_rested))
 
     return frozenset(
         segment.phase

@@ -1,6 +1,7 @@
 """The published methods still meet their targets and their recorded figures.
 
-Training on the two simulated sets takes minutes, so only `make validate` measures those rows.
+Training on the two simulated sets, and `window-rf`'s 500 trees, take minutes. Only `make validate`
+measures those rows.
 """
 
 from dataclasses import replace
@@ -22,6 +23,7 @@ GUARDED = [
     for data_set in published.DATA_SETS
     for method in data_set.methods
     if method.citation and (not method.trained or data_set.placement == "pocket")
+    if method.name != "window-rf"
 ]
 examples_of = cache(published.DataSet.examples)
 

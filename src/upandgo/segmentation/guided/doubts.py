@@ -62,7 +62,7 @@ def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
 
 
 def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
-    """The moves between the chain's phases that belong to none of them."""
+    """The moves between the chain's phases that belong to none of them. A transfer may twist."""
     low_s, high_s = chain.chosen[0].core_s[0], chain.chosen[-1].core_s[1]
     turned = {rotation for found in chain.chosen for rotation in found.rotations}
     seats = [found for found in chain.chosen if found.transfer]
@@ -71,7 +71,7 @@ def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
         return low_s < time_s < high_s and not any(s.start_s <= time_s <= s.end_s for s in seats)
 
     return (
-        [r for r in moves.rotations if low_s < r.middle_s < high_s and r not in turned],
+        [r for r in moves.rotations if is_free(r.middle_s) and r not in turned],
         # A bow that may be either transfer is one move.
         list({t.middle_s: t for t in moves.transfers if is_free(t.middle_s)}.values()),
     )

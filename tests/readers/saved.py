@@ -302,6 +302,10 @@ REFUSED = {
     ),
     "the newest row first": (lambda m: lines(plain(m), reversed), "time_backwards"),
     "decimal commas among commas": (lambda m: plain(m).replace(".", ","), "misaligned_columns"),
+    "a name lost from the header": (
+        lambda m: HEADER[:-1] + ",\n" + rows(m.time_s, m.acc, m.time_s**2, m.gyro, end=","),
+        "misaligned_columns",
+    ),
     "a header with no rows": (lambda m: HEADER, "no_samples"),
     "no header": (lambda m: rows(m.time_s, m.acc, m.gyro), "unknown_format"),
     "nothing": (lambda m: "", "empty_file"),

@@ -61,7 +61,7 @@ def test_a_zip_of_too_many_files_is_refused(tmp_path):
 
 
 def test_a_zips_member_names_write_nothing(tmp_path):
-    outside = tmp_path / "outside.csv"
+    outside = tmp_path / "outside.txt"
     data = zipped({"../../outside.csv": plain(simulated_tug()), str(outside): ""})
     assert inspected(put(tmp_path, {"trial.zip": data})).status == "accepted"
     assert [path.name for path in tmp_path.rglob("*.*")] == ["trial.zip"]

@@ -92,7 +92,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         findings += _limits(acc, gyro, duration_s)
 
     # Devices write zeros for the samples that they do not have yet, or have lost.
-    if 0.5 < (reported := acc.values.any(axis=1)).mean() < 1:
+    if 0.5 < (reported := np.asarray(acc.values.any(axis=1))).mean() < 1:
         if len(gyro.time_s) == len(reported):
             gyro = gyro.only(reported | gyro.values.any(axis=1))
         acc = acc.only(reported)
@@ -162,7 +162,7 @@ def _scaled(
     sensor: Sampled, scale: float, wildest: float, name: str, findings: list[Finding]
 ) -> Sampled:
     sensor = replace(sensor, values=sensor.values * scale)
-    possible = (np.abs(sensor.values) < wildest).all(axis=1)
+    possible = np.abs(sensor.values).max(axis=1) < wildest
     if possible.all():
         return sensor
     message = f"Samples beyond the range of any {SENSOR_NAMES[name]}: {(~possible).sum():,}."

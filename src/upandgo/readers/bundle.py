@@ -1,19 +1,19 @@
 """The files of one recording in memory, with zips and workbooks opened."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 
 from upandgo.readers.archive import gunzip, is_gzip, is_zip, open_zip, unpack
-from upandgo.readers.choosing import choose
+from upandgo.readers.choosing import choose, on_lower_back
 from upandgo.readers.files import is_wanted_member
 from upandgo.readers.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 from upandgo.readers.text import decode_text
 from upandgo.readers.workbook import is_workbook, workbook_sheets
 from upandgo.schemas.findings import Finding, Rejected
-from upandgo.schemas.findings.reading import DAMAGED_FILE
+from upandgo.schemas.findings.reading import DAMAGED_FILE, FILE_LEFT_OUT
 from upandgo.schemas.signals import RecordingFiles
 
 _HEAD_BYTES = 32_768
@@ -58,11 +58,23 @@ class Bundle:
         """A format's own files; all of them where only the settings say that it is this format."""
         return self.where(recognises) or list(self.files)
 
+    def left_out(self, read: Collection[str]) -> list[Finding]:
+        """Warns of a file that cannot be read, but may be the sensor that should have been."""
+        sizes = {PurePosixPath(f.name).suffix: len(f.data) for f in self.files if f.name in read}
+        return [
+            FILE_LEFT_OUT.found(f"{file.name} holds no sensor that can be read.")
+            for file in self.files
+            if file.name not in read
+            and (size := sizes.get(PurePosixPath(file.name).suffix))
+            and (not file.data or len(file.data) > size / 4 or on_lower_back([file.stem]))
+        ]
+
     def one(
         self, wanted: Callable[[File], object], select: str | None, findings: list[Finding]
     ) -> File:
         """The file to read, for a format that keeps a whole recording in one."""
         files = self.claimed_by(wanted)
+        findings += self.left_out([file.name for file in files])
         if len(files) == 1:
             return files[0]
         return choose({file.name: file for file in files}, select, findings, what="files")

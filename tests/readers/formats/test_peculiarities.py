@@ -108,6 +108,18 @@ def test_xsens_with_no_rate_line_needs_the_rate(tmp_path):
     assert_holds(standardized(path, rate_hz=100), TUG)
 
 
+@pytest.mark.parametrize("lumbar", ["", "?" * 50_000], ids=["empty", "garbled"])
+def test_another_sensor_does_not_silently_stand_in_for_a_damaged_one(tmp_path, lumbar):
+    files = exports.xsens_dot(TUG, "Thigh") | {"L_D422CD00.csv": lumbar}
+    assert codes(inspected(put(tmp_path, files))) == {"file_left_out"}
+
+
+def test_sensor_loggers_metadata_cut_short_leaves_the_sign_in_doubt(tmp_path):
+    files = exports.sensor_logger(TUG, standardised=True)
+    files["Metadata.csv"] = files["Metadata.csv"][:-5]
+    assert codes(inspected(put(tmp_path, files))) == {"sign_assumed"}
+
+
 def test_a_wrong_rate_setting_does_not_override_the_file(tmp_path):
     signal = standardized(put(tmp_path, exports.xsens_mt(TUG)), rate_hz=200)
     assert codes(signal) == {"rate_conflict"}

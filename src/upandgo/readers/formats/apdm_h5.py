@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from upandgo.readers.arrays import channel_of
@@ -42,8 +42,8 @@ def recognises(file: File) -> bool:
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     findings: list[Finding] = []
     # Mobility Lab saves its analysis beside the samples.
-    raw_files = bundle.where(lambda file: recognises(file) and "analysis" not in file.stem.lower())
-    file = bundle.one(raw_files.__contains__ if raw_files else recognises, None, findings)
+    raw_files = bundle.where(lambda file: "analysis" not in file.stem.lower())
+    file = replace(bundle, files=tuple(raw_files) or bundle.files).one(recognises, None, findings)
     tree = hdf5_tree(file.data, _WANTED)
     opals = {opal.label: opal for opal in _opals(tree)}
     if not opals and tree.keys() & {"Measures", "Events"}:

@@ -115,7 +115,7 @@ def _triples(table: Table, channels: list[Row]) -> list[Triple]:
 
 
 def _rate_hz(bundle: Bundle, file: File, channel: Row) -> float | None:
-    settings = {}
+    settings: dict[str, object] = {}
     for sidecar in _sidecars(bundle, file, _SETTINGS):
         settings |= value if isinstance(value := json_value(sidecar), dict) else {}
     for rate in (

@@ -1,6 +1,7 @@
 """BTS G-Walk, as G-Studio writes its samples. Its report of a test may have the same name."""
 
 import re
+from dataclasses import replace
 
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.recording import recording_from
@@ -24,9 +25,12 @@ def _has_samples(file: File) -> bool:
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     findings: list[Finding] = []
-    file = bundle.one(
-        _has_samples if bundle.where(_has_samples) else recognises, sensor.select, findings
-    )
+    if bundle.where(_has_samples):
+        bundle = replace(
+            bundle,
+            files=tuple(bundle.where(lambda file: _has_samples(file) or not recognises(file))),
+        )
+    file = bundle.one(recognises, sensor.select, findings)
     # The row of titles above the units does not line up with the columns.
     layout = find_layout(
         file, lambda cells: len(cells) * (cells[0].lower().replace(" ", "") == "t(s)")

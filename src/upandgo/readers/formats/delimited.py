@@ -1,9 +1,8 @@
 """Any delimited text or workbook whose columns are known by name, or named in the settings."""
 
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import not_samples, text_tables
+from upandgo.readers.tables.headers import not_samples, text_tables, with_sensors
 from upandgo.readers.tables.json_tables import is_json
-from upandgo.readers.tables.names import axis_name
 from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.study import Sensor
@@ -16,6 +15,8 @@ def recognises(file: File) -> bool:
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     files = bundle.claimed_by(recognises)
     tables = text_tables(files, sensor)
-    if not sensor.columns and not any(axis_name(name) for t in tables for name in t.names):
+    if not sensor.columns and not with_sensors(tables):
         raise not_samples(files[0])
-    return [recording_from("delimited", tables, sensor)]
+    # Other tables with a clock, such as a magnetometer's, are no cause for a warning.
+    left_out = bundle.left_out([table.source for table in tables])
+    return [recording_from("delimited", tables, sensor, findings=left_out)]

@@ -11,7 +11,7 @@ from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.sensors import Triple, chosen_pair
 from upandgo.readers.tables.table import Table, blank, numbers, table_of
-from upandgo.readers.tables.text_table import TextLayout, cells_of, find_layout
+from upandgo.readers.tables.text_table import LONGEST_NAME, TextLayout, cells_of, find_layout
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_ACCELEROMETER, NO_GYROSCOPE
 from upandgo.schemas.recording import AXES
@@ -35,7 +35,9 @@ def recognises(file: File) -> bool:
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     findings: list[Finding] = []
     file = bundle.one(recognises, sensor.select, findings)
-    layout = find_layout(file, lambda cells: sum(bool(_CHANNEL.match(c[:200])) for c in cells))
+    layout = find_layout(
+        file, lambda cells: sum(bool(_CHANNEL.match(c[:LONGEST_NAME])) for c in cells)
+    )
     if layout is None:
         message = f"{file.name} has no ACC or GYRO channels."
         raise Rejected(NO_ACCELEROMETER.found(message), NO_GYROSCOPE.found(message))

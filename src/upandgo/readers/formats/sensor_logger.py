@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -33,6 +34,7 @@ from upandgo.schemas.units import AccUnit
 _TOTALS = (("totalacceleration",), ("accelerometer", "gravity"), ("accelerometeruncalibrated",))
 _GYROSCOPES = ("gyroscope", "gyroscopeuncalibrated")
 _SENSORS = sorted({*_GYROSCOPES, *(name for total in _TOTALS for name in total)}, key=len)
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _FACTS = ("platform", "standardisation")
 
 
@@ -69,11 +71,13 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     if faults := _missing(tables, bool(total), bool(gyroscope)):
         raise Rejected(*faults)
 
-    apple = facts.get("platform") == "ios" and facts.get("standardisation") not in ("true", "1")
-    if "platform" not in facts and total != _TOTALS[0]:
-        message = (
-            "With no Metadata.csv to name the platform, the acceleration was read as Android's."
-        )
+    apple = facts.get("platform") == "ios" and not _TRUTHS.get(facts.get("standardisation", ""))
+    known = facts.get("platform") == "android" or (
+        facts.get("platform") == "ios" and facts.get("standardisation", "false") in _TRUTHS
+    )
+    if not known and total != _TOTALS[0]:
+        taken = "reversed, as Apple's" if apple else "kept, as Android's"
+        message = f"Metadata.csv is missing or unclear. The acceleration's sign was {taken}."
         findings.append(SIGN_ASSUMED.found(message))
     unit: AccUnit = "g" if apple and total == _TOTALS[2] else "m/s^2"
     raw, *others = (
@@ -103,8 +107,11 @@ def _tables_and_facts(files: list[File], sensor: Sensor) -> tuple[dict[str, Tabl
             for index, cells in whole.load(indices, []).items():
                 facts[whole.names[index]] = str(next(iter(cells.drop_null()), ""))
         elif "platform" in file.top and not _sensor_of(file.name):
-            rows = [row for row in read_rows(file.data[:100_000]) if any(row)]
-            facts |= dict(zip(map(str.lower, rows[0]), rows[-1], strict=False))
+            rows = [row for row in read_rows(file.data[:100_000]) if any(row)] or [[]]
+            facts |= {
+                key.lower(): value or "?"
+                for key, value in zip_longest(rows[0], rows[-1], fillvalue="")
+            }
         # The app leaves a file empty, or with a header alone, for a sensor that the phone lacks.
         elif file.top.strip().count("\n") > 1 and (table := text_table(file, sensor)):
             tables.append(table)

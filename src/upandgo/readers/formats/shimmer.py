@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
@@ -20,7 +20,15 @@ def recognises(file: File) -> bool:
 
 def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
-    return [recording_from("shimmer", tables, sensor, time_base=_time_base)]
+    return [
+        recording_from(
+            "shimmer",
+            tables,
+            sensor,
+            time_base=_time_base,
+            findings=bundle.left_out(with_sensors(tables)),
+        )
+    ]
 
 
 def _time_base(triple: Triple) -> TimeBase:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.formats.xsens_mt import MOST_TICKS_A_PACKET
-from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple, triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
@@ -41,6 +41,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
             acc_unit="m/s^2",
             gyro_unit="deg/s",
             time_base=_time_base,
+            findings=bundle.left_out(with_sensors(tables)),
             triples=triples,
         )
     ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import text_tables
+from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table, numbers
@@ -35,7 +35,13 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
     return [
         recording_from(
-            "xsens_mt", tables, sensor, acc_unit="m/s^2", gyro_unit="rad/s", time_base=_time_base
+            "xsens_mt",
+            tables,
+            sensor,
+            acc_unit="m/s^2",
+            gyro_unit="rad/s",
+            time_base=_time_base,
+            findings=bundle.left_out(with_sensors(tables)),
         )
     ]
 

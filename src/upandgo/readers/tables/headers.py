@@ -8,14 +8,13 @@ from upandgo.readers.bundle import File
 from upandgo.readers.choosing import words
 from upandgo.readers.tables.names import axis_name, is_time, quantity_named, time_unit_in
 from upandgo.readers.tables.table import Table
-from upandgo.readers.tables.text_table import cells_of, find_layout, headless_layout
+from upandgo.readers.tables.text_table import LONGEST_NAME, cells_of, find_layout, headless_layout
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import SUMMARY_REPORT, UNKNOWN_FORMAT
 from upandgo.schemas.spelling import name_key
 from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
-_LONGEST_NAME = 200
 _RESULTS = re.compile(
     r"cadence|(stride|step) (length|time|duration)|(gait|walking) speed|sit to stand|stand to sit"
     r"|turns? (duration|angle|velocity)|normative|double support|vector magnitude|axis 1"
@@ -30,6 +29,10 @@ def text_tables(files: Sequence[File], sensor: Sensor) -> list[Table]:
     return tables
 
 
+def with_sensors(tables: Sequence[Table]) -> list[str]:
+    return [table.source for table in tables if any(map(axis_name, table.names))]
+
+
 def text_table(file: File, sensor: Sensor) -> Table | None:
     wanted = {name_key(name) for name in (sensor.columns or {}).values()}
 
@@ -38,7 +41,7 @@ def text_table(file: File, sensor: Sensor) -> Table | None:
             bool(axis_name(cell) or is_time(cell))
             + 2 * (name_key(cell.split("(")[0]) in wanted or name_key(cell) in wanted)
             for cell in cells
-            if 0 < len(cell) < _LONGEST_NAME
+            if 0 < len(cell) < LONGEST_NAME
         )
 
     if layout := find_layout(file, known_names):
@@ -74,7 +77,7 @@ def _with_titles(names: list[str], above: list[str]) -> list[str]:
         return names
     titled, title = [], ""
     for name, axis, cell in zip(names, axes, above + [""] * len(names), strict=False):
-        title = cell or title
+        title = cell[:LONGEST_NAME] or title
         titled.append(f"{title} {name}" if axis else name)
     return titled
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 from upandgo.readers.bundle import File
 from upandgo.readers.limits import MAX_COLUMNS, MAX_JSON_BYTES, check_limit, check_table_size
 from upandgo.readers.tables.table import Table, table_of
+from upandgo.readers.tables.text_table import LONGEST_NAME
 from upandgo.readers.text import decode_text
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE, NO_SAMPLES
@@ -123,4 +124,4 @@ def _array(cells: list[Any]) -> pa.Array:
 
 
 def _printable(text: str) -> str:
-    return text[:200].encode(errors="replace").decode()
+    return text[:LONGEST_NAME].encode(errors="replace").decode()

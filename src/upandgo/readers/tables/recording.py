@@ -46,7 +46,7 @@ def usual_time_base(triple: Triple) -> TimeBase:
     """Of several time columns, a sensor's own is named after it, or stands just before it."""
     names = triple.table.names
     base = time_base_by_names(names, rate_stated_in(triple.table.preamble))
-    first = min(triple.columns.values())
+    first = min(triple.columns.values(), default=0)
 
     def strangeness(index: int) -> tuple[bool, bool, bool]:
         quantity, rest = quantity_named(" ".join(words(names[index])))
@@ -84,7 +84,9 @@ def recording_from(
         acc, gyro = chosen_pair(triples, sensor.select, said)
     except Rejected as refusal:
         # The clock is still looked at, so that all of the file's faults are told at once.
-        _channels(triples[:1], sensor, time_base, said, faults)
+        _channels(
+            [triple for triple in triples if triple.columns][:1], sensor, time_base, said, faults
+        )
         raise Rejected(*dict.fromkeys([*refusal.findings, *faults])) from None
     channels = _channels([acc, gyro], sensor, time_base, said, faults)
     acc_unit = _unit(acc, acc_unit_spelled, faults) or acc_unit

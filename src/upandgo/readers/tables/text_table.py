@@ -19,6 +19,7 @@ from upandgo.schemas.findings.reading import LAST_LINE_CUT, MISALIGNED_COLUMNS, 
 # How many of a row's cells are names that the reader knows.
 HeaderScore = Callable[[list[str]], int]
 
+LONGEST_NAME = 200
 _HEADER_WITHIN_LINES = 400
 _CHUNK_CHARACTERS = 4_000_000
 _QUOTED = re.compile(r'"([^"\n]*)"')
@@ -92,8 +93,8 @@ def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
         cells = cells_of(line, separator)
         if any(_NUMERIC_CELL.fullmatch(cell) for cell in cells):
             break
-        below.append(cells)
-    header = cells_of(lines[at], separator)
+        below.append([cell[:LONGEST_NAME] for cell in cells])
+    header = [cell[:LONGEST_NAME] for cell in cells_of(lines[at], separator)]
     # A last column with no name may be a data frame's index.
     while not any(header[-3:]):
         header.pop()
@@ -124,7 +125,7 @@ def _first_lines(text: str) -> Iterator[str]:
         end = len(text) if end < 0 else end
         check_limit(end - start, MAX_LINE_CHARACTERS, "characters in one line")
         yield text[start:end]
-        if (start := end + 1) >= len(text):
+        if (start := end + 1) >= min(len(text), 2 * MAX_LINE_CHARACTERS):
             return
 
 
@@ -154,10 +155,17 @@ class _Rows:
             start = stop
         if not rows:
             raise Rejected(NO_SAMPLES.found(f"{self.layout.source} has a header and no rows."))
-        if too_wide > rows / 2:
-            message = f"The header names {self.width} columns, but most rows have more cells."
+        if too_wide > rows / 2 or self._spills_under_no_name():
+            message = "Most rows have more cells than the header has names."
             raise Rejected(MISALIGNED_COLUMNS.found(message))
-        return {index: pa.concat_arrays(columns) for index, columns in parts.items()}
+        return {index: pa.concat_arrays(parts.pop(index)) for index in indices}
+
+    def _spills_under_no_name(self) -> bool:
+        """Whether a name is lost from a header that, like its rows, ends in a separator."""
+        layout = self.layout
+        line = layout.text[layout.body_at : layout.body_at + MAX_LINE_CHARACTERS].partition("\n")[0]
+        cells = cells_of(line, layout.separator)
+        return not layout.header[-1] and len(cells) > self.width and bool(cells[self.width - 1])
 
     def _end_of_whole_lines(self, findings: list[Finding]) -> int:
         """A last line with no line end is kept only if it looks like the lines before it."""

@@ -9,6 +9,12 @@ DAMAGED_FILE = FindingKind("damaged_file", "error", "The file is damaged", _EXPO
 DAMAGED_PART = FindingKind(
     "damaged_part", "warning", "A part of the file is damaged and was left out", _EXPORT_AGAIN
 )
+FILE_LEFT_OUT = FindingKind(
+    "file_left_out",
+    "warning",
+    "One of the recording's files cannot be read",
+    "If it is of the sensor to be measured, export it again. Otherwise take it out.",
+)
 FILE_TOO_LARGE = FindingKind(
     "file_too_large",
     "error",

@@ -121,6 +121,15 @@ def test_each_turn_is_mirrored_by_its_own_side(values):
     assert [found[name] for name in of_turns] == approx([values[n] for n in of_turns], abs=1e-3)
 
 
+def test_a_turns_angle_is_that_of_its_segment():
+    segments = tuple(
+        replace(segment, angle_deg=193.0) if segment.phase == "turn_around" else segment
+        for segment in made.SEGMENTATION.segments
+    )
+    values = made.measured(segmentation=replace(made.SEGMENTATION, segments=segments))[0]
+    assert values["t2_angle"] == 193
+
+
 def test_a_first_step_during_rising_gives_a_negative_initiation():
     values = made.measured(segmentation=replace(made.SEGMENTATION, first_step_s=3.7))[0]
     assert (values["w_gait_initiation"], values["stw_duration"]) == approx((-0.3, 2))

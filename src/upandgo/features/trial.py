@@ -206,8 +206,10 @@ class PhaseSignal:
 
     @cached_property
     def turn_deg(self) -> float:
-        """Positive to the left."""
-        return self.trial.signal.angle_deg(*self.turn)
+        """Positive to the left. The segment's own angle, so that a turn has only one."""
+        between_bounds_deg = self.trial.signal.angle_deg(*self.turn)
+        own_deg = self.trial.segmentation[SIGNAL_PHASES[self.name]].angle_deg
+        return between_bounds_deg if own_deg is None else own_deg
 
     @cached_property
     def flexion_deg(self) -> float:

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tests.readers.exports import NAMES, moments, plain, stamps, unix, workbook, xlsx
 from tests.readers.motions import G, rows, zipped
+from tests.readers.writing import NAMES, moments, plain, stamps, unix, workbook, xlsx
 
 HEADER = ",".join(NAMES) + "\n"
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import upandgo
-from tests.readers.exports import EXPORTS, plain
+from tests.readers.exports import EXPORTS
 from tests.readers.motions import G, Motion, assert_holds, codes, put, simulated_tug, standardized
 from tests.readers.saved import RECOVERED, REFUSED, SAME, WITH_A_RATE, excel_rounded
+from tests.readers.writing import plain
 from upandgo.schemas.findings import Rejected
 
 WAYS = {name: (save, False, set()) for name, save in SAME.items()}

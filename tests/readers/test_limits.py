@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from tests.readers.exports import NAMES, plain
 from tests.readers.motions import codes, inspected, put, said, simulated_tug, standardized, zipped
 from tests.readers.saved import HEADER, table
+from tests.readers.writing import NAMES, plain
 from upandgo.readers import limits
 from upandgo.schemas.findings import Rejected
 

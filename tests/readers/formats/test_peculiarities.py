@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from tests.readers import exports
+from tests.readers import exports, phone_exports
 from tests.readers.motions import (
     assert_holds,
     codes,
@@ -18,6 +18,7 @@ from tests.readers.motions import (
     simulated_tug,
     standardized,
 )
+from tests.readers.writing import other
 from upandgo.measure import inspect_recording
 from upandgo.readers.files import local_recording
 from upandgo.readers.matlab import mat_variables
@@ -115,7 +116,7 @@ def test_another_sensor_does_not_silently_stand_in_for_a_damaged_one(tmp_path, l
 
 
 def test_sensor_loggers_metadata_cut_short_leaves_the_sign_in_doubt(tmp_path):
-    files = exports.sensor_logger(TUG, standardised=True)
+    files = phone_exports.sensor_logger(TUG, standardised=True)
     files["Metadata.csv"] = files["Metadata.csv"][:-5]
     assert codes(inspected(put(tmp_path, files))) == {"sign_assumed"}
 
@@ -140,18 +141,18 @@ def test_actigraph_counts_by_epoch_are_a_report(tmp_path):
 
 
 def test_phyphox_with_only_linear_acceleration_has_no_gravity(tmp_path):
-    files = without(exports.phyphox(TUG), "Accelerometer.csv")
+    files = without(phone_exports.phyphox(TUG), "Accelerometer.csv")
     assert codes(inspected(put(tmp_path, files))) == {"no_gravity"}
 
 
 def test_phyphox_raw_data_holds_one_sensor(tmp_path):
-    files = {"Raw Data.csv": exports.phyphox(TUG)["Accelerometer.csv"]}
+    files = {"Raw Data.csv": phone_exports.phyphox(TUG)["Accelerometer.csv"]}
     assert codes(inspected(put(tmp_path, files))) == {"no_gyroscope"}
 
 
 def test_a_pause_in_phyphox_is_flagged(tmp_path):
     events = '"event","experiment time"\n"START",0\n"PAUSE",3\n"START",3\n"PAUSE",6\n'
-    files = exports.phyphox(TUG) | {"meta/time.csv": events}
+    files = phone_exports.phyphox(TUG) | {"meta/time.csv": events}
     assert codes(inspected(put(tmp_path, files))) == {"recording_paused"}
 
 
@@ -165,12 +166,13 @@ def test_a_pause_in_phyphox_is_flagged(tmp_path):
 )
 def test_sensor_logger_says_what_its_export_lacks(tmp_path, missing, expected):
     assert (
-        codes(inspected(put(tmp_path, without(exports.sensor_logger(TUG), *missing)))) == expected
+        codes(inspected(put(tmp_path, without(phone_exports.sensor_logger(TUG), *missing))))
+        == expected
     )
 
 
 def test_physics_toolbox_is_judged_by_its_slowest_sensor_and_not_by_its_rows(tmp_path):
-    path = put(tmp_path, exports.physics_toolbox(TUG, gyro_every=7))
+    path = put(tmp_path, phone_exports.physics_toolbox(TUG, gyro_every=7))
     assert inspected(path).device.rate_hz == pytest.approx(100)
     with pytest.raises(Rejected, match=r"gyroscope is sampled at 14\.3 Hz.*20 Hz"):
         standardized(path)
@@ -179,7 +181,9 @@ def test_physics_toolbox_is_judged_by_its_slowest_sensor_and_not_by_its_rows(tmp
 def test_physics_toolbox_at_rest_has_no_gaps(tmp_path):
     acc = TUG.acc.copy()
     acc[:80] = acc[80]
-    signal = standardized(put(tmp_path, exports.physics_toolbox(type(TUG)(100, acc, TUG.gyro))))
+    signal = standardized(
+        put(tmp_path, phone_exports.physics_toolbox(type(TUG)(100, acc, TUG.gyro)))
+    )
     assert not signal.in_gap.any()
 
 
@@ -204,7 +208,7 @@ class TestBids:
         assert_holds(standardized(put(tmp_path, files)), TUG)
 
     def test_of_several_runs_one_must_be_selected(self, tmp_path):
-        files = exports.bids(exports.other(TUG), f"{self.STEM}_run-1") | exports.bids(
+        files = exports.bids(other(TUG), f"{self.STEM}_run-1") | exports.bids(
             TUG, f"{self.STEM}_run-2"
         )
         assert codes(inspected(put(tmp_path, files))) == {"choice_needed"}

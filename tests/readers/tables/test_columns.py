@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from tests.readers.exports import NAMES, other, plain
 from tests.readers.motions import (
     assert_holds,
     codes,
@@ -14,6 +13,7 @@ from tests.readers.motions import (
     simulated_tug,
     standardized,
 )
+from tests.readers.writing import NAMES, other, plain
 from upandgo.readers.tables.names import axis_name
 from upandgo.readers.tables.stamps import rate_stated_in
 

@@ -105,6 +105,13 @@ class TestGaps:
         raw.acc.values[:5] = raw.gyro.values[:5] = np.nan
         assert error_dps(signal_of(raw)) < 0.01
 
+    def test_a_sample_that_is_repeated_in_mid_turn_counts_as_a_gap(self):
+        raw = recording(TEN_S)
+        raw.gyro.values[320:360] = raw.gyro.values[320]
+        signal = signal_of(raw)
+        assert signal.in_gap[323:360].all()
+        assert codes(signal) == {"long_gap"}
+
     def test_a_sensor_that_starts_late_is_masked_until_it_does(self):
         raw = replace(recording(TEN_S), gyro=recording(TEN_S[150:]).gyro)
         signal = signal_of(raw)

@@ -255,6 +255,10 @@ REFUSED = {
     "the first posture taken out": (lambda m: table(m, acc=m.acc - m.acc[0]), "no_gravity"),
     "multiplied by g twice": (lambda m: table(m, acc=m.acc * G), "acc_scaled_twice"),
     "divided by g twice": (lambda m: table(m, acc=m.acc_g / G), "acc_scaled_twice"),
+    "centimetres": (
+        lambda m: table(m, acc=100 * m.acc, units=(" (cm/s²)", "")),
+        "acc_scale_unknown",
+    ),
     "feet": (lambda m: table(m, acc=m.acc / 0.3048), "acc_scale_unknown"),
     "counts": (
         lambda m: table(m, acc=np.round(4096 * m.acc_g), gyro=np.round(16.4 * m.gyro)),

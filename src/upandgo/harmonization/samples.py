@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from upandgo.harmonization.clock import in_order
+from upandgo.harmonization.clock import Sampled, in_order
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     DEAD_AXIS,
@@ -26,6 +26,7 @@ SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 # An axis is dead if it holds one value for this long while the others take this many.
 _DEAD_S = 2.0
 _LIVELY_VALUES = 25
+_TURNING_DPS = 10.0
 
 
 def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
@@ -105,6 +106,17 @@ def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
             message = f"The {name}'s {axis} axis reads {values[run.start] + 0:g} {when}."
             findings.append(DEAD_AXIS.found(message))
     return findings
+
+
+def without_frozen(gyro: Sampled) -> Sampled:
+    """A receiver that loses its sensor may repeat the last sample, as no turning body does."""
+    repeated = np.append(False, (gyro.values[1:] == gyro.values[:-1]).all(axis=1))
+    if not 0 < repeated.mean() < 0.3:
+        return gyro
+    turning = np.abs(gyro.values - np.median(gyro.values, axis=0)).max(axis=1) > _TURNING_DPS
+    # Only the third repeat and later ones are sure to be no accident of rounding.
+    frozen = repeated & np.roll(repeated, 1) & np.roll(repeated, 2) & turning
+    return gyro.only(~frozen)
 
 
 def _lively(values: Floats) -> bool:

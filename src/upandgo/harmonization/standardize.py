@@ -6,7 +6,7 @@ import numpy as np
 
 from upandgo.harmonization.clock import Sampled, evenly_sampled, rate_disagreement
 from upandgo.harmonization.resampling import between, resampled
-from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels
+from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
 from upandgo.harmonization.saturation import clipped_samples, passes_range
 from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
 from upandgo.schemas.findings import Finding, FindingKind, Rejected, status_of
@@ -105,6 +105,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
 
     acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _WILDEST_G * GRAVITY_MPS2, "acc", findings)
     gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _WILDEST_DPS, "gyro", findings)
+    gyro = without_frozen(gyro)
     facts = DeviceFacts(
         format=raw.format,
         rate_hz=1 / acc.period_s,

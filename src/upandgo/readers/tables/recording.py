@@ -25,6 +25,7 @@ from upandgo.readers.tables.table import Table, blank, numbers
 from upandgo.readers.tables.time_base import TimeBase, row_times_s, time_base_by_names
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
+    ACC_SCALE_UNKNOWN,
     AMBIGUOUS_COLUMNS,
     MISSING_AXIS,
     NO_ACCELEROMETER,
@@ -33,6 +34,7 @@ from upandgo.schemas.findings.reading import (
     UNREADABLE_VALUES,
 )
 from upandgo.schemas.signals import Channel, Floats, RawRecording
+from upandgo.schemas.spelling import name_key
 from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit_spelled
 
@@ -182,6 +184,9 @@ def _unit(
     names = ", ".join(f"'{triple.table.names[index]}'" for index in triple.columns.values())
     if any(_COUNTS.fullmatch(unit) for unit in triple.units):
         faults.append(RAW_COUNTS.found(f"The columns {names} are not calibrated."))
+    # Gravity's length alone would take these for mg, 2% off.
+    if any(name_key(unit) in ("cms2", "gal") for unit in triple.units):
+        faults.append(ACC_SCALE_UNKNOWN.found(f"The columns {names} are in cm/s^2."))
     units = {spelled(unit) for unit in triple.units} - {None}
     if len(units) > 1:
         faults.append(AMBIGUOUS_COLUMNS.found(f"The columns {names} differ in their units."))

@@ -58,7 +58,7 @@ class Bundle:
         """A format's own files; all of them where only the settings say that it is this format."""
         return self.where(recognises) or list(self.files)
 
-    def left_out(self, read: Collection[str]) -> list[Finding]:
+    def left_out(self, read: Collection[str], *, notes_expected: bool = False) -> list[Finding]:
         """Warns of a file that cannot be read, but may be the sensor that should have been."""
         sizes = {PurePosixPath(f.name).suffix: len(f.data) for f in self.files if f.name in read}
         return [
@@ -66,7 +66,12 @@ class Bundle:
             for file in self.files
             if file.name not in read
             and (size := sizes.get(PurePosixPath(file.name).suffix))
-            and (not file.data or len(file.data) > size / 4 or on_lower_back([file.stem]))
+            and (
+                not notes_expected
+                or not file.data
+                or len(file.data) > size / 4
+                or on_lower_back([file.stem])
+            )
         ]
 
     def one(

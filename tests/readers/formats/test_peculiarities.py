@@ -109,7 +109,7 @@ def test_xsens_with_no_rate_line_needs_the_rate(tmp_path):
     assert_holds(standardized(path, rate_hz=100), TUG)
 
 
-@pytest.mark.parametrize("lumbar", ["", "?" * 50_000], ids=["empty", "garbled"])
+@pytest.mark.parametrize("lumbar", ["", "sep=,\nDevi"], ids=["empty", "cut"])
 def test_another_sensor_does_not_silently_stand_in_for_a_damaged_one(tmp_path, lumbar):
     files = exports.xsens_dot(TUG, "Thigh") | {"L_D422CD00.csv": lumbar}
     assert codes(inspected(put(tmp_path, files))) == {"file_left_out"}
@@ -119,6 +119,14 @@ def test_sensor_loggers_metadata_cut_short_leaves_the_sign_in_doubt(tmp_path):
     files = phone_exports.sensor_logger(TUG, standardised=True)
     files["Metadata.csv"] = files["Metadata.csv"][:-5]
     assert codes(inspected(put(tmp_path, files))) == {"sign_assumed"}
+
+
+def test_a_lumbar_trigno_with_only_emg_is_not_replaced_by_another(tmp_path):
+    text = "Application:, Trigno Discover\nLumbar (1), Tibia (2)\nEMG 1 (mV), "
+    text += ", ".join(f"{kind} {axis}" for kind in ("ACC", "GYRO") for axis in "XYZ")
+    text += "\n" + ", ".join(["100 Hz"] * 7) + "\n" + rows(TUG.time_s, TUG.acc_g, TUG.gyro)
+    assert codes(inspected(put(tmp_path, text))) == {"no_gyroscope"}
+    assert_holds(standardized(put(tmp_path, text), select="Tibia"), TUG)
 
 
 def test_a_wrong_rate_setting_does_not_override_the_file(tmp_path):

@@ -18,5 +18,5 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     if not sensor.columns and not with_sensors(tables):
         raise not_samples(files[0])
     # Other tables with a clock, such as a magnetometer's, are no cause for a warning.
-    left_out = bundle.left_out([table.source for table in tables])
+    left_out = bundle.left_out([table.source for table in tables], notes_expected=True)
     return [recording_from("delimited", tables, sensor, findings=left_out)]

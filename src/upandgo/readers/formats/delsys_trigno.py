@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from upandgo.readers.bundle import Bundle, File
+from upandgo.readers.choosing import on_lower_back
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.sensors import Triple, chosen_pair
@@ -43,7 +44,13 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
         raise Rejected(NO_ACCELEROMETER.found(message), NO_GYROSCOPE.found(message))
     whole = layout.table(ragged=True)
     select = sensor.select if len(bundle.where(recognises)) < 2 else None
-    pair = chosen_pair(list(_triples(layout, whole)), select, findings)
+    triples = list(_triples(layout, whole))
+    lumbar = on_lower_back(_titles(layout))
+    if lumbar and not select and not on_lower_back([triple.label for triple in triples]):
+        message = f"The sensor '{lumbar[0]}' has no ACC or GYRO channels."
+        remedy = "Record it in a mode with both, or name another sensor with `select`."
+        raise Rejected(NO_GYROSCOPE.found(message, suggestion=remedy))
+    pair = chosen_pair(triples, select, findings)
     wanted = [index for triple in pair for index in _columns(triple).values()]
     cells = whole.load(list(dict.fromkeys(wanted)), findings)
     tables = [_own_table(layout, triple, cells) for triple in pair]
@@ -54,9 +61,14 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     ]
 
 
-def _triples(layout: TextLayout, table: Table) -> Iterator[Triple]:
+def _titles(layout: TextLayout) -> list[str]:
+    """Discover's row of sensor names, each above its sensor's first column."""
     rows = (cells_of(line, layout.separator) for line in reversed(layout.above))
-    titles = next((row for row in rows if any(row) and ":" not in row[0]), [])
+    return next((row for row in rows if any(row) and ":" not in row[0]), [])
+
+
+def _triples(layout: TextLayout, table: Table) -> Iterator[Triple]:
+    titles = _titles(layout)
     found: dict[tuple[str, Quantity], Triple] = {}
     title = ""
     for index, name in enumerate(layout.header):

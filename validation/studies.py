@@ -73,7 +73,7 @@ class Trials:
         values = f"100 * jaccard FROM {self._own('agreement_trials', phases)}"
         return self._mean(name, values, "% overlap", target)
 
-    def feature(self, name: str, unit: str, target: float, *features: str) -> Figure:
+    def feature(self, name: str, unit: str, target: float | None, *features: str) -> Figure:
         pairs = self._own("feature_agreement_trials", f"feature IN {features}")
         return self._mean(name, f"abs(difference) FROM {pairs}", unit, target)
 
@@ -106,10 +106,12 @@ def real_figures(output: Path) -> list[Figure]:
 
 def constructed_figures(output: Path) -> list[Figure]:
     trials = Trials(output, "constructed L-tests", "true")
+    lower_back = replace(trials, condition="placement = 'lower-back'")
     return [
         trials.measured(33),
         trials.error("a corner's midpoint", "(start_error_s + end_error_s) / 2", CORNERS, 0.20),
         trials.feature("a corner's angle", "deg", 9, "t1_angle", "t3_angle"),
+        lower_back.feature("that angle, lower back alone", "deg", None, "t1_angle", "t3_angle"),
         replace(trials.given("both corners' angles given", "t1_angle", "t3_angle"), target=None),
     ]
 

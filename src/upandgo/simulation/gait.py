@@ -73,7 +73,7 @@ def _one_bout(
         varied = at_contacts * np.exp(rng.normal(0, spread * person.unsteadiness, count))
         return smooth(np.r_[0, varied, 0])
 
-    walked_at_knots_m: Floats = np.interp(knots_s, time_s, walked_m)
+    walked_at_knots_m = np.asarray(np.interp(knots_s, time_s, walked_m))
     # Even a step on the spot lifts and shifts the body.
     lengths_m = np.maximum(
         (walked_at_knots_m[2:] - walked_at_knots_m[:-2]) / 2, 0.5 * person.step_length_m

@@ -90,7 +90,9 @@ def test_a_phase_that_occurs_twice_or_takes_no_time_fails():
 
 
 def test_the_turns_of_a_new_protocol_get_the_next_numbers():
-    loops = Protocol("loops", "Loops", tuple(Phase(n, "turn", 270, (230, 310)) for n in "ab"))
+    loops = Protocol(
+        "loops", "Loops", tuple(Phase(n, "turn", 270, (230, 310)) for n in "ab"), passes=1
+    )
     segments = phases(loops, a={"angle_deg": 270}, b={"angle_deg": 200})
     assert check_conditions(segments, loops)[0] == {
         "C3": False,

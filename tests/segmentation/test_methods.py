@@ -20,6 +20,7 @@ from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation import published
 from upandgo.segmentation.conditions import check_conditions
 from upandgo.segmentation.methods import METHODS
+from upandgo.simulation.trial import USUAL_PATHS_M
 
 PUBLISHED = [name for name, method in METHODS.items() if method.citation]
 TRAINED = [name for name, method in METHODS.items() if method.trained]
@@ -38,7 +39,7 @@ def uses(*tests):
     )
 
 
-every_use, chair_tests = uses(*PROTOCOLS), uses("l-test", "tug")
+every_use, chair_tests = uses(*USUAL_PATHS_M), uses("l-test", "tug")
 
 
 @every_use

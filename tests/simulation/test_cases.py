@@ -3,8 +3,13 @@
 import numpy as np
 import pytest
 
-from upandgo.schemas.protocols import PROTOCOLS
-from upandgo.simulation.trial import HARD_CASES, WRONG_TESTS, cases_of, simulate_trial
+from upandgo.simulation.trial import (
+    HARD_CASES,
+    USUAL_PATHS_M,
+    WRONG_TESTS,
+    cases_of,
+    simulate_trial,
+)
 
 
 @pytest.fixture(params=[0, 1])
@@ -27,7 +32,7 @@ def longest_half_turn(trial):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("test", PROTOCOLS)
+@pytest.mark.parametrize("test", USUAL_PATHS_M)
 def test_every_case_gives_finite_signals_and_only_a_wrong_test_has_no_truth(test):
     for name in cases_of(test):
         trial = simulate_trial(test=test, cohort="PFF", hard_case=name)

@@ -5,9 +5,9 @@ import pytest
 
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import PROTOCOLS
-from upandgo.simulation.trial import simulate_trial
+from upandgo.simulation.trial import USUAL_PATHS_M, simulate_trial
 
-every_test = pytest.mark.parametrize("test", PROTOCOLS)
+every_test = pytest.mark.parametrize("test", USUAL_PATHS_M)
 
 
 def test_a_seed_fixes_every_sample_and_another_seed_gives_another_person():

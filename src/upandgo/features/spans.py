@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from upandgo.schemas.features import SIGNAL_PHASES, FeaturePhase
-from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN, STAND_UP, Protocol
+from upandgo.schemas.features import FeaturePhase, signal_phases_of
+from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import Floats
 
@@ -26,25 +26,26 @@ def phase_spans(
 ) -> dict[FeaturePhase, Span]:
     """StW, W, T1, T2, T3 and TtS, those that the test has, and the whole test."""
     first, last = (segmentation[protocol.phase_names[end]] for end in (0, -1))
-    spans: dict[FeaturePhase, Span] = {
-        phase: span_of(segmentation, name)
-        for phase, name in SIGNAL_PHASES.items()
-        if name in protocol.phase_names
+    spans = {
+        phase: span_of(segmentation, name) for phase, name in signal_phases_of(protocol).items()
     }
-    spans["Total"] = spans["W"] = Span(first.start_s, last.end_s)
-    if protocol.uses_chair:
-        first_step_s = _first_step_s(segmentation, protocol, contacts_s)
-        turning_s = segmentation[FINAL_TURN.name].start_s
-        spans["StW"] = Span(first.start_s, max(first.end_s, first_step_s))
-        spans["W"] = Span(first_step_s, turning_s)
-        spans["TtS"] = Span(turning_s, segmentation[SIT_DOWN.name].end_s)
+    after_walking = protocol.phases[protocol.phases.index(protocol.of_kind("walk")[-1]) + 1 :]
+    spans["Total"] = Span(first.start_s, last.end_s)
+    spans["W"] = Span(
+        _first_step_s(segmentation, protocol, contacts_s) if protocol.uses_chair else first.start_s,
+        segmentation[after_walking[0].name].start_s if after_walking else last.end_s,
+    )
+    if "StW" in spans:
+        spans["StW"] = Span(first.start_s, max(first.end_s, spans["W"].start_s))
+    if "TtS" in spans:
+        spans["TtS"] = Span(spans["TtS"].start_s, last.end_s)
     return spans
 
 
 def _first_step_s(segmentation: Segmentation, protocol: Protocol, contacts_s: Floats) -> float:
     if segmentation.first_step_s is not None:
         return segmentation.first_step_s
-    rise, walk = segmentation[STAND_UP.name], segmentation[protocol.of_kind("walk")[0].name]
+    rise, walk = segmentation.segments[0], segmentation[protocol.of_kind("walk")[0].name]
     # Leaving the seat loads the trunk as a step does, and lies in the first half of rising.
     off_the_seat_s = (rise.start_s + rise.end_s) / 2
     steps_s = contacts_s[(contacts_s > off_the_seat_s) & (contacts_s < walk.end_s)]

@@ -189,11 +189,20 @@ FEATURES: dict[str, Feature] = {
 }
 
 
+def signal_phases_of(protocol: Protocol) -> dict[FeaturePhase, str]:
+    """Those of `SIGNAL_PHASES` that a test has. A last turn with no seat after it is no TtS."""
+    return {
+        phase: name
+        for phase, name in SIGNAL_PHASES.items()
+        if (protocol.turns_to_sit if phase == "TtS" else name in protocol.phase_names)
+    }
+
+
 def features_of(protocol: Protocol) -> tuple[str, ...]:
     """The names of the features that a test has, in the dictionary's order."""
-    absent = {phase for phase, name in SIGNAL_PHASES.items() if name not in protocol.phase_names}
+    absent = SIGNAL_PHASES.keys() - signal_phases_of(protocol).keys()
     applies = {
-        "w_gait_initiation": protocol.uses_chair,
+        "w_gait_initiation": "StW" not in absent,
         "total_duration_standard": protocol.standard_distance_m is not None,
     }
     return tuple(

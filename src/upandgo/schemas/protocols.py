@@ -1,7 +1,7 @@
 """The tests, as data: their phases in order, their turns and their paths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 Placement = Literal["lower-back", "pocket"]
@@ -29,8 +29,10 @@ class Protocol:
     name: str
     label: str
     phases: tuple[Phase, ...]
+    _: KW_ONLY
+    # No default: a wrong one would double or halve every speed over the path.
+    passes: int
     path_legs: int = 1
-    passes: int = 2
     standard_distance_m: float | None = None
 
     @property
@@ -40,6 +42,10 @@ class Protocol:
     @property
     def uses_chair(self) -> bool:
         return self.phases[0].kind == "rise"
+
+    @property
+    def turns_to_sit(self) -> bool:
+        return self.phases[-2:] == (FINAL_TURN, SIT_DOWN)
 
     def of_kind(self, kind: PhaseKind) -> tuple[Phase, ...]:
         return tuple(phase for phase in self.phases if phase.kind == kind)
@@ -77,6 +83,7 @@ PROTOCOLS: dict[str, Protocol] = {
                 FINAL_TURN,
                 SIT_DOWN,
             ),
+            passes=2,
             path_legs=2,
             standard_distance_m=20,
         ),
@@ -84,9 +91,10 @@ PROTOCOLS: dict[str, Protocol] = {
             "tug",
             "Timed Up and Go",
             (STAND_UP, _walk(1), TURN_AROUND, _walk(2), FINAL_TURN, SIT_DOWN),
+            passes=2,
             standard_distance_m=6,
         ),
-        Protocol("walk-turn", "Walk with a U-turn", (_walk(1), TURN_AROUND, _walk(2))),
+        Protocol("walk-turn", "Walk with a U-turn", (_walk(1), TURN_AROUND, _walk(2)), passes=2),
         Protocol("walk", "Straight walk", (_walk(1),), passes=1),
     )
 }

@@ -32,6 +32,12 @@ def test_a_gap_in_a_turn_leaves_its_duration_and_the_other_phases():
     assert set(findings) == {"features_in_gap"}
 
 
+def test_a_methods_own_cadence_is_withheld_for_a_gap_in_a_straight_walk_only():
+    own = replace(made.SEGMENTATION, cadence_spm=90)
+    assert {"w_cadence", "w_speed"} <= made.measured(with_gap(6, 7), segmentation=own)[1]
+    assert made.measured(with_gap(14.7, 15.2), segmentation=own)[0]["w_cadence"] == 90
+
+
 def test_a_gap_over_a_boundary_takes_the_duration_too():
     assert made.measured(with_gap(15.8, 16.3))[1] == of("T2") | {"w_steps"}
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from upandgo.features import gait
 from upandgo.features.formulas import angular_jerk_score, jerk_score_m, spectral_arc_length
-from upandgo.features.spans import Span
+from upandgo.features.spans import Span, span_of
 from upandgo.features.trial import Formula, PhaseSignal, Trial
 from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, FEATURES, SENSORS, SIGNAL_PHASES, is_lateral
@@ -142,13 +142,18 @@ def steps_in_walking(trial: Trial) -> float:
     walk = trial.spans["W"]
     trial.window(walk)
     # A step in the final turn is that turn's. Without a chair, the walk ends on its last step.
-    after_s = 0 if trial.setup.protocol.uses_chair else gait.BOUNDARY_SLACK_S
+    after_s = gait.BOUNDARY_SLACK_S if trial.setup.protocol.phases[-1].kind == "walk" else 0
     return trial.steps_between(walk.start_s - gait.BOUNDARY_SLACK_S, walk.end_s + after_s)
 
 
 @feature("w_cadence")
 def cadence(trial: Trial) -> float:
-    return trial.segmentation.cadence_spm or gait.cadence_spm(trial.strides)
+    if not trial.segmentation.cadence_spm:
+        return gait.cadence_spm(trial.strides)
+    # A method's own cadence knows nothing of gaps, and takes one for a slow step.
+    for walk in trial.setup.protocol.of_kind("walk"):
+        trial.require_unbroken(span_of(trial.segmentation, walk.name))
+    return trial.segmentation.cadence_spm
 
 
 @feature("w_stride_length")

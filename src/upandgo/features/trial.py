@@ -108,7 +108,7 @@ class Trial:
             if cause := self._unrecorded.get(time_s):
                 raise Withheld(measuring.FEATURES_CUT_OFF, cause)
         for time_s in span:
-            self._require_unbroken(Span(time_s, time_s))
+            self.require_unbroken(Span(time_s, time_s))
         return span.duration_s
 
     def duration_s(self, span: Span) -> float:
@@ -120,7 +120,7 @@ class Trial:
         """The samples of a span, all of which were recorded."""
         if self.duration_s(span) < MIN_PHASE_S:
             raise unmeasurable("A phase is too short")
-        self._require_unbroken(span)
+        self.require_unbroken(span)
         return samples(*span)
 
     def steps_between(self, start_s: float, end_s: float) -> int:
@@ -141,7 +141,7 @@ class Trial:
         if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
             raise Withheld(measuring.FEATURES_NEED_AXES, "Which way is forward is not known")
 
-    def _require_unbroken(self, span: Span) -> None:
+    def require_unbroken(self, span: Span) -> None:
         if self.signal.in_gap[samples(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)].any():
             cause = "Samples are missing for too long to be bridged"
             raise Withheld(measuring.FEATURES_IN_GAP, cause)

@@ -8,6 +8,7 @@ from upandgo.harmonization.clock import Sampled, evenly_sampled, rate_disagreeme
 from upandgo.harmonization.resampling import between, resampled
 from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
 from upandgo.harmonization.saturation import clipped_samples, passes_range
+from upandgo.harmonization.tilting import axes_disagreement
 from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
 from upandgo.schemas.findings import Finding, FindingKind, Rejected, status_of
 from upandgo.schemas.findings import reading as kinds
@@ -106,6 +107,8 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _WILDEST_G * GRAVITY_MPS2, "acc", findings)
     gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _WILDEST_DPS, "gyro", findings)
     gyro = without_frozen(gyro)
+    if to_measure:
+        findings += axes_disagreement(acc, gyro)
     facts = DeviceFacts(
         format=raw.format,
         rate_hz=1 / acc.period_s,
@@ -125,7 +128,7 @@ def _on_one_clock(raw: RawRecording, findings: list[Finding]) -> tuple[Sampled, 
     for channel in channels:
         span_s = channel.time_s[-1] - channel.time_s[0]
         if span_s > _LONGEST_DESCRIBED_S:
-            raise Rejected(_too_long(span_s))
+            raise Rejected(too_long(span_s))
         if len(channel.time_s) - 1 > span_s * HIGHEST_RATE_HZ * 2:
             message = f"{len(channel.time_s):,} samples are stamped within {span_s:.3g} s."
             raise Rejected(kinds.TIME_ROUNDED.found(message))
@@ -187,14 +190,14 @@ def _limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:
         message = f"The recording lasts {duration_s:.2f} s; the least is {SHORTEST_S} s."
         findings.append(kinds.RECORDING_TOO_SHORT.found(message))
     if duration_s > LONGEST_S:
-        findings.append(_too_long(duration_s))
+        findings.append(too_long(duration_s))
     elif (lost := max(acc.lost_share(), gyro.lost_share())) > 0.9:
         message = f"By the time stamps, {lost:.0%} of the recording has no samples."
         findings.append(kinds.MOSTLY_UNREADABLE.found(message))
     return findings
 
 
-def _too_long(duration_s: float) -> Finding:
+def too_long(duration_s: float) -> Finding:
     return kinds.RECORDING_TOO_LONG.found(
         f"The recording spans {duration_s / 60:,.0f} minutes; the limit is {LONGEST_S // 60}."
     )

@@ -5,7 +5,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from upandgo.harmonization.blocks import BLOCKS_A_SECOND, block_means, lengths_of, moving_means
 from upandgo.harmonization.clock import Sampled
+from upandgo.harmonization.tilting import dps_by_tilt
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
     ACC_MISCALIBRATED,
@@ -23,16 +25,13 @@ from upandgo.schemas.units import DPS_PER_UNIT, MPS2_PER_UNIT, AccUnit, GyroUnit
 
 Unit = TypeVar("Unit", AccUnit, GyroUnit)
 
-_BLOCK_S = 0.1
-_BLOCKS_A_SECOND = 10
 # The acceleration's usual length, in g, in a unit that fits.
 _ABOUT_ONE_G = (0.75, 1.4)
 _CALIBRATED_WITHIN_G = 0.08
 # A person who walks or turns reaches the first; no body-worn gyroscope passes the second.
 _LEAST_TURNING_DPS = 15.0
 _FASTEST_DPS = 4000.0
-# Rotation and tilt that agree this well show the gyroscope's scale, to within this factor.
-_TILT_CORRELATION = 0.7
+# The tilting of gravity shows the gyroscope's scale to within this factor.
 _TILT_FACTOR = 5.0
 
 
@@ -59,16 +58,16 @@ def acc_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[AccUnit]
 ) -> tuple[AccUnit | None, list[Finding]]:
     """The unit in which gravity has its length, or None with an error."""
-    length = float(np.median(_lengths(acc.values)))
+    length = float(np.median(lengths_of(acc.values)))
     seen = f"the acceleration's usual length is {length:.4g}"
-    blocks = _blocks(acc, acc.time_s[0], acc.time_s[-1])
-    seconds, calm = _moving_means(blocks, _BLOCKS_A_SECOND), _calm_length(blocks)
+    blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
+    seconds, calm = moving_means(blocks, BLOCKS_A_SECOND), _calm_length(blocks)
     unit = next((unit for unit in MPS2_PER_UNIT if _about_one_g(length, unit)), None)
     # In violent movement, only the calm stretches show gravity.
     if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
-    steady = _steady(seconds, 0.8) and np.median(_lengths(seconds)) > 0.7 * length
+    steady = _steady(seconds, 0.8) and np.median(lengths_of(seconds)) > 0.7 * length
     if not (size_is_enough or steady):
         message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
         return None, [NO_GRAVITY.found(message)]
@@ -109,7 +108,7 @@ def _about_one_g(length: float, unit: AccUnit) -> bool:
 
 
 def _steady(vectors: Floats, least_ratio: float) -> bool:
-    low, high = np.percentile(_lengths(vectors), [25, 75])
+    low, high = np.percentile(lengths_of(vectors), [25, 75])
     return bool(low > least_ratio * high)
 
 
@@ -126,19 +125,19 @@ def _wrong_scale(length: float, seen: str) -> Finding:
 
 def _calm_length(blocks: Floats) -> float:
     """The length of the mean acceleration in the calmest fifth of the seconds."""
-    means = _moving_means(blocks, _BLOCKS_A_SECOND)
-    variance = (_moving_means(blocks**2, _BLOCKS_A_SECOND) - means**2).sum(axis=1)
-    return float(np.median(_lengths(means[np.argsort(variance)[: len(means) // 5 + 1]])))
+    means = moving_means(blocks, BLOCKS_A_SECOND)
+    variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - means**2).sum(axis=1)
+    return float(np.median(lengths_of(means[np.argsort(variance)[: len(means) // 5 + 1]])))
 
 
 def gyro_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[GyroUnit], acc_unit: AccUnit | None
 ) -> tuple[GyroUnit | None, list[Finding]]:
     """The unit that the tilting of gravity shows, else the stated one, else the likelier."""
-    swing = float(np.percentile(_lengths(gyro.values - np.median(gyro.values, axis=0)), 99))
+    swing = float(np.percentile(lengths_of(gyro.values - np.median(gyro.values, axis=0)), 99))
     seen = f"the rotation reaches {swing:.3g}"
     possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _FASTEST_DPS]
-    scale = _dps_by_tilt(acc, gyro) if acc_unit else None
+    scale = dps_by_tilt(acc, gyro) if acc_unit else None
     shown = next((u for u in possible if scale and _alike(scale, DPS_PER_UNIT[u])), None)
     if _whole(gyro.values) and swing > 20 and not (stated.unit and shown) and _counts(scale, swing):
         return None, [RAW_COUNTS.found(f"The gyroscope gives whole numbers, and {seen}.")]
@@ -177,56 +176,9 @@ def _alike(one: float, other: float) -> bool:
 
 
 def _moves(acc: Sampled) -> bool:
-    lengths = _lengths(acc.values)
+    lengths = lengths_of(acc.values)
     low, middle, high = np.percentile(lengths, [2, 50, 98])
     return bool(high - low > 0.1 * middle)
-
-
-def _dps_by_tilt(acc: Sampled, gyro: Sampled) -> float | None:
-    """How many deg/s a unit of the gyroscope is, if gravity tilts enough to show it."""
-    start_s, end_s = max(acc.time_s[0], gyro.time_s[0]), min(acc.time_s[-1], gyro.time_s[-1])
-    if end_s - start_s < 3:
-        return None
-    up = _blocks(acc, start_s, end_s)
-    up /= np.maximum(_lengths(up), 1e-12)[:, None]
-    turning = np.cross(up, _blocks(gyro, start_s, end_s) - np.median(gyro.values, axis=0))
-    # Over a second, which is about a stride, the accelerations of walking cancel.
-    lag = _BLOCKS_A_SECOND
-    seen, foretold = (
-        (path[lag:] - path[:-lag]).ravel()
-        for path in (
-            _moving_means(up, lag),
-            _moving_means((np.cumsum(turning, axis=0) - turning / 2) * _BLOCK_S, lag),
-        )
-    )
-    agreement = float(seen @ foretold)
-    sizes = float(np.linalg.norm(seen) * np.linalg.norm(foretold))
-    if np.abs(seen).max() < 0.15 or agreement <= _TILT_CORRELATION * sizes:
-        return None
-    return float(np.degrees(agreement / (foretold @ foretold)))
-
-
-def _blocks(sensor: Sampled, start_s: float, end_s: float) -> Floats:
-    """The mean of each tenth of a second."""
-    count = max(int((end_s - start_s) / _BLOCK_S), 1)
-    edges = np.searchsorted(sensor.time_s, start_s + _BLOCK_S * np.arange(count + 1))
-    first = np.minimum(edges[:-1], len(sensor.time_s) - 1)
-    stop = np.maximum(edges[1:], first + 1)
-    sums = np.vstack([np.zeros(3), np.cumsum(sensor.values, axis=0)])
-    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
-    return means
-
-
-def _moving_means(values: Floats, width: int) -> Floats:
-    width = min(width, len(values))
-    sums = np.vstack([np.zeros(3), np.cumsum(values, axis=0)])
-    means: Floats = (sums[width:] - sums[:-width]) / width
-    return means
-
-
-def _lengths(vectors: Floats) -> Floats:
-    lengths: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-    return lengths
 
 
 def _whole(values: Floats) -> bool:

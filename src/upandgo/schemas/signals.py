@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from upandgo.schemas.findings import Finding
-from upandgo.schemas.units import AccUnit, GyroUnit
+from upandgo.schemas.units import MPS2_PER_UNIT, AccUnit, GyroUnit
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 RATE_HZ = 100.0
-GRAVITY_MPS2 = 9.80665
+GRAVITY_MPS2 = MPS2_PER_UNIT["g"]
 # Columns of a body signal: up, to the right, forward. A positive V rate is a left turn.
 V, ML, AP = 0, 1, 2
 

@@ -164,6 +164,13 @@ GYRO_UNIT_WRONG = FindingKind(
     "The rotation cannot be in its stated unit",
     "Check which unit the device exports, and set `sensor.gyro_unit` to it.",
 )
+AXES_DISAGREE = FindingKind(
+    "axes_disagree",
+    "warning",
+    "The gyroscope's axes do not match the accelerometer's",
+    "Check that x, y and z mean the same right-handed axes for both, in the export and in "
+    "`sensor.columns`.",
+)
 
 NO_TIME_BASE = FindingKind(
     "no_time_base",

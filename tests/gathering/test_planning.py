@@ -9,8 +9,8 @@ CORRECTIONS = "participant_id,trial,action,phase,start_s,end_s,reason"
 @pytest.fixture
 def study(tmp_path):
     study = Gathering(tmp_path, ("north", "south"))
-    study.write("north/N01_1.csv", "ann")
-    study.write("north/N02_1.csv", "bob")
+    study.write("north/N01_1.csv", "first")
+    study.write("north/N02_1.csv", "second")
     return study.night()
 
 
@@ -22,7 +22,7 @@ def measured_again(study):
 def test_only_what_bears_on_a_file_has_it_measured_again(study):
     header = "participant_id,cohort,height_cm,age_years"
     study.table("north/participants", header, "N01,HA,170,81", "N02,HA,170,64")
-    study.write("north/N01_1.csv", "ann")
+    study.write("north/N01_1.csv", "first")
     study.change_settings(name="Renamed")
     study.change_settings(site="south", path_m=[7])
     assert measured_again(study) == set()
@@ -60,7 +60,7 @@ def test_an_id_that_a_spreadsheet_stripped_of_its_zeros_is_the_same_person(study
 
 
 def test_a_later_copy_is_rejected_and_the_first_stays_as_it_was(study):
-    study.write("north/N01_2.csv", "bob")
+    study.write("north/N01_2.csv", "second")
     (finding,) = study.night().findings("N01_2.csv")
     assert finding.code == "duplicate_file"
     assert "N02_1.csv" in finding.message
@@ -77,7 +77,7 @@ def test_copies_that_come_together_under_two_names_leave_the_owner_in_doubt(stud
 
 
 def test_a_copy_of_another_sites_file_is_rejected_without_naming_it(study):
-    study.write("south/N01_9.csv", "bob")
+    study.write("south/N01_9.csv", "second")
     (finding,) = study.night().findings("N01_9.csv")
     assert finding.code == "duplicate_file"
     assert "N02" not in finding.message
@@ -137,3 +137,41 @@ def test_visits_are_in_natural_order_unless_the_settings_give_one(study):
     study.change_settings(visits=["1", "Start", "m2"])
     assert study.night().plan.visits == ["1", "Start", "m2", "m10"]
     assert study.codes("N01_m10.csv") == {"unknown_visit"}
+
+
+def test_a_file_never_passes_to_another_source_when_the_settings_change(study):
+    short, long = GROUP | {"source": "sites/north"}, GROUP | {"source": "sites/b", "path_m": [7]}
+    study.write("north/N01_1.csv", "three metres")
+    study.write("b/N02_1.csv", "seven metres")
+    study.enrol("b", "N01", "N02")
+
+    def paths_m(*groups):
+        study.change_settings(sites={"north": groups})
+        return {job.name: job.plan.path_m for job in study.night().plan.jobs.values()}
+
+    both = paths_m(short, long)
+    assert both == {"N01_1.csv": (3,), "N02_1.csv": (7,)}
+    study.path("north/N01_1.csv").unlink()
+    assert paths_m(long, short) == both
+    assert paths_m(long) == {"N02_1.csv": (7,)}
+    assert paths_m(short, long) == both
+    study.path("north").rename(study.path("moved"))
+    assert paths_m(short | {"source": "sites/moved"}, long) == both
+
+
+def test_times_for_a_trial_with_two_sensors_must_say_which_clock_they_are_on(study):
+    back = GROUP | {"source": "sites/north"}
+    pocket = back | {"recordings": "pocket/{participant}_{trial}.csv", "placement": "pocket"}
+    study.change_settings(sites={"north": [back, pocket]})
+    study.write("north/N01_1.csv", "back")
+    study.write("north/pocket/N01_1.csv", "pocket")
+    study.table(
+        "north/corrections",
+        f"{CORRECTIONS},placement",
+        "N01,1,set,stand_up,1,2,video,",
+        "N01,1,set,sit_down,8,9,video,pocket",
+    )
+    jobs = (job for job in study.night().plan.jobs.values() if job.participant_id == "N01")
+    corrected = {job.name: [one.phase for one in job.plan.corrections] for job in jobs}
+    assert corrected == {"N01_1.csv": [], "pocket/N01_1.csv": ["sit_down"]}
+    assert study.codes("corrections.csv") == {"rows_ambiguous"}

@@ -111,7 +111,7 @@ def test_a_table_that_has_gone_or_is_unreadable_stays_in_force(study):
 
 
 def test_of_two_files_for_one_table_the_newer_counts_and_the_site_is_told(study):
-    study.write("north/participants.tsv", "participant_id\tcohort\theight_cm\nAnn\tHA\t181\n")
+    study.write("north/participants.tsv", "participant_id\tcohort\theight_cm\nN01\tHA\t181\n")
     assert study.night().trial("N01_1.csv").delivery.person["height_cm"] == 181
     assert study.codes("participants.csv") == {"table_twice"}
 

@@ -12,7 +12,7 @@ def test_the_list_knows_a_person_by_site_without_holding_their_id(tmp_path):
     assert '4711"' not in (text := (tmp_path / "list.json").read_text())
     assert "ann" not in text.lower()
     withdrawals = Withdrawals.load(tmp_path / "list.json")
-    assert withdrawals.has_person("north", "ann-4711")
+    assert withdrawals.has_person("north", "n-4711")
     assert not withdrawals.has_person("south", "N-4711")
     assert withdrawals.named_in("north", "old/N-4711_notes.txt")
     assert not withdrawals.named_in("north", "old/N-47110_notes.txt")

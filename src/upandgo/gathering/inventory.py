@@ -1,10 +1,12 @@
 """What a site has sent so far. One night's inventory is the next one's starting point."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal
 
+from upandgo.schemas.connection import without_credentials
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.study import RecordingGroup
 
@@ -16,7 +18,7 @@ Role = Literal["recording", "table", "unmatched"]
 class FileRecord:
     """A file at a site. Only recordings are archived, so only they have a hash."""
 
-    # The source's place among the site's sources. Its address may change, as when a study moves.
+    # The source's place in its inventory's `sources`.
     source: int
     source_path: str
     role: Role
@@ -54,6 +56,8 @@ class SiteInventory:
     site: str
     reached: bool = False
     last_contact_at: datetime | None = None
+    # Each source's address, and whether the settings still name it. Those that they do come first.
+    sources: dict[str, bool] = field(default_factory=dict)
     files: tuple[FileRecord, ...] = ()
     tables: tuple[SiteTable, ...] = ()
     findings: tuple[PlacedFinding, ...] = ()
@@ -65,3 +69,35 @@ def groups_by_source(groups: Sequence[RecordingGroup]) -> list[list[RecordingGro
     for group in groups:
         by_source.setdefault(group.source, []).append(group)
     return list(by_source.values())
+
+
+def with_sources_of(groups: Sequence[RecordingGroup], inventory: SiteInventory) -> SiteInventory:
+    """Follow the settings when sources are reordered, added, removed or moved.
+
+    A file must never pass to another source, whose test or path it would be measured with.
+    """
+    now = [_address(its_groups[0].source) for its_groups in groups_by_source(groups)]
+    new = [address for address in now if address not in inventory.sources]
+    left = [
+        address for address, in_use in inventory.sources.items() if in_use and address not in now
+    ]
+    # As many new addresses as old ones that left: the study, or these sources, have moved.
+    moved = dict(zip(left, new, strict=True)) if len(left) == len(new) else {}
+    before = [moved.get(address, address) for address in inventory.sources]
+    sources = {address: address in now for address in (*now, *before)}
+    numbers = [list(sources).index(address) for address in before]
+    tables = (replace(table, source=numbers[table.source]) for table in inventory.tables)
+    return replace(
+        inventory,
+        sources=sources,
+        files=tuple(replace(file, source=numbers[file.source]) for file in inventory.files),
+        tables=tuple(table for table in tables if table.source < len(now)),
+    )
+
+
+def _address(source: str) -> str:
+    """Without the user's name, which is stored nowhere, yet apart from another user's folder."""
+    shown = without_credentials(source)
+    return (
+        shown if shown == source else f"{shown}#{hashlib.sha256(source.encode()).hexdigest()[:8]}"
+    )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from upandgo.gathering.deliveries import Delivery, is_within
 from upandgo.gathering.inventory import PlacedFinding, Row, SiteInventory
@@ -49,17 +50,17 @@ class SiteRows:
                     delivery
                     for delivery in by_visit[row["participant_id"], self._visits.find(row["visit"])]
                     if row.get("test") in (None, delivery.group.test)
+                    and row.get("placement") in (None, delivery.group.placement)
                     and (delivery.may_hold(row["trial"]) or _is_part(delivery, row))
                 ]
-                if len({delivery.group.test for delivery in owners}) > 1:
+                if _is_ambiguous(row, owners):
                     ambiguous.append(row)
                     continue
                 self.trial_rows[table].append(row)
                 for delivery in owners:
                     delivery.rows[table].append(row)
-            self.report(
-                kinds.ROWS_AMBIGUOUS, table, ambiguous, "could be about either of two tests"
-            )
+            fault = "could be about either of two tests or sensors"
+            self.report(kinds.ROWS_AMBIGUOUS, table, ambiguous, fault)
 
     def report(self, kind: FindingKind, table: str, rows: Sequence[Row], fault: str) -> None:
         """One finding for all the rows of a table that share a fault."""
@@ -93,6 +94,16 @@ class SiteRows:
         clashing = [alike[0] for alike in by_key.values() if len(alike) > 1]
         self.report(kinds.ROWS_AMBIGUOUS, table, clashing, "disagree with others")
         return [alike[0] for alike in by_key.values() if len(alike) == 1]
+
+
+def _is_ambiguous(row: Row, owners: Sequence[Delivery]) -> bool:
+    """Two sensors in one trial share its exclusion and its values, but two files share no clock."""
+    tests, placements, files = (
+        set(map(attrgetter(name), owners))
+        for name in ("group.test", "group.placement", "source_path")
+    )
+    has_times = row.get("phase") is not None
+    return len(tests) > 1 or (has_times and len(placements) > 1 and len(files) > 1)
 
 
 def _is_part(delivery: Delivery, row: Row) -> bool:

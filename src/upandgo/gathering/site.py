@@ -16,6 +16,7 @@ from upandgo.gathering.inventory import (
     SiteInventory,
     SiteTable,
     groups_by_source,
+    with_sources_of,
 )
 from upandgo.gathering.matching import Matcher
 from upandgo.gathering.sources import (
@@ -56,6 +57,7 @@ class Gatherer:
     def gather(self, previous: SiteInventory) -> SiteInventory:
         """Bring an inventory up to date. A source that does not answer keeps what it had."""
         site = previous.site
+        previous = with_sources_of(self.study.sites[site], previous)
         sources = groups_by_source(self.study.sites[site])
         # What came from a source that the settings no longer name is kept, unused.
         files = [file for file in previous.files if file.source >= len(sources)]
@@ -80,6 +82,7 @@ class Gatherer:
             site=site,
             reached=reached,
             last_contact_at=utc_now() if reached else previous.last_contact_at,
+            sources=previous.sources,
             files=tuple(files),
             tables=tuple(tables),
             findings=tuple(findings),

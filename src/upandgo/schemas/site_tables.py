@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from upandgo.schemas.findings import FindingKind
 from upandgo.schemas.findings.tables import SCORE_OUT_OF_RANGE, UNKNOWN_COHORT
-from upandgo.schemas.protocols import PROTOCOLS
+from upandgo.schemas.protocols import PROTOCOLS, Placement
 from upandgo.schemas.study import Study
 from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 
@@ -96,7 +96,8 @@ _START = TableColumn("start_s", ("start",), limits=(0, _DAY_S), unit="s")
 _END = TableColumn("end_s", ("end",), limits=(0, _DAY_S), unit="s")
 _SOURCE = TableColumn("source")
 _OF_A_TRIAL = (PARTICIPANT_ID, VISIT, _TRIAL, _TEST)
-_TRIAL_KEY = tuple(column.name for column in _OF_A_TRIAL)
+_PLACEMENT = TableColumn("placement", vital=True, choices=dict.fromkeys(get_args(Placement), ()))
+_TRIAL_KEY = tuple(column.name for column in (*_OF_A_TRIAL, _PLACEMENT))
 
 _SEXES = {
     "F": ("female", "woman", "w"),
@@ -168,7 +169,7 @@ def _scores(study: Study) -> SiteTable:
 
 def _references(_: Study) -> SiteTable:
     return SiteTable(
-        (*_OF_A_TRIAL, replace(_PHASE, required=True), _START, _END, _SOURCE),
+        (*_OF_A_TRIAL, replace(_PHASE, required=True), _START, _END, _SOURCE, _PLACEMENT),
         key=(*_TRIAL_KEY, "phase", "source"),
         rules=(
             _PHASE_OF_TEST,
@@ -187,6 +188,7 @@ def _reference_features(_: Study) -> SiteTable:
             TableColumn("feature", required=True, vital=True, choices=features),
             TableColumn("value", required=True, vital=True, limits=ANY_NUMBER),
             _SOURCE,
+            _PLACEMENT,
         ),
         key=(*_TRIAL_KEY, "feature", "source"),
     )
@@ -201,6 +203,7 @@ def _corrections(_: Study) -> SiteTable:
             replace(_START, vital=True),
             replace(_END, vital=True),
             TableColumn("reason"),
+            _PLACEMENT,
         ),
         key=(*_TRIAL_KEY, "action", "phase"),
         rules=(

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from upandgo.gathering.inventory import SiteInventory
+from upandgo.gathering.inventory import SiteInventory, with_sources_of
 from upandgo.gathering.jobs import Job, result_path
 from upandgo.gathering.matching import Matcher
 from upandgo.gathering.planning import Plan, make_plan
@@ -34,11 +34,15 @@ def recall(night: Night) -> list[SiteInventory]:
     """The inventories as last published, less anyone who has withdrawn since."""
     start_staging(night.output)
     with open_staging(night.output) as connection:
-        inventories = previous_inventories(connection, night.study)
+        published = previous_inventories(connection, night.study)
+    study = night.study
+    inventories = [
+        with_sources_of(study.sites[one.site], one) if one.site in study.sites else one
+        for one in published
+    ]
     if not night.withdrawals.people:
         return inventories
     night.archive.erase(night.withdrawals.has_entry, night.output.scratch)
-    study = night.study
     return [
         night.withdrawals.scrub(one, Matcher(study, study.sites.get(one.site, ()), one.tables))
         for one in inventories

@@ -24,6 +24,7 @@ def previous_inventories(connection: Connection, study: Study) -> list[SiteInven
             site=site,
             reached=row["reached"],
             last_contact_at=row["last_contact_at"],
+            sources=json.loads(row["sources"]),
             findings=_PLACED_FINDINGS.validate_json(row["findings"]),
             files=tuple(FileRecord(**f) for f in select(connection, own.format("files"), site)),
             tables=tuple(
@@ -50,6 +51,7 @@ def load_inventories(
             vars(inventory)
             | {
                 "in_study": inventory.site in study.sites,
+                "sources": json.dumps(inventory.sources),
                 "findings": _PLACED_FINDINGS.dump_json(inventory.findings),
             }
         )

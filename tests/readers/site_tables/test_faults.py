@@ -110,9 +110,9 @@ def test_references_need_a_phase_of_their_test_and_times_in_order():
         "a,1,,sit_down,0:07,9,video\n",
     )
     assert rows == [
-        ("a", "1", "1", None, "stand_up", None, 2, "video"),
-        ("a", "1", "1", None, "stand_up", 1, 2, "watch"),
-        ("a", "1", "1", None, "sit_down", None, 9, "video"),
+        ("a", "1", "1", None, "stand_up", None, 2, "video", None),
+        ("a", "1", "1", None, "stand_up", 1, 2, "watch", None),
+        ("a", "1", "1", None, "sit_down", None, 9, "video", None),
     ]
     for cause in ("did you mean walk_1?", "that test's in row 5", "before start_s in row 6"):
         assert cause in messages["table_row_invalid"]
@@ -122,7 +122,7 @@ def test_references_need_a_phase_of_their_test_and_times_in_order():
 def test_reference_features_are_known_features():
     saved = "participant_id,feature,value\na,total_duration,9.5\na,w_cadance,99\na,w_cadence,NA\n"
     rows, messages = read("reference_features", saved)
-    assert rows == [("a", "1", "1", None, "total_duration", 9.5, None)]
+    assert rows == [("a", "1", "1", None, "total_duration", 9.5, None, None)]
     assert messages["table_row_invalid"].endswith("did you mean w_cadence?). The row is left out.")
 
 

@@ -119,7 +119,8 @@ ROWS_AMBIGUOUS = FindingKind(
     "rows_ambiguous",
     "warning",
     "Rows of a table fit more than one recording, or disagree",
-    "Add a `test` column that says which test is meant, and keep each row in one folder only.",
+    "Add a `test` or `placement` column that says which is meant, and keep each row in one "
+    "folder only.",
 )
 CORRECTION_NOT_APPLIED = FindingKind(
     "correction_not_applied",

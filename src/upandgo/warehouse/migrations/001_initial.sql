@@ -34,7 +34,8 @@ CREATE TABLE core.analysis_inputs (analysis VARCHAR, digest VARCHAR);
 
 -- What the sites have sent. A site that is taken out of the settings keeps its rows here.
 CREATE TABLE core.sites (
-    site VARCHAR, in_study BOOLEAN, reached BOOLEAN, last_contact_at TIMESTAMP, findings VARCHAR
+    site VARCHAR, in_study BOOLEAN, reached BOOLEAN, last_contact_at TIMESTAMP, sources VARCHAR,
+    findings VARCHAR
 );
 CREATE TABLE core.files (
     site VARCHAR, source INTEGER, source_path VARCHAR, role VARCHAR, sha256 VARCHAR,
@@ -100,5 +101,5 @@ CREATE TABLE core.reference_features (
 );
 CREATE TABLE core.corrections (
     site VARCHAR, participant_id VARCHAR, visit VARCHAR, trial VARCHAR, test VARCHAR,
-    action VARCHAR, phase VARCHAR, start_s DOUBLE, end_s DOUBLE, reason VARCHAR
+    action VARCHAR, phase VARCHAR, start_s DOUBLE, end_s DOUBLE, reason VARCHAR, placement VARCHAR
 );

@@ -1,5 +1,6 @@
 """Every format that can be read, and the choice among them by a recording's content."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
@@ -8,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from upandgo.readers.bundle import Bundle, File, open_bundle
+from upandgo.readers.length import refuse_long_text
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import EMPTY_FILE, SUMMARY_REPORT, UNKNOWN_FORMAT
 from upandgo.schemas.signals import RawRecording, RecordingFiles, UnreadableTrial
@@ -17,7 +19,7 @@ from upandgo.schemas.study import Sensor
 ENTRY_POINT_GROUP = "upandgo.formats"
 
 # Modules of `readers.formats`. The first that recognises a file reads the recording.
-BUILT_IN = (
+SPECIFIC_FORMATS = (
     "mobilise_d",
     "apdm_h5",
     "axivity_cwa",
@@ -37,9 +39,11 @@ BUILT_IN = (
     "phyphox",
     "physics_toolbox",
     "sensor_log",
-    "delimited",
-    "json",
 )
+# These take any text, so a format listed after them would never be asked.
+BUILT_IN = (*SPECIFIC_FORMATS, "delimited", "json")
+
+_NOT_BLANK = re.compile(rb"[^\x00\t\r\n \xef\xbb\xbf\xfe\xff]")
 
 
 class Reader(Protocol):
@@ -57,16 +61,21 @@ def format_names() -> list[str]:
     return sorted({*BUILT_IN, *plugins, *broken})
 
 
-def read_recording(files: RecordingFiles, sensor: Sensor) -> list[RawRecording | UnreadableTrial]:
-    """Each trial of a recording. Raises `Rejected`."""
+def read_recording(
+    files: RecordingFiles, sensor: Sensor, *, to_measure: bool = False
+) -> list[RawRecording | UnreadableTrial]:
+    """Each trial of a recording. Raises `Rejected`; `to_measure`, also for being hours long."""
     bundle = open_bundle(files)
     if not bundle.files:
         raise Rejected(EMPTY_FILE.found(f"{files.name} holds no file that could be a recording."))
-    if not bundle.where(lambda file: file.data.strip(b"\x00\t\r\n \xef\xbb\xbf\xfe\xff")):
+    if not bundle.where(lambda file: _NOT_BLANK.search(file.data)):
         raise Rejected(EMPTY_FILE.found(f"{files.name} has nothing in it."))
     # Damaged numbers overflow on their way to being found unreadable.
     with np.errstate(all="ignore"):
-        return list(_reader_for(bundle, sensor).read(bundle, sensor))
+        reader = _reader_for(bundle, sensor)
+        if to_measure:
+            refuse_long_text(bundle, lambda excerpt: reader.read(excerpt, sensor))
+        return list(reader.read(bundle, sensor))
 
 
 def _reader_for(bundle: Bundle, sensor: Sensor) -> Reader:

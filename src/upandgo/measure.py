@@ -40,7 +40,7 @@ def measure_recording(
 def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[TrialResult]:
     """Each trial that a recording holds, with its signal or with the findings that reject it."""
     try:
-        raw_trials = read_recording(files, plan.sensor)
+        raw_trials = read_recording(files, plan.sensor, to_measure=True)
     except Exception as error:
         yield TrialResult(source_path=files.name, trial=plan.trial or "1", findings=_why(error))
         return
@@ -106,7 +106,10 @@ def _measure_signal(
     performances: list[Segmentation | None] = [*own.performances] or [None]
     for number, automatic in enumerate(performances, start=1):
         answers = [_answer(own, automatic, plan)]
-        answers += [_answer(other, _counterpart(other, automatic), plan) for other in others]
+        answers += [
+            _answer(other, _counterpart(other, automatic, is_only=len(performances) == 1), plan)
+            for other in others
+        ]
         yield _with_features(
             replace(
                 trial,
@@ -129,7 +132,9 @@ def _attempt(method: str, signal: BodySignal, plan: MeasurePlan, model: Any) -> 
     return _Attempt(method, performances, failure, time.perf_counter() - started_s)
 
 
-def _counterpart(attempt: _Attempt, own: Segmentation | None) -> Segmentation | None:
+def _counterpart(
+    attempt: _Attempt, own: Segmentation | None, *, is_only: bool
+) -> Segmentation | None:
     """The performance, in another method's answer, that shares most time with the study's."""
     if own is None:
         return next(iter(attempt.performances), None)
@@ -138,7 +143,9 @@ def _counterpart(attempt: _Attempt, own: Segmentation | None) -> Segmentation | 
         end_s = min(own.segments[-1].end_s, other.segments[-1].end_s)
         return end_s - max(own.segments[0].start_s, other.segments[0].start_s)
 
-    return max(attempt.performances, key=shared_s, default=None)
+    # Among several performances, one that shares no time is the answer for another.
+    candidates = [other for other in attempt.performances if is_only or shared_s(other) > 0]
+    return max(candidates, key=shared_s, default=None)
 
 
 def _answer(attempt: _Attempt, found: Segmentation | None, plan: MeasurePlan) -> MethodResult:
@@ -149,7 +156,7 @@ def _answer(attempt: _Attempt, found: Segmentation | None, plan: MeasurePlan) ->
         conditions=check_conditions(segments, plan.setup.protocol)[0],
         cut_off=found.cut_off if found else frozenset(),
         first_step_s=found.first_step_s if found else None,
-        failure=None if found else _errors(attempt.failure),
+        failure=None if found else _errors(attempt.failure) or "It did not find this performance.",
         elapsed_s=attempt.elapsed_s / max(len(attempt.performances), 1),
     )
 
@@ -164,7 +171,7 @@ def _with_features(
     setup, findings = plan.setup, trial.findings
     if corrections := [c for c in plan.corrections if id_key(c.trial) == id_key(trial.trial)]:
         try:
-            segmentation = apply_corrections(segmentation, corrections, signal, setup.protocol)
+            segmentation = apply_corrections(segmentation, corrections, signal, setup)
         except Rejected as refusal:
             findings += refusal.findings
     if segmentation is None:

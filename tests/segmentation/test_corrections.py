@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.segmentation.guided.puppet import Puppet
 from upandgo.harmonization.body import to_body_frame
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.plan import Correction
@@ -15,7 +16,7 @@ SIGNAL = to_body_frame(TRIAL.signal, "lower-back")
 
 def corrected(*rows, automatic=FOUND):
     corrections = [Correction(trial="1", phase=p, start_s=a, end_s=b) for p, a, b in rows]
-    return apply_corrections(automatic, corrections, SIGNAL, TRIAL.setup.protocol)
+    return apply_corrections(automatic, corrections, SIGNAL, TRIAL.setup)
 
 
 def test_the_walks_follow_a_corrected_turn_and_its_angle_is_measured_anew():
@@ -40,6 +41,25 @@ def test_a_reviewer_who_gives_the_end_overrules_a_cut_off():
     assert corrected(("sit_down", None, FOUND["sit_down"].end_s), automatic=cut).cut_off == {
         "stand_up"
     }
+
+
+def test_one_end_of_a_straight_walk_does_not_vouch_for_the_other():
+    walk = simulate_trial(test="walk", seed=1)
+    cut = replace(walk.truth[0], cut_off=frozenset({"walk_1"}))
+    signal = to_body_frame(walk.signal, "lower-back")
+    for end_s, left in ((None, {"walk_1"}), (cut["walk_1"].end_s, set())):
+        row = Correction(trial="1", phase="walk_1", start_s=cut["walk_1"].start_s, end_s=end_s)
+        assert apply_corrections(cut, [row], signal, walk.setup).cut_off == left
+
+
+def test_confirming_a_turns_bounds_in_a_pocket_keeps_its_angle():
+    puppet = Puppet(placement="pocket").rise().walk(5).turn(180, 1.6).walk(5).turn(180).sit()
+    [found] = puppet.segment()
+    turn = found["turn_around"]
+    row = Correction(trial="1", phase=turn.phase, start_s=turn.start_s, end_s=turn.end_s)
+    setup = replace(TRIAL.setup, placement="pocket")
+    result = apply_corrections(found, [row], puppet.signal(), setup)
+    assert result["turn_around"].angle_deg == pytest.approx(turn.angle_deg, abs=10)
 
 
 def test_corrections_of_every_transfer_and_turn_stand_in_for_a_method_that_failed():

@@ -21,6 +21,10 @@ class Phase:
     # The name of an earlier turn that this one must undo.
     opposes: str | None = None
 
+    def may_overlap(self, following: "Phase") -> bool:
+        """People start to sit down before they have finished turning."""
+        return (self.kind, following.kind) == ("turn", "sit")
+
 
 @dataclass(frozen=True)
 class Protocol:

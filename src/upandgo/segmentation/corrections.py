@@ -10,6 +10,8 @@ from upandgo.schemas.plan import Correction
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.guided.calibration import OFFSETS_S
 
 # A bound is a phase's name and 0 for its start, 1 for its end.
 Bounds = dict[tuple[str, int], float]
@@ -19,14 +21,14 @@ def apply_corrections(
     automatic: Segmentation | None,
     corrections: Sequence[Correction],
     signal: BodySignal,
-    protocol: Protocol,
+    setup: TrialSetup,
 ) -> Segmentation:
     """Move the corrected bounds. A walk shares its bounds with its neighbours, so they follow.
 
     Where the method failed, corrections that give every bound stand alone.
     Raises `Rejected` if the result is no possible performance of the test.
     """
-    automatic = automatic or Segmentation(segments=())
+    protocol, automatic = setup.protocol, automatic or Segmentation(segments=())
     found: Bounds = {}
     for segment in automatic.segments:
         found |= {(segment.phase, 0): segment.start_s, (segment.phase, 1): segment.end_s}
@@ -38,7 +40,7 @@ def apply_corrections(
     segments = []
     for phase in protocol.phases:
         start_s, end_s = bounds[phase.name, 0], bounds[phase.name, 1]
-        angle_deg = signal.angle_deg(start_s, end_s) if phase.kind == "turn" else None
+        angle_deg = _turn_deg(signal, start_s, end_s, setup) if phase.kind == "turn" else None
         is_given = (phase.name, 0) in given or (phase.name, 1) in given
         if (phase.name, 0) in moved or (phase.name, 1) in moved:
             segments.append(Segment(phase.name, start_s, end_s, angle_deg, corrected=is_given))
@@ -46,7 +48,9 @@ def apply_corrections(
             segments.append(automatic[phase.name])
 
     first, last = protocol.phases[0].name, protocol.phases[-1].name
-    seen_whole = {name for name, side in ((first, 0), (last, 1)) if (name, side) in given}
+    # A test of one phase may have been cut off at either end, so it takes both.
+    ends = ((first, 0), (last, 1))
+    seen_whole = {first, last} - {name for name, side in ends if (name, side) not in given}
     start_moved = (first, 0) in moved or (protocol.uses_chair and (first, 1) in moved)
     return replace(
         automatic,
@@ -55,6 +59,12 @@ def apply_corrections(
         first_step_s=None if start_moved else automatic.first_step_s,
         cadence_spm=None,
     )
+
+
+def _turn_deg(signal: BodySignal, start_s: float, end_s: float, setup: TrialSetup) -> float:
+    """A thigh turns before and after the bounds that a video shows, and that is part of it."""
+    late_s, early_s = OFFSETS_S[setup.placement]["turn"]
+    return signal.angle_deg(start_s - late_s, end_s - early_s)
 
 
 def _given_bounds(corrections: Sequence[Correction], protocol: Protocol) -> Bounds:
@@ -90,8 +100,7 @@ def _check(bounds: Bounds, protocol: Protocol, duration_s: float) -> None:
         if start_s < 0 or end_s > duration_s + 1 / RATE_HZ:
             raise _refusal(f"{name} would lie outside the recording's {duration_s:.2f} s")
     for before, after in pairwise(protocol.phases):
-        may_overlap = (before.kind, after.kind) == ("turn", "sit")
-        if bounds[after.name, 0] < bounds[before.name, 0 if may_overlap else 1]:
+        if bounds[after.name, 0] < bounds[before.name, 0 if before.may_overlap(after) else 1]:
             raise _refusal(f"{after.name} would start too early to follow {before.name}")
 
 

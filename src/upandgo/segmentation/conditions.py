@@ -30,7 +30,7 @@ def check_conditions(
     def all_found(phases: Sequence[Phase]) -> bool:
         return all(phase.name in found for phase in phases)
 
-    to_sit = [a for a, b in pairwise(protocol.phases) if (a.kind, b.kind) == ("turn", "sit")]
+    to_sit = [a for a, b in pairwise(protocol.phases) if a.may_overlap(b)]
     turns = [turn for turn in protocol.of_kind("turn") if turn not in to_sit]
     conditions = {}
     if rises := protocol.of_kind("rise"):
@@ -54,7 +54,7 @@ def _sound_phases(segments: Sequence[Segment], protocol: Protocol) -> dict[str, 
     sound = dict(once)
     for before, after in pairwise(protocol.phases):
         if before.name in once and after.name in once:
-            may_overlap = (before.kind, after.kind) == ("turn", "sit")
+            may_overlap = before.may_overlap(after)
             earliest_s = once[before.name].start_s if may_overlap else once[before.name].end_s
             if once[after.name].start_s < earliest_s - ROUNDING_S:
                 del sound[after.name]

@@ -8,6 +8,7 @@ from pathlib import Path
 from upandgo.gathering.examples import study_examples
 from upandgo.readers.model_file import model_bytes
 from upandgo.schemas.errors import UpandgoError, UsageError
+from upandgo.schemas.output import replacing
 from upandgo.schemas.study import Study
 from upandgo.segmentation.methods import METHODS, Method
 from upandgo.segmentation.trained import TrainedModel
@@ -102,11 +103,8 @@ def _check_writable(path: Path) -> None:
 
 def _write(path: Path, content: bytes) -> None:
     """A run that starts meanwhile sees the old model or the new one, never half of one."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(path)
+        with replacing(path) as partial:
+            partial.write_bytes(content)
     except OSError as error:
-        partial.unlink(missing_ok=True)
         raise UpandgoError(f"{path} cannot be written: {error.strerror}.") from error

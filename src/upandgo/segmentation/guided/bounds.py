@@ -88,7 +88,7 @@ def lay_out(
     overlapping = [
         index
         for index, (before, after) in enumerate(pairwise(landmarks))
-        if (before.phase.kind, after.phase.kind) == ("turn", "sit")
+        if before.phase.may_overlap(after.phase)
     ]
     for index in overlapping:
         apart_s = spans_s[index + 1, 0] - spans_s[index, 1]

@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.findings.published import (
-    METHOD_MISSED_PHASE,
-)
+from upandgo.schemas.findings.published import METHOD_MISSED_PHASE
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal

@@ -5,7 +5,7 @@ import pytest
 
 from tests.segmentation.guided.puppet import Puppet, sensed
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.protocols import PROTOCOLS
+from upandgo.schemas.protocols import PROTOCOLS, Phase, Protocol
 from upandgo.schemas.signals import samples
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import segment
@@ -147,3 +147,13 @@ def test_a_moment_of_signal_is_refused(count):
     whole = Puppet().tug().signal()
     with pytest.raises(Rejected):
         segment(sensed(whole.acc_mps2[600:][:count], whole.gyro_dps[600:][:count]), TUG)
+
+
+def test_a_new_protocol_whose_turns_go_other_ways_takes_no_trial_from_an_old_one(monkeypatch):
+    loops = (Phase("left", "turn", 200), Phase("right", "turn", 200, opposes="left"))
+    first, second, third = (Phase(f"walk_{number}", "walk") for number in (1, 2, 3))
+    eight = Protocol("eight", "Eight", (first, loops[0], second, loops[1], third), passes=1)
+    monkeypatch.setitem(PROTOCOLS, eight.name, eight)
+    puppet = Puppet(seated=False).walk(16).turn(180).walk(16).turn(180).walk(2)
+    [found] = puppet.segment("walk-turn")
+    assert found["turn_around"].start_s == pytest.approx(puppet.spans_s[0][0], abs=0.3)

@@ -105,11 +105,21 @@ def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
         for rival in _sound_chains(moves, other):
             start_s, end_s = longest_stop(moves, rival)
             overlaps = rival.start_s < chain.end_s and chain.start_s < rival.end_s
-            if overlaps and end_s - start_s < LONG_STOP_S:
+            if overlaps and end_s - start_s < LONG_STOP_S and _may_rival(rival, other):
                 own_cost = chain.cost + _left_out(moves, chain, rival)
                 if rival.cost + _left_out(moves, rival, chain) < own_cost - RIVAL_MARGIN:
                     return True
     return False
+
+
+def _may_rival(chain: Chain, protocol: Protocol) -> bool:
+    """Only its turns tell a test with no chair from another, so they must go the right ways."""
+    angles_deg = {p.name: c.angle_deg for p, c in zip(chain.landmarks, chain.chosen, strict=True)}
+    return protocol.uses_chair or all(
+        angles_deg[turn.name] * angles_deg[turn.opposes] < 0
+        for turn in protocol.phases
+        if turn.opposes
+    )
 
 
 def _left_out(moves: Moves, chain: Chain, other: Chain) -> float:
@@ -141,6 +151,7 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
     fits: list[tuple[float, int, Protocol, str | None]] = []
     for reading, missing in [*readings, *_parts(protocol, has_risen)]:
         chains = _credible_chains(moves, reading)[: 1 if missing else None]
+        chains = [chain for chain in chains if missing or _may_rival(chain, reading)]
         if chains and _share_of_steps(moves, chains) >= MOST_STEPS:
             explained = sum(bool(c.rotations or c.transfer) for c in chains[0].chosen)
             fits.append((chains[0].cost - explained, len(fits), reading, missing))

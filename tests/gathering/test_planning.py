@@ -175,3 +175,12 @@ def test_times_for_a_trial_with_two_sensors_must_say_which_clock_they_are_on(stu
     corrected = {job.name: [one.phase for one in job.plan.corrections] for job in jobs}
     assert corrected == {"N01_1.csv": [], "pocket/N01_1.csv": ["sit_down"]}
     assert study.codes("corrections.csv") == {"rows_ambiguous"}
+
+
+def test_scores_that_share_no_visit_with_a_persons_recordings_are_pointed_out(study):
+    header = "participant_id,visit,SPPB"
+    study.table("north/scores", header, "N01,baseline,9", "N02,1,10", "N02,2,11")
+    (finding,) = study.night().findings("scores.csv")
+    assert finding.code == "scores_at_other_visits"
+    assert finding.message.endswith(": N01, visit baseline.")
+    assert len(study.plan.scores["north"]) == 3

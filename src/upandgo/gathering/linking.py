@@ -66,9 +66,18 @@ class SiteRows:
         """One finding for all the rows of a table that share a fault."""
         if not rows:
             return
-        cases = list(dict.fromkeys(map(_describe, rows)))
-        more = f"; and {len(cases) - MOST_EXAMPLES} more" if len(cases) > MOST_EXAMPLES else ""
-        message = f"These rows {fault}, and are not used: {'; '.join(cases[:MOST_EXAMPLES])}{more}."
+        self._note(kind, table, f"These rows {fault}, and are not used: {_examples(rows)}.")
+
+    def compare_visits(self, scores: Sequence[Row], deliveries: Iterable[Delivery]) -> None:
+        """Scores under another name for the visit would drop out of the correlations unseen."""
+        recorded = {(one.participant_id, one.visit) for one in deliveries}
+        paired = {row["participant_id"] for row in scores if _visit_of(row) in recorded}
+        unpaired = {participant_id for participant_id, _ in recorded} - paired
+        if rows := [row for row in scores if row["participant_id"] in unpaired]:
+            message = f"These people have recordings, but at other visits: {_examples(rows)}."
+            self._note(kinds.SCORES_AT_OTHER_VISITS, "scores", message)
+
+    def _note(self, kind: FindingKind, table: str, message: str) -> None:
         path = next(one.source_path for one in self._inventory.tables if one.name == table)
         self.findings.append(PlacedFinding(path, kind.found(message)))
 
@@ -94,6 +103,16 @@ class SiteRows:
         clashing = [alike[0] for alike in by_key.values() if len(alike) > 1]
         self.report(kinds.ROWS_AMBIGUOUS, table, clashing, "disagree with others")
         return [alike[0] for alike in by_key.values() if len(alike) == 1]
+
+
+def _examples(rows: Iterable[Row]) -> str:
+    cases = list(dict.fromkeys(map(_describe, rows)))
+    more = f"; and {len(cases) - MOST_EXAMPLES} more" if len(cases) > MOST_EXAMPLES else ""
+    return "; ".join(cases[:MOST_EXAMPLES]) + more
+
+
+def _visit_of(row: Row) -> tuple[str, str]:
+    return row["participant_id"], row["visit"]
 
 
 def _is_ambiguous(row: Row, owners: Sequence[Delivery]) -> bool:

@@ -15,6 +15,7 @@ from upandgo.gathering.inventory import FileRecord, PlacedFinding, Row, SiteInve
 from upandgo.gathering.jobs import Job
 from upandgo.gathering.linking import SiteRows
 from upandgo.gathering.names import Names, natural_order
+from upandgo.gathering.strays import Strays
 from upandgo.readers.model_file import load_model
 from upandgo.schemas.code_version import algorithm_version
 from upandgo.schemas.errors import UsageError
@@ -61,6 +62,7 @@ def make_plan(study: Study, inventories: Sequence[SiteInventory], models: Models
         if study.visits and (odd := [r for r in scores[site] if r["visit"] not in study.visits]):
             rows.report(kinds.UNKNOWN_VISIT, "scores", odd, "name a visit that the study lacks")
             scores[site] = [row for row in scores[site] if row["visit"] in study.visits]
+        rows.compare_visits(scores[site], (one for one in deliveries if one.site == site))
 
     forgotten = set(superseded(deliveries))
     deliveries = in_order_of_claim(one for one in deliveries if one not in forgotten)
@@ -115,9 +117,9 @@ def find_models(study: Study) -> Models:
 def _site_findings(
     study: Study, inventory: SiteInventory, unmatched: Sequence[FileRecord]
 ) -> list[PlacedFinding]:
-    patterns = " or ".join(dict.fromkeys(group.recordings for group in study.sites[inventory.site]))
-    stray = kinds.UNMATCHED_FILE.found(f"The name does not fit {patterns}, so it is not read.")
-    findings = [PlacedFinding(file.source_path, stray) for file in unmatched if file.at_source]
+    strays = Strays(study.sites[inventory.site])
+    paths = [file.source_path for file in unmatched if file.at_source]
+    findings = [PlacedFinding(path, strays.finding(path)) for path in paths]
     has_table = any(table.name == "participants" for table in inventory.tables)
     has_file = any(table_named(file.source_path) == "participants" for file in inventory.files)
     if inventory.reached and not has_table and not has_file:

@@ -147,3 +147,12 @@ def test_damage_ends_in_rows_or_a_rejection(clean, start, length, insert):
     with suppress(Rejected):
         rows, _ = read("participants", clean[:start] + insert + clean[start + length :])
         assert all(row[0] and row[1] in ("HA", "PD", "NA") for row in rows)
+
+
+def test_a_correction_that_a_spreadsheet_pasted_into_one_cell_is_read():
+    header = "participant_id;visit;trial;test;action;phase;start_s;end_s;reason\n"
+    pasted = "002,baseline,1,tug,set,turn_around,4.50,6.25,late, on video;;;;;;;;\n"
+    typed = "002;baseline;1;tug;set;turn_around;4.50;6.25;late, on video\n"
+    rows, messages = read("corrections", header + pasted)
+    assert (len(rows), messages) == (1, {})
+    assert rows == read("corrections", header + typed)[0]

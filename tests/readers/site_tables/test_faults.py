@@ -28,8 +28,8 @@ def test_all_faults_come_at_once_with_their_rows_and_the_good_rows_stay():
         ("e", "F", None, None),
         ("f", "F", 150, None),
     ]
-    assert "row 5 (b: 'PDD', did you mean PD?)" in messages["unknown_cohort"]
-    for row in ("row 7 (c: '2')", "row 7 (c: 'tall')", "row 10 (e: 67)", "row 11 (f)"):
+    assert "row 5 (id b: 'PDD', did you mean PD?)" in messages["unknown_cohort"]
+    for row in ("row 7 (id c: '2')", "row 7 (id c: 'tall')", "row 10 (id e: 67)", "row 11 (id f)"):
         assert row in messages["table_cell_invalid"]
     for row in ("participant_id is empty in row 8", "cohort is empty in row 9", "row 12"):
         assert row in messages["table_row_invalid"]
@@ -56,7 +56,8 @@ def test_a_table_that_cannot_be_read_as_a_whole_is_rejected(saved, code, cause):
 def test_an_unused_column_is_named_but_its_cells_appear_nowhere():
     saved = "participant_id,name,cohort,heigth_cm\na,Private,XX,1\nb,Private, Private,HA,1\n"
     rows, messages = read("participants", saved + "c,Private,HA,1\n")
-    assert "'name', 'heigth_cm' (did you mean height_cm?)" in messages["table_column_unused"]
+    assert "'name', 'heigth_cm'" in messages["table_column_unused"]
+    assert messages["table_column_misspelt"].endswith(": is 'heigth_cm' meant to be height_cm?")
     assert [row[0] for row in rows] == ["c"]
     assert "Private" not in repr((rows, messages))
 
@@ -73,9 +74,9 @@ def test_repeated_rows_count_once_and_conflicts_are_never_decided():
         f"{PEOPLE}a,HA,F,170,\na,HA,F,,\nb,HA,F,170,\nb,HA,F,171,\nc,HA,F,170,\nc,PD,F,170,\n",
     )
     assert [(row[0], row[4]) for row in rows] == [("a", 170), ("b", None)]
-    assert "row 2 (a), row 3 (a)" in messages["table_rows_repeated"]
-    assert "row 4 (b: 170), row 5 (b: 171)" in messages["table_rows_conflict"]
-    assert "row 6 (c: HA), row 7 (c: PD)" in messages["table_rows_conflict"]
+    assert "row 2 (id a), row 3 (id a)" in messages["table_rows_repeated"]
+    assert "row 4 (id b: 170), row 5 (id b: 171)" in messages["table_rows_conflict"]
+    assert "row 6 (id c: HA), row 7 (id c: PD)" in messages["table_rows_conflict"]
 
 
 def test_ids_that_differ_only_in_zeros_are_two_people_with_a_warning():
@@ -88,7 +89,7 @@ def test_scores_are_long_and_within_their_scales():
     saved = "participant_id,EDSS,sppb\na,6.5,13\nb,,0\n07,1,5\n7,2,5\n"
     rows, messages = read("scores", saved)
     assert rows == [("a", "1", "EDSS", 6.5), ("b", "1", "SPPB", 0), ("07", "1", "SPPB", 5)]
-    assert "SPPB is outside 0 to 12 in row 2 (a: 13)" in messages["score_out_of_range"]
+    assert "SPPB is outside 0 to 12 in row 2 (id a: 13)" in messages["score_out_of_range"]
     assert set(messages) == {"score_out_of_range", "table_rows_conflict"}
 
 

@@ -54,7 +54,8 @@ class Faults:
     def _listed(self, details: dict[int, str]) -> str:
         listed = []
         for row in sorted(details)[:_MOST_ROWS_LISTED]:
-            about = ": ".join(filter(None, (self.participant_of.get(row), details[row])))
+            person = self.participant_of.get(row)
+            about = ": ".join(filter(None, (person and f"id {person}", details[row])))
             listed.append(f"row {row} ({about})" if about else f"row {row}")
         more = len(details) - len(listed)
         return ", ".join(listed) + (f" and {more} more rows" if more else "")

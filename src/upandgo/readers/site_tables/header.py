@@ -8,6 +8,7 @@ from upandgo.readers.site_tables.faults import Faults, quoted
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.tables import (
     TABLE_COLUMN_MISSING,
+    TABLE_COLUMN_MISSPELT,
     TABLE_COLUMN_REPEATED,
     TABLE_COLUMN_UNUSED,
     TABLE_INTERPRETED,
@@ -123,8 +124,9 @@ def _report_unused(
     unused = []
     for place, name in enumerate(names):
         if name and place not in used:
-            near = closest(name, [column.name for column in absent])
-            unused.append(quoted(name) + (f" (did you mean {near}?)" if near else ""))
+            unused.append(quoted(name))
+            if near := closest(name, [column.name for column in absent]):
+                faults.in_table(TABLE_COLUMN_MISSPELT, f"is {quoted(name)} meant to be {near}?")
         elif not name and any(cell_at(cells, place) for cells in body):
             unused.append(f"column {place + 1}, which has no name")
     if unused:

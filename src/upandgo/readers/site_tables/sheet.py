@@ -1,5 +1,7 @@
 """A table's file as rows of tidy cells."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from upandgo.readers.site_tables.cells import tidy
@@ -12,6 +14,7 @@ from upandgo.schemas.findings.tables import TABLE_INTERPRETED, TABLE_UNREADABLE
 from upandgo.schemas.site_tables import SiteTable
 
 MAX_TABLE_BYTES = 50_000_000
+_CORRECTION_AS_TEXT = re.compile("([^,]*,){4}(action|set|exclude),")
 
 
 @dataclass(frozen=True)
@@ -55,4 +58,13 @@ def _best_sheet(data: bytes, table: SiteTable, faults: Faults) -> Rows:
 
 
 def _tidied(rows: Rows) -> Rows:
-    return [[tidy(cell) for cell in row] for row in rows]
+    width = max((sum(map(bool, row)) for row in rows), default=0)
+    return [[tidy(cell) for cell in _spread(row, width)] for row in rows]
+
+
+def _spread(row: Sequence[str], width: int) -> Sequence[str]:
+    """A spreadsheet pastes a correction copied from a recording's page into a single cell."""
+    if row and not any(row[1:]) and _CORRECTION_AS_TEXT.match(row[0]):
+        # Beyond the header's width, a comma belongs to the reason.
+        return row[0].split(",", width - 1 if width > 1 else -1)
+    return row

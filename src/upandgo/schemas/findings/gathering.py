@@ -74,7 +74,7 @@ UNKNOWN_VISIT = FindingKind(
 EXCLUDED = FindingKind(
     "excluded",
     "error",
-    "A reviewer excluded the trial",
+    "The corrections table excludes the trial",
     "Nothing to do. To bring it back, delete its row in `corrections`.",
 )
 WITHDRAWN_FILES = FindingKind(
@@ -114,6 +114,13 @@ ROWS_WITHOUT_MATCH = FindingKind(
     "Rows of a table name a trial or a phase that the site does not have",
     "Correct the visit, trial or phase in these rows, or send the recording. A test done "
     "twice in the file of trial 2 gives the trials 2.1 and 2.2.",
+)
+SCORES_AT_OTHER_VISITS = FindingKind(
+    "scores_at_other_visits",
+    "warning",
+    "A person's scores and recordings share no visit",
+    "Give a visit the same name in `scores` as in the files' names, so that the two can be "
+    "compared. Where either names no visit, it is visit 1.",
 )
 ROWS_AMBIGUOUS = FindingKind(
     "rows_ambiguous",

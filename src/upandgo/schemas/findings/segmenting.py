@@ -23,7 +23,8 @@ WRONG_TEST = FindingKind(
     "wrong_test",
     "error",
     "The recording holds another test than the declared one",
-    "Move the file to the recordings of that test, or correct `test` in the settings (--test).",
+    "If the recording is cut short, send the whole of it. Otherwise move the file to the "
+    "recordings of that test, or correct `test` in the settings (--test).",
 )
 PLACEMENT_DOUBTFUL = FindingKind(
     "placement_doubtful",

@@ -20,6 +20,12 @@ TABLE_COLUMN_REPEATED = FindingKind(
     "A table has a column twice, with different values",
     "Delete or rename one of the two.",
 )
+TABLE_COLUMN_MISSPELT = FindingKind(
+    "table_column_misspelt",
+    "warning",
+    "A column's name looks misspelt, so its values are not used",
+    "Give the column the name that was meant. If it holds something else, delete it.",
+)
 TABLE_COLUMN_UNUSED = FindingKind(
     "table_column_unused",
     "info",

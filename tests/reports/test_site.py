@@ -1,3 +1,6 @@
+from tests.reports.warehouses import MadeUpWarehouse
+
+
 def test_one_cause_in_many_files_is_one_entry_with_every_file(small):
     page = small.page("sites/north")
     assert page.ids.count("error-empty") == 1
@@ -40,3 +43,19 @@ def test_a_sites_page_holds_nothing_of_another_site(small):
     assert "A gap in the south." in south.text
     assert "north" not in south.html.lower()
     assert "N1" not in south.html
+
+
+def test_the_page_shows_how_to_name_a_recording(small):
+    assert "Name your recordings {participant}" in small.page("sites/north").text
+
+
+def test_an_excluded_trial_needs_no_more_attention(tmp_path):
+    made = MadeUpWarehouse()
+    trial = made.trial(made.person("N1"), status="rejected")
+    made.finding(trial, "empty")
+    made.finding(trial, "excluded", message="Sent in error.")
+    published = made.publish(tmp_path)
+    page = published.page("sites/north")
+    assert "Nothing needs your attention" in page.text
+    assert "Sent in error." in page.text
+    assert "error-empty" not in (published.reports / "index.html").read_text()

@@ -18,6 +18,7 @@ from upandgo.reports.tables import (
     whole,
 )
 from upandgo.reports.views import Views, grouped
+from upandgo.schemas.findings.gathering import EXCLUDED
 
 _RUNS_SHOWN = 60
 _OUTLIERS_SHOWN = 500
@@ -76,8 +77,11 @@ def _sites(sites: list[Row]) -> Table:
 def _problems(views: Views) -> Table:
     rows = views.rows(
         """SELECT site, severity, code, title, nullif(count(DISTINCT source_path), 0) AS n_files
-        FROM findings WHERE severity <> 'info' GROUP BY ALL
-        ORDER BY severity, n_files DESC NULLS FIRST, site, code"""
+        FROM findings
+        ANTI JOIN (SELECT recording_id FROM findings WHERE code = ?) USING (recording_id)
+        WHERE severity <> 'info' GROUP BY ALL
+        ORDER BY severity, n_files DESC NULLS FIRST, site, code""",
+        EXCLUDED.code,
     )
 
     def entry(row: Row) -> str:

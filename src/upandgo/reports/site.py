@@ -18,6 +18,7 @@ from upandgo.reports.tables import (
     whole,
 )
 from upandgo.reports.views import Views, grouped
+from upandgo.schemas.findings.gathering import EXCLUDED
 
 _SEVERITIES = ("error", "warning", "info")
 
@@ -34,14 +35,18 @@ def site_report(views: Views, site: Row) -> dict[str, Any]:
     files = _files(views, name, findings)
     new = [file for file in files if views.last_run and file["run_id"] == views.last_run["run_id"]]
     statuses = grouped((file for file in files if file["recording_id"]), "status")
-    entries = _entries(findings)
+    # An exclusion is a decision, which settles whatever else was wrong with the trial.
+    exclusions = [finding for finding in findings if finding["code"] == EXCLUDED.code]
+    settled = set(_distinct(exclusions, "recording_id"))
+    entries = _entries([finding for finding in findings if finding["recording_id"] not in settled])
     return {
         "site": site,
         "run": views.last_run,
+        "patterns": _distinct(views.settings["sites"].get(name, ()), "recordings"),
         "n_trials": {status: len(trials) for status, trials in statuses.items()},
         "n_new": sum(file["recording_id"] is not None for file in new),
         "problems": [entry for entry in entries if entry["severity"] != "info"],
-        "remarks": [entry for entry in entries if entry["severity"] == "info"],
+        "remarks": [*_entries(exclusions), *(e for e in entries if e["severity"] == "info")],
         "new": table("new-files", new, _file_fields()),
         "all_are_new": len(new) == len(files),
         "files": table(
@@ -56,6 +61,11 @@ def _link(row: Row) -> str | None:
     return recording_href(row["recording_id"], "../")
 
 
+def _seen(finding: Row) -> str:
+    """The message, less the file's name, which stands beside it."""
+    return str(finding["message"]).removeprefix(f"{finding['source_path']}: ")
+
+
 def _distinct(rows: Iterable[Row], column: str) -> list[str]:
     return list(dict.fromkeys(row[column] for row in rows))
 
@@ -65,7 +75,7 @@ def _entries(findings: list[Row]) -> list[Row]:
     entries: list[Row] = []
     for (severity, code), cases in grouped(findings, "severity", "code").items():
         remedies = _distinct(cases, "suggestion")
-        columns = [text("File", "source_path", href=_link), prose("What was seen", "message")]
+        columns = [text("File", "source_path", href=_link), prose("What was seen", _seen)]
         if len({(case["source_path"], case["trial"]) for case in cases}) > len(
             _distinct(cases, "source_path")
         ):

@@ -10,12 +10,14 @@ from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
     RATE_CONFLICT,
     RATE_OFF_NOMINAL,
+    RECORDING_TOO_LONG,
     TIME_BACKWARDS,
     UNREADABLE_VALUES,
 )
 from upandgo.schemas.recording import LONGEST_STEP_S
 from upandgo.schemas.signals import Channel, Floats, Mask
 
+LONGEST_S = 3600
 # A packet that arrives later than this is not merely out of order.
 LATEST_PACKET_S = 0.5
 # A phone hands over its queue of samples within this time.
@@ -55,6 +57,12 @@ def rate_disagreement(who_says: str, stated_hz: float | None, rate_hz: float) ->
         f"{who_says} {stated_hz:g} Hz. The samples are timed at {rate_hz:.4g} Hz, by the file."
     )
     return [(RATE_CONFLICT if off > 0.05 else RATE_OFF_NOMINAL).found(message)]
+
+
+def too_long(duration_s: float) -> Finding:
+    return RECORDING_TOO_LONG.found(
+        f"The recording spans {duration_s / 60:,.0f} minutes; the limit is {LONGEST_S // 60}."
+    )
 
 
 def in_order(channel: Channel, findings: list[Finding]) -> Channel:

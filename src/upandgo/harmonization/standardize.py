@@ -4,7 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from upandgo.harmonization.clock import Sampled, evenly_sampled, rate_disagreement
+from upandgo.harmonization.clock import (
+    LONGEST_S,
+    Sampled,
+    evenly_sampled,
+    rate_disagreement,
+    too_long,
+)
 from upandgo.harmonization.resampling import between, resampled
 from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
 from upandgo.harmonization.saturation import clipped_samples, passes_range
@@ -29,7 +35,6 @@ LOWEST_RATE_HZ = 20
 LOW_RATE_HZ = 40
 HIGHEST_RATE_HZ = 10_000
 SHORTEST_S = 2
-LONGEST_S = 3600
 # What `describe` still reads, so that a long recording is refused for its length alone.
 _LONGEST_DESCRIBED_S = 48 * 3600
 # One period of the 5 Hz at which features are filtered, and a little for rounding.
@@ -195,12 +200,6 @@ def _limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:
         message = f"By the time stamps, {lost:.0%} of the recording has no samples."
         findings.append(kinds.MOSTLY_UNREADABLE.found(message))
     return findings
-
-
-def too_long(duration_s: float) -> Finding:
-    return kinds.RECORDING_TOO_LONG.found(
-        f"The recording spans {duration_s / 60:,.0f} minutes; the limit is {LONGEST_S // 60}."
-    )
 
 
 def _is_long(gaps_s: Floats) -> Mask:

@@ -59,7 +59,9 @@ def axes_disagreement(acc: Sampled, gyro_dps: Sampled) -> list[Finding]:
     if not (recorded := _recorded(acc, gyro_dps, len(up))).any():
         return []
     seen, parts = _changes(up)[recorded], parts[:, recorded]
-    misfits_rad = np.array([np.sqrt(np.mean((seen - one @ parts) ** 2)) for one in _REORDERINGS])
+    own_power = ((_REORDERINGS @ (parts @ parts.T)) * _REORDERINGS).sum(axis=1)
+    squares = seen @ seen - 2 * _REORDERINGS @ (parts @ seen) + own_power
+    misfits_rad = np.sqrt(np.maximum(squares, 0) / len(seen))
     if misfits_rad[0] < max(_BETTER_FIT * misfits_rad.min(), _LEAST_MISFIT_RAD):
         return []
     message = (

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from upandgo.harmonization.standardize import LONGEST_S, too_long
+from upandgo.harmonization.clock import LONGEST_S, too_long
 from upandgo.readers.bundle import Bundle, File
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.signals import Floats, RawRecording, UnreadableTrial

@@ -237,3 +237,24 @@ def test_a_killed_runs_own_prefect_server_ends_with_it(tmp_path):
     pause.release()
     run.communicate()
     wait_until(lambda: not any(map(is_alive, children)))
+
+
+def test_ctrl_c_says_that_the_run_stopped_and_leaves_what_was_published(
+    study, prefect_api, tmp_path
+):
+    before = published_bytes(study)
+    add_two_trials(study)
+    pause = Trap(tmp_path, "wait", reading=study.path("south/S01_2.csv").read_bytes())
+    run = upandgo_process(
+        "run",
+        study.folder,
+        env=armed(pause) | {"PREFECT_API_URL": prefect_api},
+        # A shell's background job ignores the signal, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    pause.sprung(run)
+    run.send_signal(signal.SIGINT)
+    pause.release()
+    stopped = ended(run)
+    assert (stopped.returncode, "Stopped." in stopped.stderr) == (130, True)
+    assert published_bytes(study) == before

@@ -51,7 +51,8 @@ def test_serve_starts_a_real_server_on_which_a_scheduled_run_fires_and_publishes
         wait_until(completed, served, every_s=2)
     finally:
         served.send_signal(signal.SIGTERM)
-        ended(served)
+        told = ended(served)
+    assert re.search(r"Run \S+ is complete, with 2 new trials", told.stdout + told.stderr)
     assert study.values() == undisturbed
 
 

@@ -25,7 +25,12 @@ def run(
     """Gather the sites, measure what is new, and publish."""
     from upandgo.flows.launch import run_night
 
-    finish(run_night(study, output, workers=workers, dask=dask, rebuild=rebuild))
+    try:
+        summary = run_night(study, output, workers=workers, dask=dask, rebuild=rebuild)
+    except KeyboardInterrupt:
+        typer.echo("Stopped. What was published is whole, and the next run goes on.", err=True)
+        raise
+    finish(summary)
 
 
 def finish(summary: "NightSummary") -> None:

@@ -4,6 +4,7 @@ import logging
 import math
 import os
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 from prefect import flow, get_run_logger
@@ -13,6 +14,7 @@ from prefect.runtime import flow_run
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
+from upandgo.flows.journal import journal
 from upandgo.flows.summary import NightSummary
 from upandgo.flows.webhook import notify
 from upandgo.gathering.inventory import SiteInventory
@@ -61,13 +63,23 @@ def nightly(
         rebuild: Measure everything again, from the archive.
         offline: Ask no site. A rebuild never does.
     """
-    settings = load_study(Path(study), Path(output) if output else None)
+    with journal() if _is_scheduled() else nullcontext():
+        settings = load_study(Path(study), Path(output) if output else None)
+        summary = _attend(settings, workers, dask, rebuild=rebuild, offline=offline or rebuild)
+        if summary and _is_scheduled():
+            log.info("%s", summary.sentence())
+        return summary
+
+
+def _attend(
+    settings: Study, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
+) -> NightSummary | None:
     if _is_overtaken(settings):
         get_run_logger().info("Skipped: another run has started since this one fell due.")
         return None
     try:
         with open_night(settings) as night:
-            summary = _run(night, workers, dask, rebuild=rebuild, offline=offline or rebuild)
+            summary = _run(night, workers, dask, rebuild=rebuild, offline=offline)
     except RunUnderWay:
         if _is_scheduled():
             get_run_logger().info("Skipped: another run is under way.")

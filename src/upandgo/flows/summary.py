@@ -23,6 +23,11 @@ class NightSummary:
     def rows(self) -> list[tuple[object, ...]]:
         return [(s.site, s.n_new, s.n_unchanged, s.n_flagged, s.n_rejected) for s in self.sites]
 
+    def sentence(self) -> str:
+        counts = f"{sum(site.n_new for site in self.sites)} new trials"
+        unreached = "".join(f" {site} was not reached." for site in self.unreached)
+        return f"Run {self.run_id} is {self.outcome}, with {counts}.{unreached}"
+
     def markdown(self) -> str:
         table = (HEADINGS, ("---",) * len(HEADINGS), *self.rows())
         lines = [f"# Run {self.run_id}: {self.outcome}", ""]

@@ -3,9 +3,14 @@ from tests.studies import tug, two_site_study
 
 def test_a_new_study_passes_its_first_check_and_has_no_runs(cli, tmp_path):
     assert cli("init", tmp_path / "new").exit_code == 0
-    assert "0 rejected" in cli("check", tmp_path / "new").stdout
+    assert "0 rejected\n  No recording was found" in cli("check", tmp_path / "new").stdout
     assert "No run has ended yet" in cli("status", tmp_path / "new").stdout
     assert cli("init", tmp_path / "new").exit_code == 2
+
+
+def test_init_names_its_files_as_the_folder_was_named(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "Wrote new/sites/north/participants.csv" in cli("init", "new").stdout
 
 
 def test_check_gives_one_sites_findings_and_changes_nothing(cli, tmp_path):

@@ -58,7 +58,8 @@ def query(
                 print_table(names, cursor.fetchall())
         except duckdb.Error as error:
             raise UsageError(
-                f"{error}\nThe warehouse is read-only; the query SHOW TABLES lists its views."
+                f"{error}\nThe warehouse is read-only. SHOW TABLES lists its views, and DESCRIBE "
+                "gives a view's columns. Join recordings or participants for who and where."
             ) from error
 
 

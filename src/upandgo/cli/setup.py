@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write the study in.")]
 
-CASES_SHOWN = 10
+# A note often holds for every file of a site, and would push the errors off the screen.
+NOTES_SHOWN = 2
 
 
 def demo(
@@ -81,6 +82,8 @@ def _print_preview(preview: "SitePreview") -> None:
         f"{preview.site}: {counts['accepted']} accepted, {counts['flagged']} flagged, "
         f"{counts['rejected']} rejected"
     )
+    if preview.reached and not preview.statuses:
+        typer.echo("  No recording was found. If there are some, check `source` and `recordings`.")
     causes = defaultdict(list)
     for placed in preview.findings:
         causes[placed.finding.severity, placed.finding.code].append(placed)
@@ -88,10 +91,10 @@ def _print_preview(preview: "SitePreview") -> None:
         cases = causes[severity, code]
         title = CATALOGUE[code].title if code in CATALOGUE else code
         typer.echo(f"\n  {coloured(severity)} [{code}] {title}")
-        shown = cases[:CASES_SHOWN] if severity == "info" else cases
+        shown = cases[:NOTES_SHOWN] if severity == "info" else cases
         for placed in shown:
             place = f"{placed.source_path}: " if placed.source_path else ""
-            typer.echo(f"    {plain(place + placed.finding.message)}")
+            typer.echo(f"    {plain(place + placed.finding.message.removeprefix(place))}")
         if len(cases) > len(shown):
             typer.echo(f"    and {len(cases) - len(shown)} more")
         for suggestion in dict.fromkeys(placed.finding.suggestion for placed in shown):

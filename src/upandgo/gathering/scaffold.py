@@ -1,5 +1,6 @@
 """The files that `upandgo init` writes."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def write_scaffold(folder: Path) -> list[Path]:
         _create(settings, files(__package__).joinpath("scaffold.yaml").read_text(encoding="utf-8"))
         study = load_study(settings)
         (group,), *_ = study.sites.values()
-        site = Path(group.source)
+        site = folder / os.path.relpath(group.source, folder.resolve())
         present = {table_named(path.name) for path in site.glob("*")}
         tables = [name for name in TABLE_NAMES if name not in present]
         return [settings, *(_create(site / f"{n}.csv", _header(n, study)) for n in tables)]

@@ -87,7 +87,8 @@ def find_deliveries(
 ) -> tuple[list[Delivery], list[FileRecord]]:
     """A site's recordings, and its files that fit no pattern."""
     ids = Names(people)
-    deliveries, unmatched = [], []
+    deliveries: list[Delivery] = []
+    unmatched: list[FileRecord] = []
     for number, groups in enumerate(groups_by_source(study.sites[inventory.site])):
         matcher = Matcher(study, groups, inventory.tables)
         found: dict[tuple[int, str], Delivery] = {}

@@ -27,7 +27,7 @@ class SitePreview:
 
 def with_source(study: Study, site: str, folder: Path) -> Study:
     """The settings as if a site's files were in a folder here, as they are before an upload."""
-    local = {"source": str(folder.resolve()), "connection": Connection()}
+    local = {"source": str(folder.resolve()), "connection": Connection.model_validate({})}
     groups = tuple(group.model_copy(update=local) for group in study.sites[site])
     return study.model_copy(update={"sites": study.sites | {site: groups}})
 

@@ -68,7 +68,7 @@ def used_cells(
 def _share_within_records(texts: Texts, record_of: dict[int, str]) -> None:
     """REDCap gives an id or a cohort only in the event at which it was entered."""
     for name in (_ID, "cohort"):
-        entered = defaultdict(set)
+        entered: dict[str, set[str]] = defaultdict(set)
         for number, row in texts.items():
             entered[record_of[number]] |= {row.get(name, "")} - {""}
         for number, row in texts.items():

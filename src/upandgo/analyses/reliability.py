@@ -1,7 +1,6 @@
 """How well a feature repeats: ICC, SEM and MDC95, from two trials of one session."""
 
 import math
-import re
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from upandgo.analyses.frames import Rows
 from upandgo.analyses.icc import intraclass
 from upandgo.analyses.notes import MIN_FOR_ICC, Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, trial_panels, varies
+from upandgo.schemas.spelling import natural_order
 from upandgo.schemas.study import Study
 
 _SEM_TO_MDC95 = 1.96 * math.sqrt(2)
@@ -62,14 +62,8 @@ def repeatability(
 
 def _first_two_trials(trials: pd.DataFrame) -> tuple[pd.Index, pd.Index]:
     """The rows of each person's first and second trial, at their first visit that has two."""
-    place = {trial: i for i, trial in enumerate(sorted(set(trials["trial"]), key=_natural_order))}
+    place = {trial: i for i, trial in enumerate(sorted(set(trials["trial"]), key=natural_order))}
     trials = trials.assign(place=trials["trial"].map(place))
     trials = trials.sort_values([*PERSON, "visit_order", "place"])
     repeated = trials[trials.duplicated([*PERSON, "visit"], keep=False)].groupby(PERSON)
     return repeated.nth(0).index, repeated.nth(1).index
-
-
-def _natural_order(trial: str) -> tuple[list[int | str], str]:
-    """Puts 2 before 10, and 2.2 before 2.10."""
-    parts = re.split(r"([0-9]+)", trial.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], trial

@@ -10,6 +10,7 @@ import typer
 import upandgo
 from upandgo.cli.printing import coloured, plain, print_finding, print_table
 from upandgo.schemas.errors import UsageError
+from upandgo.schemas.protocols import PROTOCOLS
 
 if TYPE_CHECKING:
     from upandgo.schemas.results import Inspection, TrialResult
@@ -37,7 +38,7 @@ HEADLINE_FEATURES = (
 
 def analyze(
     files: Files,
-    test: Annotated[str, typer.Option(help="l-test, tug, walk-turn or walk.")],
+    test: Annotated[str, typer.Option(help=f"One of {', '.join(PROTOCOLS)}.")],
     placement: Annotated[str, typer.Option(help="lower-back or pocket.")] = "lower-back",
     method: Annotated[str, typer.Option(help="The segmentation method.")] = "guided",
     model: Annotated[Path | None, typer.Option(help="The model of a trained method.")] = None,

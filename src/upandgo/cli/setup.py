@@ -76,6 +76,7 @@ def check(
 
 def _print_preview(preview: "SitePreview") -> None:
     from upandgo.schemas.findings import CATALOGUE
+    from upandgo.schemas.findings.kind import GRAVEST_FIRST
 
     counts = Counter(preview.statuses)
     typer.echo(
@@ -87,7 +88,7 @@ def _print_preview(preview: "SitePreview") -> None:
     causes = defaultdict(list)
     for placed in preview.findings:
         causes[placed.finding.severity, placed.finding.code].append(placed)
-    for severity, code in sorted(causes, key=lambda c: ("error", "warning", "info").index(c[0])):
+    for severity, code in sorted(causes, key=lambda c: GRAVEST_FIRST.index(c[0])):
         cases = causes[severity, code]
         title = CATALOGUE[code].title if code in CATALOGUE else code
         typer.echo(f"\n  {coloured(severity)} [{code}] {title}")

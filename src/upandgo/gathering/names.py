@@ -1,6 +1,5 @@
 """Ids and visits as different files spell them, brought to one spelling and one order."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -29,9 +28,3 @@ class Names:
             return found
         self._by_key[id_key(name)].append(name)
         return name
-
-
-def natural_order(name: str) -> list[str | int]:
-    """A sort key that puts 2 before 10."""
-    pieces = re.split(r"([0-9]+)", name.casefold())
-    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]

@@ -14,7 +14,7 @@ from upandgo.gathering.deliveries import (
 from upandgo.gathering.inventory import FileRecord, PlacedFinding, Row, SiteInventory
 from upandgo.gathering.jobs import Job
 from upandgo.gathering.linking import SiteRows
-from upandgo.gathering.names import Names, natural_order
+from upandgo.gathering.names import Names
 from upandgo.gathering.strays import Strays
 from upandgo.readers.model_file import load_model
 from upandgo.schemas.code_version import algorithm_version
@@ -22,7 +22,7 @@ from upandgo.schemas.errors import UsageError
 from upandgo.schemas.findings import gathering as kinds
 from upandgo.schemas.findings import status_of
 from upandgo.schemas.plan import Correction, MeasurePlan
-from upandgo.schemas.spelling import did_you_mean
+from upandgo.schemas.spelling import did_you_mean, natural_order
 from upandgo.schemas.study import RecordingGroup, Study
 from upandgo.schemas.table_names import table_named
 from upandgo.segmentation.methods import METHODS

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from upandgo.gathering.inventory import PlacedFinding
-from upandgo.gathering.names import natural_order
 from upandgo.gathering.planning import find_models
 from upandgo.gathering.rehearsal import rehearse
 from upandgo.gathering.roster import call_roll
 from upandgo.measure import measure_recording
 from upandgo.schemas.connection import Connection
 from upandgo.schemas.findings import Finding, Status
+from upandgo.schemas.spelling import natural_order
 from upandgo.schemas.study import Study
 
 

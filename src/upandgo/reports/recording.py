@@ -11,6 +11,7 @@ from upandgo.reports.rendering import render
 from upandgo.reports.tables import Cell, Row, Table, badge, number, prose, table, text
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.findings import CATALOGUE
+from upandgo.schemas.findings.kind import GRAVEST_FIRST
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.results import TrialResult
 from upandgo.schemas.signals import BodySignal, V
@@ -18,7 +19,6 @@ from upandgo.schemas.signals import BodySignal, V
 _PHASE_KINDS = {
     phase.name: phase.kind for protocol in PROTOCOLS.values() for phase in protocol.phases
 }
-_SEVERITIES = ("error", "warning", "info")
 _SHORT_NAMES = {"rise": "Up", "walk": "", "turn": "Turn", "sit": "Sit"}
 
 
@@ -117,7 +117,7 @@ def trial_view(
         "shading": _bars(segments),
         "lanes": [(name, _bars(rows)) for name, rows in lanes],
         "reference_times_s": sorted(set(reference_times_s)),
-        "findings": sorted(findings, key=lambda finding: _SEVERITIES.index(finding["severity"])),
+        "findings": sorted(findings, key=lambda finding: GRAVEST_FIRST.index(finding["severity"])),
         "phases": _phases(segments, references),
         "conditions": table(
             "conditions",

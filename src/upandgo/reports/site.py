@@ -19,8 +19,7 @@ from upandgo.reports.tables import (
 )
 from upandgo.reports.views import Views, grouped
 from upandgo.schemas.findings.gathering import EXCLUDED
-
-_SEVERITIES = ("error", "warning", "info")
+from upandgo.schemas.findings.kind import GRAVEST_FIRST
 
 
 def site_report(views: Views, site: Row) -> dict[str, Any]:
@@ -30,7 +29,7 @@ def site_report(views: Views, site: Row) -> dict[str, Any]:
         WHERE f.site = ?
         ORDER BY list_position(?, severity), f.source_path, recording_id, code, message""",
         name,
-        list(_SEVERITIES),
+        list(GRAVEST_FIRST),
     )
     files = _files(views, name, findings)
     new = [file for file in files if views.last_run and file["run_id"] == views.last_run["run_id"]]
@@ -93,7 +92,7 @@ def _entries(findings: list[Row]) -> list[Row]:
             }
         )
     return sorted(
-        entries, key=lambda e: (_SEVERITIES.index(e["severity"]), -e["n_files"], e["code"])
+        entries, key=lambda e: (GRAVEST_FIRST.index(e["severity"]), -e["n_files"], e["code"])
     )
 
 

@@ -46,3 +46,9 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
 def unknown(what: str, word: str, choices: Iterable[str]) -> str:
     """Say that `word` is no known `what`, and what may have been meant."""
     return f"There is no {what} '{word}'. {did_you_mean(word, choices)}".strip()
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A sort key that puts 2 before 10, and 2.2 before 2.10."""
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], name

@@ -187,7 +187,7 @@ def _write_trial(folder: Path, stem: str, trial: Row, signal_path: Path) -> None
         folder / f"{stem}_motion.json",
         {
             "TaskName": trial["test"],
-            "TaskDescription": PROTOCOLS[trial["test"]].name,
+            "TaskDescription": PROTOCOLS[trial["test"]].label,
             "TrackingSystemName": trial["device"],
             "SamplingFrequency": RATE_HZ,
             "SamplingFrequencyEffective": RATE_HZ,

@@ -26,7 +26,6 @@ LIBRARIES = (
     "pandas",
     "PyWavelets",
     "scikit-learn",
-    "scikit-posthocs",
     "scipy",
     "statsmodels",
     "vqf",

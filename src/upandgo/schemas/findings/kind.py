@@ -6,6 +6,7 @@ from typing import Literal
 
 Severity = Literal["info", "warning", "error"]
 Status = Literal["accepted", "flagged", "rejected"]
+GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "info")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import threading
 from contextlib import contextmanager
 
 import duckdb
+import psutil
 import pytest
 
 import upandgo
@@ -26,8 +27,10 @@ def published_bytes(study):
 
 
 def is_alive(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
-    return state.stdout.strip()[:1] not in ("", "Z")
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 @contextmanager
@@ -229,9 +232,7 @@ def test_a_killed_runs_own_prefect_server_ends_with_it(tmp_path):
     pause = Trap(tmp_path, "wait", reading=tug(2))
     run = upandgo_process("run", study.folder, env=armed(pause))
     pause.sprung(run)
-    listed = subprocess.run(["ps", "-A", "-o", "ppid=,pid="], capture_output=True, text=True)
-    pairs = (map(int, line.split()) for line in listed.stdout.splitlines())
-    children = [pid for parent, pid in pairs if parent == run.pid]
+    children = [child.pid for child in psutil.Process(run.pid).children()]
     assert len(children) == 2
     run.kill()
     pause.release()

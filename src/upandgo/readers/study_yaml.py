@@ -108,7 +108,7 @@ def _value(node: Node, place: Place, document: YamlDocument) -> Any:
     if len(place) > _DEEPEST or len(document.lines) > _MOST_VALUES:
         raise _Unreadable(Mistake((), "The settings nest without end.", node.start_mark.line + 1))
     if isinstance(node, ScalarNode):
-        return None if node.tag.endswith(":null") else _text(node)
+        return None if str(node.tag).endswith(":null") else _text(node)
     if isinstance(node, SequenceNode):
         for index, item in enumerate(node.value):
             document.lines[*place, index] = item.start_mark.line + 1
@@ -135,7 +135,7 @@ def _entries(node: Node, place: Place, document: YamlDocument) -> dict[str, tupl
         line = key.start_mark.line + 1
         if not isinstance(key, ScalarNode):
             raise _Unreadable(Mistake(place, "A key must be text. Put it in quotes.", line))
-        if key.tag.endswith(":merge"):
+        if str(key.tag).endswith(":merge"):
             for other in item.value if isinstance(item, SequenceNode) else [item]:
                 if not isinstance(other, MappingNode):
                     raise _Unreadable(Mistake(place, "<< takes an alias of settings.", line))

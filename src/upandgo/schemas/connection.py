@@ -60,20 +60,29 @@ class Connection(BaseModel):
     )
 
     credentials_env: dict[str, VariableName] = Field(
-        {}, description="The environment variable of each credential, such as `password`."
+        default={}, description="The environment variable of each credential, such as `password`."
     )
     credentials_block: BlockName | None = Field(
-        None, description="The Prefect block that holds the credentials, as TYPE/NAME."
+        default=None, description="The Prefect block that holds the credentials, as TYPE/NAME."
     )
-    key_file: Path | None = Field(None, description="SFTP: the private key.")
+    key_file: Path | None = Field(default=None, description="SFTP: the private key.")
     known_hosts: Path | None = Field(
-        None, description="SFTP: the trusted host keys; by default, `~/.ssh/known_hosts`."
+        default=None, description="SFTP: the trusted host keys; by default, `~/.ssh/known_hosts`."
     )
-    endpoint_url: Address | None = Field(None, description="S3: the server, if it is not AWS.")
-    region: str | None = Field(None, description="S3: the bucket's region.")
-    anonymous: bool = Field(False, description="S3: read a public bucket with no credentials.")
-    timeout_s: float = Field(30, gt=0, le=3600, description="How long one call may take.")
-    retries: int = Field(3, ge=0, le=10, description="How often a failed call is tried again.")
+    endpoint_url: Address | None = Field(
+        default=None, description="S3: the server, if it is not AWS."
+    )
+    region: str | None = Field(default=None, description="S3: the bucket's region.")
+    anonymous: bool = Field(
+        default=False, description="S3: read a public bucket with no credentials."
+    )
+    timeout_s: float = Field(default=30, gt=0, le=3600, description="How long one call may take.")
+    retries: int = Field(
+        default=3, ge=0, le=10, description="How often a failed call is tried again."
+    )
     retry_delay_s: float = Field(
-        2, ge=0, le=3600, description="The wait before the first retry; it doubles each time."
+        default=2,
+        ge=0,
+        le=3600,
+        description="The wait before the first retry; it doubles each time.",
     )

@@ -39,16 +39,23 @@ class _Settings(BaseModel):
 class Sensor(_Settings):
     """Only what a site's files do not say themselves."""
 
-    format: str | None = Field(None, description="The file format; by default, recognised.")
-    rate_hz: float | None = Field(None, gt=0, description="The rate, for files with no clock.")
-    acc_unit: AccUnit | None = Field(None, description="The unit of acceleration.")
-    gyro_unit: GyroUnit | None = Field(None, description="The unit of rotation.")
-    acc_range_g: float | None = Field(None, gt=0, description="Where the accelerometer clips.")
-    gyro_range_dps: float | None = Field(None, gt=0, description="Where the gyroscope clips.")
-    columns: dict[str, str] | None = Field(
-        None, description="The file's name for `time`, `acc_x` to `acc_z`, `gyro_x` to `gyro_z`."
+    format: str | None = Field(default=None, description="The file format; by default, recognised.")
+    rate_hz: float | None = Field(
+        default=None, gt=0, description="The rate, for files with no clock."
     )
-    select: str | None = Field(None, description="The sensor or test to take from a file.")
+    acc_unit: AccUnit | None = Field(default=None, description="The unit of acceleration.")
+    gyro_unit: GyroUnit | None = Field(default=None, description="The unit of rotation.")
+    acc_range_g: float | None = Field(
+        default=None, gt=0, description="Where the accelerometer clips."
+    )
+    gyro_range_dps: float | None = Field(
+        default=None, gt=0, description="Where the gyroscope clips."
+    )
+    columns: dict[str, str] | None = Field(
+        default=None,
+        description="The file's name for `time`, `acc_x` to `acc_z`, `gyro_x` to `gyro_z`.",
+    )
+    select: str | None = Field(default=None, description="The sensor or test to take from a file.")
 
     @field_validator("acc_unit", "gyro_unit", mode="before")
     @classmethod
@@ -81,9 +88,11 @@ class RecordingGroup(_Settings):
     path_m: Annotated[tuple[Positive, ...], _ONE_OR_MORE] = Field(
         description="The lengths of the path, one way."
     )
-    placement: Placement = Field("lower-back", description="Where the sensor was worn.")
-    sensor: Sensor = Field(Sensor(), description="What the files do not say about the sensor.")
-    connection: Connection = Field(Connection(), description="How the source is reached.")
+    placement: Placement = Field(default="lower-back", description="Where the sensor was worn.")
+    sensor: Sensor = Field(
+        default=Sensor(), description="What the files do not say about the sensor."
+    )
+    connection: Connection = Field(default=Connection(), description="How the source is reached.")
 
     @field_validator("recordings")
     @classmethod
@@ -109,22 +118,23 @@ class Cohort(_Settings):
     """A group of participants."""
 
     name: str = Field(description="The cohort's full name.")
-    gait: Gait = Field("fast", description="Chooses `iltest`'s gait algorithms.")
-    scales: Names = Field((), description="The scales to correlate features with.")
+    gait: Gait = Field(default="fast", description="Chooses `iltest`'s gait algorithms.")
+    scales: Names = Field(default=(), description="The scales to correlate features with.")
 
 
 class Statistics(_Settings):
     """Choices for the cohort analyses."""
 
-    seed: int = Field(0, ge=0, description="Seeds every resampling and classifier.")
+    seed: int = Field(default=0, ge=0, description="Seeds every resampling and classifier.")
     classifier_search: Literal["quick", "full"] = Field(
-        "quick", description="`full` drops one feature at a time and searches a larger grid."
+        default="quick",
+        description="`full` drops one feature at a time and searches a larger grid.",
     )
     retest_visits: tuple[str, str] | None = Field(
-        None, description="Two visits with no true change between them, for the MDC."
+        default=None, description="Two visits with no true change between them, for the MDC."
     )
     mdc95: dict[str, Positive] = Field(
-        {}, description="A known minimal detectable change between visits, by feature."
+        default={}, description="A known minimal detectable change between visits, by feature."
     )
 
 
@@ -137,17 +147,25 @@ class Study(_Settings):
     sites: dict[str, Annotated[tuple[RecordingGroup, ...], _ONE_OR_MORE]] = Field(
         description="The sites, each with one group of recordings or a list of them."
     )
-    output: Path = Field(Path("output"), description="The folder for warehouse and pages.")
-    visits: Names = Field((), description="The visits' order; by default, natural order.")
-    method: str = Field("guided", description="The segmentation that feeds the features.")
-    compare_methods: Names = Field((), description="Further methods, run and scored.")
-    models: dict[str, Path] = Field({}, description="The model file of each trained method.")
-    scales: dict[str, Scale] = Field({}, description="Scales beyond the built-in ones.")
-    statistics: Statistics = Field(Statistics(), description="Choices for the cohort analyses.")
-    simulated: bool = Field(False, description="Marks every page as made from simulated data.")
-    file_timeout_s: Positive = Field(300, description="A recording that takes longer is rejected.")
+    output: Path = Field(default=Path("output"), description="The folder for warehouse and pages.")
+    visits: Names = Field(default=(), description="The visits' order; by default, natural order.")
+    method: str = Field(default="guided", description="The segmentation that feeds the features.")
+    compare_methods: Names = Field(default=(), description="Further methods, run and scored.")
+    models: dict[str, Path] = Field(
+        default={}, description="The model file of each trained method."
+    )
+    scales: dict[str, Scale] = Field(default={}, description="Scales beyond the built-in ones.")
+    statistics: Statistics = Field(
+        default=Statistics(), description="Choices for the cohort analyses."
+    )
+    simulated: bool = Field(
+        default=False, description="Marks every page as made from simulated data."
+    )
+    file_timeout_s: Positive = Field(
+        default=300, description="A recording that takes longer is rejected."
+    )
     webhook_env: VariableName | None = Field(
-        None, description="The environment variable with the URL that hears of a bad night."
+        default=None, description="The environment variable with the URL that hears of a bad night."
     )
 
     @property

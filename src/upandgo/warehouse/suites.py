@@ -5,7 +5,7 @@ person's odd value is a finding, and no concern of theirs. Large tables are summ
 first, which keeps the frames small.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import get_args
 
@@ -47,8 +47,10 @@ def _given(column: str, description: str) -> Expectation:
     return gxe.ExpectColumnValuesToNotBeNull(column=column, description=description)
 
 
-def _among(column: str, values: object, description: str) -> Expectation:
-    return gxe.ExpectColumnValuesToBeInSet(column=column, value_set=values, description=description)
+def _among(column: str, values: Iterable[object], description: str) -> Expectation:
+    return gxe.ExpectColumnValuesToBeInSet(
+        column=column, value_set=list(values), description=description
+    )
 
 
 def _true(column: str, description: str) -> Expectation:

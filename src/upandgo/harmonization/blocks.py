@@ -3,6 +3,7 @@
 import numpy as np
 
 from upandgo.harmonization.clock import Sampled
+from upandgo.harmonization.columns import rows_at, running_sums
 from upandgo.schemas.signals import Floats
 
 BLOCKS_A_SECOND = 10
@@ -15,18 +16,13 @@ def block_means(sensor: Sampled, start_s: float, end_s: float) -> Floats:
     edges = np.searchsorted(sensor.time_s, start_s + BLOCK_S * np.arange(count + 1))
     first = np.minimum(edges[:-1], len(sensor.time_s) - 1)
     stop = np.maximum(edges[1:], first + 1)
-    sums = np.vstack([np.zeros(3), np.cumsum(sensor.values, axis=0)])
-    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
+    sums = sensor.running_sums
+    means: Floats = (rows_at(sums, stop) - rows_at(sums, first)) / (stop - first)[:, None]
     return means
 
 
 def moving_means(values: Floats, width: int) -> Floats:
     width = min(width, len(values))
-    sums = np.vstack([np.zeros(3), np.cumsum(values, axis=0)])
+    sums = running_sums(values)
     means: Floats = (sums[width:] - sums[:-width]) / width
     return means
-
-
-def lengths_of(vectors: Floats) -> Floats:
-    lengths: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-    return lengths

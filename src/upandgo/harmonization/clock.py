@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from upandgo.harmonization.columns import lengths_of, median, rows_at, running_sums
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
@@ -29,7 +30,10 @@ _JITTER = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class Sampled:
-    """Samples at strictly increasing times, `period_s` apart except where some are lost."""
+    """Samples at strictly increasing times, `period_s` apart except where some are lost.
+
+    `values` is kept in Fortran order, in which arithmetic across three axes is many times quicker.
+    """
 
     time_s: Floats
     values: Floats
@@ -41,13 +45,28 @@ class Sampled:
         before = np.flatnonzero(np.diff(self.time_s) > 1.75 * self.period_s)
         return np.column_stack([self.time_s[before], self.time_s[before + 1]])
 
+    @cached_property
+    def medians(self) -> Floats:
+        return np.array([median(axis) for axis in self.values.T])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return lengths_of(self.values)
+
+    @cached_property
+    def running_sums(self) -> Floats:
+        return running_sums(self.values)
+
     def lost_share(self, in_gaps_up_to_s: float = np.inf) -> float:
         widths_s = np.diff(self.gaps_s)
         lost_s = (widths_s[widths_s <= in_gaps_up_to_s] - self.period_s).sum()
         return float(lost_s / (self.time_s[-1] - self.time_s[0] + self.period_s))
 
     def only(self, kept: Mask) -> "Sampled":
-        return Sampled(time_s=self.time_s[kept], values=self.values[kept], period_s=self.period_s)
+        if kept.all():
+            return self
+        values = rows_at(self.values, np.flatnonzero(kept))
+        return Sampled(time_s=self.time_s[kept], values=values, period_s=self.period_s)
 
 
 def rate_disagreement(who_says: str, stated_hz: float | None, rate_hz: float) -> list[Finding]:
@@ -105,7 +124,7 @@ def _stray_stamps(time_s: Floats) -> Mask:
 
 def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     """The times at which the samples were taken, given stamps in order that span some time."""
-    time_s, values = channel.time_s, channel.values
+    time_s, values = channel.time_s, np.asfortranarray(channel.values)
     if _stamped_on_delivery(channel):
         time_s = _without_delays(time_s)
         message = "The stamps are uneven, as samples were delivered; they were spread evenly."
@@ -116,8 +135,8 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
         findings.append(CLOCK_REPAIRED.found(message))
     steps_s = np.diff(time_s[new])
     # The mean, since stamps in whole milliseconds alternate about the true period.
-    period_s = steps_s[steps_s < 1.75 * np.median(steps_s)].mean()
-    return Sampled(time_s=time_s[new], values=values[new], period_s=float(period_s))
+    period_s = steps_s[steps_s < 1.75 * median(steps_s)].mean()
+    return Sampled(time_s=time_s, values=values, period_s=float(period_s)).only(new)
 
 
 def _stamped_on_delivery(channel: Channel) -> bool:
@@ -125,7 +144,7 @@ def _stamped_on_delivery(channel: Channel) -> bool:
     steps_s = np.diff(channel.time_s)
     if len(steps_s) <= 20:
         return False
-    usual_s = np.median(steps_s)
+    usual_s = median(steps_s)
     if np.mean(steps_s <= 0.1 * usual_s) > 0.1:
         return True
     bursts = np.mean(steps_s <= 0.51 * usual_s) > 0.03

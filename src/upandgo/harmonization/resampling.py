@@ -5,6 +5,7 @@ from scipy.ndimage import map_coordinates
 
 from upandgo.features.filters import low_pass
 from upandgo.harmonization.clock import Sampled
+from upandgo.harmonization.columns import rows_at
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
 
 ANTI_ALIAS_HZ = 40.0
@@ -41,17 +42,20 @@ def _bridged(sensor: Sampled, even_s: Floats) -> Floats:
     secants = rises / steps_s
     before, after = np.vstack([secants[:1], secants]), np.vstack([secants, secants[-1:]])
     product = before * after
-    slopes = np.divide(2 * product, before + after, out=np.zeros_like(values), where=product > 0)
+    slopes = 2 * np.maximum(product, 0) / np.where(product > 0, before + after, 1)
     left = np.minimum(np.searchsorted(time_s, even_s, side="right") - 1, len(rises) - 1)
-    step_s, rise = steps_s[left], rises[left]
+    step_s, rise = rows_at(steps_s, left), rows_at(rises, left)
     share = (even_s - time_s[left])[:, None] / step_s
-    bend = (1 - share) * (slopes[left] * step_s - rise) - share * (slopes[left + 1] * step_s - rise)
-    on_curve: Floats = values[left] + share * (rise + (1 - share) * bend)
+    leaving, arriving = (rows_at(slopes, end) * step_s - rise for end in (left, left + 1))
+    bend = (1 - share) * leaving - share * arriving
+    on_curve: Floats = rows_at(values, left) + share * (rise + (1 - share) * bend)
     return on_curve
 
 
 def between(spans_s: Floats, count: int) -> Mask:
     """The samples at `RATE_HZ` that lie strictly inside any of these spans."""
+    if not len(spans_s):
+        return np.zeros(count, bool)
     first = np.floor((spans_s[:, 0] + _SAME_TIME_S) * RATE_HZ) + 1
     stop = np.ceil((spans_s[:, 1] - _SAME_TIME_S) * RATE_HZ)
     opened, closed = (

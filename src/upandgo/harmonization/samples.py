@@ -63,9 +63,10 @@ def _failed_checks(channels: dict[str, Channel]) -> dict[str, set[str]]:
     shared = np.array_equal(channels["acc"].time_s, channels["gyro"].time_s, equal_nan=True)
     failed: dict[str, set[str]] = defaultdict(set)
     for sensors in [("acc", "gyro")] if shared else [("acc",), ("gyro",)]:
-        values = [channels[sensors[0]].time_s, *(channels[sensor].values for sensor in sensors)]
+        axes = (axis for sensor in sensors for axis in channels[sensor].values.T)
+        columns = np.array([channels[sensors[0]].time_s, *axes], dtype=float)
         names = [TIME_COLUMN, *(name for sensor in sensors for name in SENSOR_COLUMNS[sensor])]
-        frame = pd.DataFrame(np.column_stack(values).astype(float), columns=names)
+        frame = pd.DataFrame(columns.T, columns=pd.Index(names, dtype=object), copy=False)
         try:
             recording_schema().validate(frame, lazy=True, inplace=True)
         except SchemaErrors as errors:
@@ -113,7 +114,7 @@ def without_frozen(gyro: Sampled) -> Sampled:
     repeated = np.append(False, (gyro.values[1:] == gyro.values[:-1]).all(axis=1))
     if not 0 < repeated.mean() < 0.3:
         return gyro
-    turning = np.abs(gyro.values - np.median(gyro.values, axis=0)).max(axis=1) > _TURNING_DPS
+    turning = np.abs(gyro.values - gyro.medians).max(axis=1) > _TURNING_DPS
     # Only the third repeat and later ones are sure to be no accident of rounding.
     frozen = repeated & np.roll(repeated, 1) & np.roll(repeated, 2) & turning
     return gyro.only(~frozen)

@@ -35,10 +35,12 @@ def _is_flat_top(values: Floats, top: float) -> bool:
     depth = 1 - values / top
     for flat, rounded, run, times in ((1e-4, 0.02, 2, 1), (0.01, 0.1, 3, 3)):
         on = np.flatnonzero(depth <= flat)
+        if len(on) < 2 + times:
+            continue
         just_under = np.count_nonzero(depth <= rounded) - len(on)
         in_a_row = (on[run - 1 :] - on[: 1 - run] == run - 1).any()
         # A gap that someone filled in with a straight line can be level too.
         ramp = abs(np.sign(np.diff(values[on])).sum()) == len(on) - 1
-        if in_a_row and not ramp and len(on) >= max(2 + times, times * just_under):
+        if in_a_row and not ramp and len(on) >= times * just_under:
             return True
     return False

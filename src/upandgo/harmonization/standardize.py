@@ -11,6 +11,7 @@ from upandgo.harmonization.clock import (
     rate_disagreement,
     too_long,
 )
+from upandgo.harmonization.columns import median
 from upandgo.harmonization.resampling import between, resampled
 from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
 from upandgo.harmonization.saturation import clipped_samples, passes_range
@@ -120,7 +121,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         duration_s=duration_s,
         acc_unit=acc_unit,
         gyro_unit=gyro_unit,
-        median_acc_mps2=float(np.median(_lengths_beside(acc, gyro))),
+        median_acc_mps2=median(_lengths_beside(acc, gyro)),
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
         lost_share=max(acc.lost_share(), gyro.lost_share()),
     )
@@ -163,8 +164,7 @@ def _shared_s(acc: Sampled, gyro: Sampled) -> float:
 
 def _lengths_beside(one: Sampled, other: Sampled) -> Floats:
     shared = (one.time_s >= other.time_s[0]) & (one.time_s <= other.time_s[-1])
-    lengths: Floats = np.linalg.norm(one.values[shared] if shared.any() else one.values, axis=1)
-    return lengths
+    return one.lengths[shared] if shared.any() else one.lengths
 
 
 def _scaled(
@@ -208,6 +208,8 @@ def _is_long(gaps_s: Floats) -> Mask:
 
 
 def _gap_findings(acc: Sampled, gyro: Sampled) -> list[Finding]:
+    if not len(acc.gaps_s) and not len(gyro.gaps_s):
+        return []
     gaps_s = np.unique(np.vstack([acc.gaps_s, gyro.gaps_s]), axis=0)
     long_s, short_s = gaps_s[_is_long(gaps_s)], gaps_s[~_is_long(gaps_s)]
     findings = []

@@ -3,16 +3,10 @@
 from itertools import permutations, product
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from upandgo.harmonization.blocks import (
-    BLOCK_S,
-    BLOCKS_A_SECOND,
-    block_means,
-    lengths_of,
-    moving_means,
-)
+from upandgo.harmonization.blocks import BLOCK_S, BLOCKS_A_SECOND, block_means, moving_means
 from upandgo.harmonization.clock import Sampled
+from upandgo.harmonization.columns import lengths_of
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import AXES_DISAGREE
 from upandgo.schemas.signals import Floats, Mask
@@ -39,7 +33,7 @@ def dps_by_tilt(acc: Sampled, gyro: Sampled) -> float | None:
     if (both := _up_and_rate(acc, gyro)) is None:
         return None
     up, rate = both
-    seen, foretold = _changes(up), _foretold(up, rate)
+    seen, foretold = _changes(up).ravel(), _foretold(np.cross(up, rate)).ravel()
     agreement = float(seen @ foretold)
     sizes = float(np.linalg.norm(seen) * np.linalg.norm(foretold))
     if np.abs(seen).max() < _LEAST_TILT_RAD or agreement <= _LEAST_CORRELATION * sizes:
@@ -53,12 +47,12 @@ def axes_disagreement(acc: Sampled, gyro_dps: Sampled) -> list[Finding]:
         return []
     up, rate_rad_s = both[0], np.radians(both[1])
     # What each column would foretell as each axis. Any reordering is a sum of three of these.
-    parts = np.array(
-        [_foretold(up, np.outer(column, axis)) for axis in np.eye(3) for column in rate_rad_s.T]
-    )
+    about_axes = np.cross(up[:, None], np.eye(3))
+    turning = np.einsum("tad,tc->tdac", about_axes, rate_rad_s)
+    parts = _foretold(turning.reshape(len(up), -1))
     if not (recorded := _recorded(acc, gyro_dps, len(up))).any():
         return []
-    seen, parts = _changes(up)[recorded], parts[:, recorded]
+    seen, parts = _changes(up)[recorded].ravel(), parts[recorded].reshape(-1, 9).T
     own_power = ((_REORDERINGS @ (parts @ parts.T)) * _REORDERINGS).sum(axis=1)
     squares = seen @ seen - 2 * _REORDERINGS @ (parts @ seen) + own_power
     misfits_rad = np.sqrt(np.maximum(squares, 0) / len(seen))
@@ -77,23 +71,23 @@ def _up_and_rate(acc: Sampled, gyro: Sampled) -> tuple[Floats, Floats] | None:
         return None
     up = block_means(acc, start_s, end_s)
     up /= np.maximum(lengths_of(up), 1e-12)[:, None]
-    return up, block_means(gyro, start_s, end_s) - np.median(gyro.values, axis=0)
+    return up, block_means(gyro, start_s, end_s) - gyro.medians
 
 
 def _recorded(acc: Sampled, gyro: Sampled, count: int) -> Mask:
     """Which of the changes over `count` blocks rest on no gap, where a held rate would pile up."""
     edges_s = max(acc.time_s[0], gyro.time_s[0]) + BLOCK_S * np.arange(count + 1)
     filled = np.all([np.diff(np.searchsorted(one.time_s, edges_s)) for one in (acc, gyro)], axis=0)
-    return np.repeat(sliding_window_view(filled, 2 * BLOCKS_A_SECOND).all(axis=1), 3)
+    return np.convolve(~filled, np.ones(2 * BLOCKS_A_SECOND), mode="valid") == 0
 
 
-def _foretold(up: Floats, rate: Floats) -> Floats:
-    turning = np.cross(up, rate)
+def _foretold(turning: Floats) -> Floats:
+    """The changes of `up`, given its cross product with the rate of rotation."""
     return _changes((np.cumsum(turning, axis=0) - turning / 2) * BLOCK_S)
 
 
 def _changes(path: Floats) -> Floats:
     """Over a second, which is about a stride, the accelerations of walking cancel."""
     means = moving_means(path, BLOCKS_A_SECOND)
-    changes: Floats = (means[BLOCKS_A_SECOND:] - means[:-BLOCKS_A_SECOND]).ravel()
+    changes: Floats = means[BLOCKS_A_SECOND:] - means[:-BLOCKS_A_SECOND]
     return changes

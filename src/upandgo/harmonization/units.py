@@ -5,8 +5,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from upandgo.harmonization.blocks import BLOCKS_A_SECOND, block_means, lengths_of, moving_means
+from upandgo.harmonization.blocks import BLOCKS_A_SECOND, block_means, moving_means
 from upandgo.harmonization.clock import Sampled
+from upandgo.harmonization.columns import lengths_of, median, percentiles
 from upandgo.harmonization.tilting import dps_by_tilt
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
@@ -58,7 +59,7 @@ def acc_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[AccUnit]
 ) -> tuple[AccUnit | None, list[Finding]]:
     """The unit in which gravity has its length, or None with an error."""
-    length = float(np.median(lengths_of(acc.values)))
+    length = median(acc.lengths)
     seen = f"the acceleration's usual length is {length:.4g}"
     blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
     seconds, calm = moving_means(blocks, BLOCKS_A_SECOND), _calm_length(blocks)
@@ -67,13 +68,13 @@ def acc_unit_of(
     if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
-    steady = _steady(seconds, 0.8) and np.median(lengths_of(seconds)) > 0.7 * length
+    steady = _steady(seconds, 0.8) and median(lengths_of(seconds)) > 0.7 * length
     if not (size_is_enough or steady):
         message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
         return None, [NO_GRAVITY.found(message)]
     if (
-        _whole(acc.values)
-        and length > 20
+        length > 20
+        and _whole(acc.values)
         and (unit is None or (_whole(gyro.values) and unit != stated.unit))
     ):
         return None, [RAW_COUNTS.found(f"The values are whole numbers, and {seen}.")]
@@ -108,7 +109,7 @@ def _about_one_g(length: float, unit: AccUnit) -> bool:
 
 
 def _steady(vectors: Floats, least_ratio: float) -> bool:
-    low, high = np.percentile(lengths_of(vectors), [25, 75])
+    low, high = percentiles(lengths_of(vectors), [25, 75])
     return bool(low > least_ratio * high)
 
 
@@ -127,19 +128,19 @@ def _calm_length(blocks: Floats) -> float:
     """The length of the mean acceleration in the calmest fifth of the seconds."""
     means = moving_means(blocks, BLOCKS_A_SECOND)
     variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - means**2).sum(axis=1)
-    return float(np.median(lengths_of(means[np.argsort(variance)[: len(means) // 5 + 1]])))
+    return median(lengths_of(means[np.argsort(variance)[: len(means) // 5 + 1]]))
 
 
 def gyro_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[GyroUnit], acc_unit: AccUnit | None
 ) -> tuple[GyroUnit | None, list[Finding]]:
     """The unit that the tilting of gravity shows, else the stated one, else the likelier."""
-    swing = float(np.percentile(lengths_of(gyro.values - np.median(gyro.values, axis=0)), 99))
+    swing = float(percentiles(lengths_of(gyro.values - gyro.medians), [99])[0])
     seen = f"the rotation reaches {swing:.3g}"
     possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _FASTEST_DPS]
     scale = dps_by_tilt(acc, gyro) if acc_unit else None
     shown = next((u for u in possible if scale and _alike(scale, DPS_PER_UNIT[u])), None)
-    if _whole(gyro.values) and swing > 20 and not (stated.unit and shown) and _counts(scale, swing):
+    if swing > 20 and _whole(gyro.values) and not (stated.unit and shown) and _counts(scale, swing):
         return None, [RAW_COUNTS.found(f"The gyroscope gives whole numbers, and {seen}.")]
     if shown:
         findings = stated.disagreement("rotation", shown, f"; gravity tilts as for {shown}")
@@ -176,8 +177,7 @@ def _alike(one: float, other: float) -> bool:
 
 
 def _moves(acc: Sampled) -> bool:
-    lengths = lengths_of(acc.values)
-    low, middle, high = np.percentile(lengths, [2, 50, 98])
+    low, middle, high = percentiles(acc.lengths, [2, 50, 98])
     return bool(high - low > 0.1 * middle)
 
 

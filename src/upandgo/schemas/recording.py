@@ -38,8 +38,10 @@ def _moves_on(samples: Floats) -> bool:
 
 
 def _keep_changing(samples: Floats) -> bool:
-    runs = (longest_constant_run(axis) for axis in samples.T[1:])
-    return all(run.stop - run.start < min(_LONGEST_RUN, len(samples) / 2) for run in runs)
+    too_long = min(_LONGEST_RUN, len(samples) / 2)
+    repeats = (samples[1:, 1:] == samples[:-1, 1:]).sum(axis=0)
+    runs = (longest_constant_run(axis) for axis in samples.T[1:][repeats + 1 >= too_long])
+    return all(run.stop - run.start < too_long for run in runs)
 
 
 @cache
@@ -66,5 +68,7 @@ def recording_schema() -> "DataFrameSchema":
             Check(lambda frame, test=test: test(frame.to_numpy()), name=name, ignore_na=False)
             for name, test in tests.items()
         ],
+        # Without a type for the frame, pandera searches the disk for geopandas on every call.
+        dtype=float,
         name="recording",
     )

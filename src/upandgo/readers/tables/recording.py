@@ -132,7 +132,7 @@ def _channels(
             faults += refusal.findings
             continue
         for own, rows in zip(values, filled, strict=True):
-            channel = Channel(time_s=time_s[rows[used]], values=own[rows])
+            channel = Channel(time_s=time_s[rows[used]], values=own if rows.all() else own[rows])
             channels.append(without_held_values(channel) if is_held(channel) else channel)
     return channels
 
@@ -148,7 +148,7 @@ def _values(
     triple: Triple, cells: Mapping[int, pa.Array], said: list[Finding], faults: list[Finding]
 ) -> Floats:
     indices = [index for _, index in sorted(triple.columns.items())]
-    values = np.column_stack([numbers(cells[index]) for index in indices])
+    values = np.array([numbers(cells[index]) for index in indices]).T
     empty = np.isnan(values).all(axis=0)
     if empty.any():
         names = ", ".join(f"'{triple.table.names[index]}'" for index in np.array(indices)[empty])

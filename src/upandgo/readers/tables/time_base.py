@@ -113,7 +113,7 @@ def _counts(cells: pa.Array) -> Floats | None:
     steps = np.diff(known)
     if (
         2 * len(steps) < len(counts)
-        or np.mean(known % 1 == 0) < 0.9
+        or np.mean(known == np.floor(known)) < 0.9
         or np.mean(steps != 0) < 0.3
         or not _runs_one_way(known)
     ):

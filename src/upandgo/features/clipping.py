@@ -53,6 +53,8 @@ def distorted(measured: dict[str, float], restored: dict[str, float]) -> set[str
 def lost_peaks(values: Floats, clipped: Mask) -> Floats:
     """What to add to each clipped run to make it the arch that its flanks and length suggest."""
     lost = np.zeros_like(values)
+    if not clipped.any():
+        return lost
     last = len(values) - 1
     for start, stop in np.flatnonzero(np.diff(clipped, prepend=False, append=False)).reshape(-1, 2):
         before, after = max(start - 1, 0), min(stop, last)

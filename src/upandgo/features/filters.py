@@ -17,7 +17,7 @@ from upandgo.schemas.signals import RATE_HZ, Floats
 def low_pass(values: Floats, cutoff_hz: float, *, order: int = 2) -> Floats:
     """A Butterworth filter of `order`, run forwards and backwards along the first axis."""
     cutoff = _warped(cutoff_hz)
-    return _scaled(values, lambda warped: 1 / (1 + (warped / cutoff) ** (2 * order)), cutoff_hz)
+    return _scaled(values, lambda warped: 1 / (1 + np.square(warped / cutoff) ** order), cutoff_hz)
 
 
 def band_pass(values: Floats, low_hz: float, high_hz: float) -> Floats:
@@ -34,8 +34,31 @@ def band_pass(values: Floats, low_hz: float, high_hz: float) -> Floats:
 def running_mean(values: Floats, window_s: float) -> Floats:
     """The mean of a window centred on each sample."""
     size = 2 * round(window_s * RATE_HZ / 2) + 1
-    mean: Floats = uniform_filter1d(values, size, axis=0, mode="nearest")
+    return mean_over(values, size, "nearest")
+
+
+def mean_over(values: Floats, size: int, mode: str = "reflect") -> Floats:
+    """The mean of `size` samples around each, with the ends continued as SciPy's `mode` says."""
+    # Given an output, SciPy keeps the columns' layout and takes half the time over a short signal.
+    mean = np.empty_like(values)
+    uniform_filter1d(values, size, axis=0, output=mean, mode=mode)
     return mean
+
+
+def slope(values: Floats) -> Floats:
+    """The change from sample to sample along the first axis: `np.gradient` without its overhead."""
+    change = np.empty_like(values)
+    change[1:-1] = (values[2:] - values[:-2]) / 2
+    change[0], change[-1] = values[1] - values[0], values[-1] - values[-2]
+    return change
+
+
+def padded(values: Floats, reach: int, before: float = 0.0, after: float = 0.0) -> Floats:
+    """One trace with `reach` more samples at each end: `np.pad` without its overhead."""
+    longer = np.empty(len(values) + 2 * reach)
+    longer[:reach], longer[reach + len(values) :] = before, after
+    longer[reach : reach + len(values)] = values
+    return longer
 
 
 def _warped(frequency_hz: float) -> float:
@@ -48,9 +71,10 @@ def _scaled(values: Floats, gain: Callable[[Floats], Floats], slowest_hz: float)
     count = len(values)
     size = next_fast_len(count + min(round(2 * RATE_HZ / slowest_hz), count), real=True)
     beyond = np.arange(count, size) % (2 * count)
-    rows = values.T
-    rows = np.concatenate([rows, rows[..., np.minimum(beyond, 2 * count - 1 - beyond)]], axis=-1)
-    spectrum = dct(rows.astype(float, copy=False), overwrite_x=True)
+    rows = np.empty((*values.shape[1:], size))
+    rows[..., :count] = values.T
+    rows[..., count:] = rows.take(np.minimum(beyond, 2 * count - 1 - beyond), axis=-1)
+    spectrum = dct(rows, overwrite_x=True)
     spectrum *= gain(np.tan(np.arange(size) * (np.pi / 2 / size)))
     filtered: Floats = idct(spectrum, overwrite_x=True)[..., :count].T
     return filtered

@@ -24,11 +24,11 @@ def angular_jerk_score(gyro_dps: Floats, duration_s: float, angle_deg: float) ->
 def spectral_arc_length(speeds: Floats, rate_hz: float = RATE_HZ) -> Floats:
     """Minus the length of each column's spectrum, scaled to a unit square; NaN if nothing moves."""
     size = SPARC_PADDING * 2 ** int(np.ceil(np.log2(len(speeds))))
-    spectrum = np.abs(rfft(speeds, size, axis=0)[: int(SPARC_MAX_HZ * size / rate_hz) + 1])
+    spectrum = np.abs(rfft(speeds.T, size).T[: int(SPARC_MAX_HZ * size / rate_hz) + 1])
     peak = spectrum.max(axis=0)
     spectrum = spectrum / np.where(peak > 0, peak, np.nan)
     last = np.maximum(len(spectrum) - 1 - np.argmax(spectrum[::-1] >= SPARC_THRESHOLD, axis=0), 1)
-    pieces = np.hypot(1 / last, np.diff(spectrum, axis=0))
+    pieces = np.sqrt(1 / last**2 + np.diff(spectrum, axis=0) ** 2)
     length: Floats = np.where(np.arange(len(pieces))[:, None] < last, pieces, 0).sum(axis=0)
     return -length
 

@@ -1,6 +1,7 @@
 """Cadence, stride length and regularity, from the strides of the straight walks."""
 
 import math
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,7 +53,7 @@ def _regular(strides: Floats) -> Floats:
     if len(strides) < MIN_STRIDES:
         return strides[:0]
     times_s = strides[:, 2] - strides[:, 0]
-    regular = np.abs(times_s / np.median(times_s) - 1) <= STRIDE_TIME_TOLERANCE
+    regular = np.abs(times_s / statistics.median(times_s.tolist()) - 1) <= STRIDE_TIME_TOLERANCE
     enough = regular.sum() >= MIN_STRIDES and regular.mean() >= MIN_REGULAR_SHARE
     return strides[regular & enough]
 
@@ -118,4 +119,5 @@ _STRIDE_SHARES = ((np.arange(STRIDE_POINTS) + 0.5) / STRIDE_POINTS)[:, None]
 def _by_stride(values: Floats, strides: Floats) -> Floats:
     """A column of evenly spaced points for each stride."""
     times_s = strides[:, 0] + _STRIDE_SHARES * (strides[:, 2] - strides[:, 0])
-    return np.interp(times_s * RATE_HZ, np.arange(len(values)), values)
+    # Stride after stride, the times are in order, which spares a search for each.
+    return np.interp(times_s.T * RATE_HZ, np.arange(len(values)), values).T

@@ -35,8 +35,8 @@ NEW_BOUT_COST = 3.5
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
     """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
-    first, last = np.flatnonzero(walking)[[0, -1]]
-    channels = np.column_stack([signal.vertical_acc_mps2, signal.acc_mps2[:, 1:], signal.gyro_dps])
+    first, last = np.flatnonzero(walking > 0)[[0, -1]]
+    channels = np.vstack([signal.vertical_acc_mps2, signal.acc_mps2.T[1:], signal.gyro_dps.T]).T
     waves = band_pass(channels[first : last + 1], 0.3, STEP_BAND_HZ[1])[::THINNING].T
     waves = waves * np.sqrt(walking[first : last + 1 : THINNING])
     lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))

@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d
 
-from upandgo.features.filters import band_pass
+from upandgo.features.filters import band_pass, mean_over, padded, slope
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 STEP_BAND_HZ = (0.6, 3.5)
@@ -31,12 +31,12 @@ def walking_weights(vertical_acc_mps2: Floats, up: Floats) -> Floats:
     if count < REPEAT_WINDOW_S * RATE_HZ:
         return np.zeros(count)
     bounce = band_pass(vertical_acc_mps2, *STEP_BAND_HZ)[::THINNING]
-    size_mps2 = np.sqrt(np.maximum(uniform_filter1d(bounce**2, _width(1.0)), 0))
-    posture = uniform_filter1d(up[::THINNING], _width(POSTURE_WINDOW_S), axis=0, mode="nearest")
-    drift = uniform_filter1d(np.gradient(posture, THINNING / RATE_HZ, axis=0), _width(1.0), axis=0)
-    steadiness = np.exp(-((np.degrees(np.linalg.norm(drift, axis=1)) / POSTURE_CHANGE_DPS) ** 2))
-    evidence = _repetition(bounce) ** 4 * np.sqrt(size_mps2) * steadiness
-    best = uniform_filter1d(evidence, _width(REPEAT_WINDOW_S)).max()
+    size_mps2 = np.sqrt(np.maximum(mean_over(bounce**2, _width(1.0)), 0))
+    posture = mean_over(up[::THINNING], _width(POSTURE_WINDOW_S), "nearest")
+    drift_dps = np.degrees(mean_over(slope(posture), _width(1.0))) * (RATE_HZ / THINNING)
+    steadiness = np.exp(-np.square(drift_dps).sum(axis=1) / POSTURE_CHANGE_DPS**2)
+    evidence = np.square(_repetition(bounce) ** 2) * np.sqrt(size_mps2) * steadiness
+    best = mean_over(evidence, _width(REPEAT_WINDOW_S)).max()
     if best < MIN_EVIDENCE:
         return np.zeros(count)
     weights = np.maximum(evidence - SHARE_OF_BEST * best, 0)
@@ -54,13 +54,13 @@ def _repetition(bounce: Floats) -> Floats:
     """From 0 to 1: how alike the bounce is just before and after each sample, at the best lag."""
     lags = np.arange(*(round(lag_s * RATE_HZ / THINNING) for lag_s in REPEAT_LAGS_S))
     reach, width = lags.max(), _width(REPEAT_WINDOW_S)
-    padded = np.pad(bounce, reach)
-    waves = sliding_window_view(padded, len(bounce))
-    powers = sliding_window_view(uniform_filter1d(padded**2, width), len(bounce))
+    wave = padded(bounce, reach)
+    power = mean_over(wave**2, width) + FAINT_BOUNCE_MPS2**2
+    waves, powers = sliding_window_view(np.array([wave, power]), len(bounce), axis=1)
     before, after = reach - lags // 2, reach + (lags + 1) // 2
-    shared = 2 * uniform_filter1d(waves[before] * waves[after], width, mode="constant")
-    total = powers[before] + powers[after] + 2 * FAINT_BOUNCE_MPS2**2
-    repetition: Floats = np.clip((shared / total).max(axis=0), 0, 1)
+    shared = mean_over((waves[before] * waves[after]).T, width, "constant").T
+    shared /= powers[before] + powers[after]
+    repetition: Floats = (2 * shared.max(axis=0)).clip(0, 1)
     return repetition
 
 

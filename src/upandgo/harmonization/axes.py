@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upandgo.features.filters import band_pass, running_mean
+from upandgo.features.filters import band_pass, running_mean, slope
 from upandgo.features.walking import near_walking, walking_weights
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
@@ -64,12 +64,13 @@ class _Motion:
     def main_line(self, vectors: Floats, weights: Floats) -> Floats:
         """The unit vector across the V axis along which `vectors` are largest, of either sign."""
         across = np.eye(3) - np.outer(self.upright, self.upright)
-        line: Floats = np.linalg.eigh(across @ (vectors.T * weights) @ vectors @ across)[1][:, -1]
+        line: Floats = np.linalg.eigh(across @ (vectors.T * weights @ vectors) @ across)[1][:, -1]
         return line
 
 
 def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placement) -> BodyAxes:
     """V is up in walking. Each cue to forward is a direction whose length is the trust in it."""
+    acc_mps2 = np.asfortranarray(acc_mps2)
     along_up = np.einsum("ij,ij->i", acc_mps2, up)
     vertical_acc_mps2 = along_up - GRAVITY_MPS2
     walking = walking_weights(vertical_acc_mps2, up)
@@ -100,7 +101,7 @@ def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
         # An odd gait can brake at another moment, but nobody rises from a chair leaning back.
         pendulum = -pendulum
     forward = pendulum + lean
-    across = np.linalg.norm(np.cross(pendulum, lean))
+    across = np.linalg.norm(_cross(pendulum, lean))
     return forward, bool(np.linalg.norm(forward) >= SURE and across < CUES_CROSS)
 
 
@@ -130,14 +131,14 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
     """The trunk leans forward while the body rises from a chair or sinks into one."""
     rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
     speed_mps = np.abs(rising_mps) * near_walking(motion.walking, TRANSFER_REACH_S)
-    weights = speed_mps**3
+    weights = speed_mps**2 * speed_mps
     posture = running_mean(motion.up, 0.5)
     # People stand straighter than they walk. Against both sides at once, that is no lean.
     now, reach = np.arange(len(posture)), round(LEAN_AGAINST_S * RATE_HZ)
-    before, after = (posture.take(now + way * reach, axis=0, mode="clip") for way in (-1, 1))
+    before, after = (posture.T.take(now + way * reach, axis=1, mode="clip").T for way in (-1, 1))
     lean = weights @ ((before + after) / 2 - posture) / max(weights.sum(), 1e-12)
     # The plane in which the trunk tips is a surer line than the lean, which a limp would skew.
-    line = motion.main_line(np.gradient(posture, axis=0), running_mean(speed_mps**2, 1.5))
+    line = motion.main_line(slope(posture), running_mean(speed_mps**2, 1.5))
     trust = _trust(abs(float(lean @ line)), TRANSFER_LEAN) * _trust(
         speed_mps.max(), TRANSFER_SPEED_MPS
     )
@@ -150,7 +151,7 @@ def _seated_thigh_cue(motion: _Motion) -> Floats:
     nearness = near_walking(motion.walking, TRANSFER_REACH_S)
     excess_deg = np.maximum(tilt_deg - SEATED_THIGH_DEG[0], 0)
     # Weighing by the change of tilt makes a long sit count no more than a short one.
-    weights = excess_deg * np.abs(np.gradient(excess_deg)) * nearness
+    weights = excess_deg * np.abs(slope(excess_deg)) * nearness
     trust = _trust((tilt_deg * nearness).max(), SEATED_THIGH_DEG)
     return motion.direction(weights @ motion.up) * trust
 
@@ -162,14 +163,14 @@ def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
     hinge = motion.main_line(rate_dps, weights)
     swing_dps = rate_dps @ hinge
     skew = weights @ swing_dps**3 / max((weights @ swing_dps**2) ** 1.5, 1e-12)
-    return np.cross(motion.upright, hinge), float(skew)
+    return _cross(motion.upright, hinge), float(skew)
 
 
 def _rotation(upright: Floats, forward: Floats) -> Floats:
     if np.linalg.norm(forward) < 1e-9:
         forward = np.eye(3)[np.argmin(np.abs(upright))]
-    right = _unit(np.cross(forward, upright))
-    return np.array([upright, right, np.cross(upright, right)])
+    right = _unit(_cross(forward, upright))
+    return np.array([upright, right, _cross(upright, right)])
 
 
 def _trust(value: float, between: tuple[float, float]) -> float:
@@ -178,6 +179,11 @@ def _trust(value: float, between: tuple[float, float]) -> float:
 
 def _degrees_from(cosine: Floats) -> Floats:
     return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    """`np.cross` for one pair of vectors, without its overhead."""
+    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
 
 
 def _unit(vector: Floats) -> Floats:

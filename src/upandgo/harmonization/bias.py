@@ -48,7 +48,7 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
     moving = np.flatnonzero(scatter_dps > MOVING_SCATTER_DPS)
     weights = quietness / (1 + (_distance_s(windows, moving) / NEARBY_S) ** 4)
     at_rest = _at_rest(rate_dps[windows], weights)
-    bias_dps: Floats = np.average(rate_dps[windows][at_rest], axis=0, weights=weights[at_rest])
+    bias_dps: Floats = weights[at_rest] @ rate_dps[windows[at_rest]] / weights[at_rest].sum()
     return bias_dps
 
 
@@ -78,26 +78,31 @@ def _disagreement(signal: SensorSignal, bias_dps: Floats) -> float:
 
 def _judge_windows(signal: SensorSignal) -> tuple[Floats, Floats, Mask]:
     """Each window's mean rate, the scatter about it, and whether it may be still."""
-    gyro_blocks, acc_blocks = _block_means(signal.gyro_dps), _block_means(signal.acc_mps2)
-    rate_dps, acc_mps2 = _window_means(gyro_blocks), _window_means(acc_blocks)
-    scatter_dps = _scatter(signal.gyro_dps, rate_dps)
-
-    offsets_s = (np.arange(WINDOW_BLOCKS) - (WINDOW_BLOCKS - 1) / 2) * BLOCK_SAMPLES / RATE_HZ
-    acc_slope = _windows(acc_blocks) @ offsets_s / (offsets_s @ offsets_s)
-    tilt_rate_dps = np.degrees(np.linalg.norm(acc_slope, axis=1) / GRAVITY_MPS2)
-
+    gyro, acc = signal.gyro_dps.T, signal.acc_mps2.T
     # Interpolation is smooth whatever the sensor did meanwhile.
     unread = signal.in_gap | signal.gyro_clipped
+    windows = _windows(
+        np.vstack([gyro, acc, _squared(gyro), _squared(acc), unread, signal.bridged])
+    )
+    means = windows @ np.full(WINDOW_BLOCKS, 1 / WINDOW_BLOCKS)
+    rate_dps, acc_mps2 = means[:3], means[3:6]
+    gyro_square, acc_square, unread_share, bridged_share = means[6:]
+    scatter_dps = _scatter(gyro_square, rate_dps)
+
+    offsets_s = (np.arange(WINDOW_BLOCKS) - (WINDOW_BLOCKS - 1) / 2) * BLOCK_SAMPLES / RATE_HZ
+    acc_slope = windows[3:6] @ offsets_s / (offsets_s @ offsets_s)
+    tilt_rate_dps = np.degrees(np.sqrt(_squared(acc_slope)) / GRAVITY_MPS2)
+
     still = (
         (scatter_dps < STILL_GYRO_SCATTER_DPS)
-        & (_scatter(signal.acc_mps2, acc_mps2) < STILL_ACC_SCATTER_MPS2)
+        & (_scatter(acc_square, acc_mps2) < STILL_ACC_SCATTER_MPS2)
         & (tilt_rate_dps < STILL_TILT_RATE_DPS)
-        & (np.abs(np.linalg.norm(acc_mps2, axis=1) - GRAVITY_MPS2) < GRAVITY_TOLERANCE_MPS2)
-        & (np.linalg.norm(rate_dps, axis=1) < MAX_BIAS_DPS)
-        & (_window_means(_block_means(unread.astype(float))) == 0)
-        & (_window_means(_block_means(signal.bridged.astype(float))) < 0.5)
+        & (np.abs(np.sqrt(_squared(acc_mps2)) - GRAVITY_MPS2) < GRAVITY_TOLERANCE_MPS2)
+        & (_squared(rate_dps) < MAX_BIAS_DPS**2)
+        & (unread_share == 0)
+        & (bridged_share < 0.5)
     )
-    return rate_dps, scatter_dps, still
+    return rate_dps.T, scatter_dps, still
 
 
 def _at_rest(rate_dps: Floats, weights: Floats) -> Mask:
@@ -123,22 +128,18 @@ def _distance_s(windows: np.ndarray, moving: np.ndarray) -> Floats:
     return distance_s
 
 
-def _scatter(values: Floats, window_means: Floats) -> Floats:
-    mean_square = _window_means(_block_means(np.einsum("ij,ij->i", values, values)))
-    scatter: Floats = np.sqrt(np.maximum(mean_square - np.square(window_means).sum(axis=1), 0))
-    return scatter
+def _squared(axes: Floats) -> Floats:
+    """The squared length of vectors that are given as a row for each axis."""
+    squared: Floats = axes[0] ** 2 + axes[1] ** 2 + axes[2] ** 2
+    return squared
 
 
-def _block_means(values: Floats) -> Floats:
-    starts = np.arange(0, len(values) - BLOCK_SAMPLES + 1, BLOCK_SAMPLES)
-    means: Floats = np.add.reduceat(values[: starts[-1] + BLOCK_SAMPLES], starts) / BLOCK_SAMPLES
-    return means
+def _scatter(mean_square: Floats, mean: Floats) -> Floats:
+    return np.sqrt(np.maximum(mean_square - _squared(mean), 0))
 
 
-def _windows(blocks: Floats) -> Floats:
-    return sliding_window_view(blocks, WINDOW_BLOCKS, axis=0)
-
-
-def _window_means(blocks: Floats) -> Floats:
-    means: Floats = _windows(blocks) @ np.full(WINDOW_BLOCKS, 1 / WINDOW_BLOCKS)
-    return means
+def _windows(rows: Floats) -> Floats:
+    """The means of the blocks in each window of each row."""
+    whole = rows[:, : rows.shape[1] // BLOCK_SAMPLES * BLOCK_SAMPLES]
+    blocks = whole.reshape(len(rows), -1, BLOCK_SAMPLES) @ np.ones(BLOCK_SAMPLES) / BLOCK_SAMPLES
+    return sliding_window_view(blocks, WINDOW_BLOCKS, axis=1)

@@ -46,10 +46,13 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         message = "Neither the steps nor a chair transfer show for sure which way is forward."
         findings.append(measuring.FORWARD_UNKNOWN.found(message))
 
-    to_body = axes.rotation.T
-    up, gyro_dps = orientation.up @ to_body, orientation.gyro_dps @ to_body
+    # Multiplied from the left, each column lies in one piece, which all later steps read quicker.
+    acc_mps2, gyro_dps, up = (
+        (axes.rotation @ vectors.T).T
+        for vectors in (signal.acc_mps2, orientation.gyro_dps, orientation.up)
+    )
     return BodySignal(
-        acc_mps2=signal.acc_mps2 @ to_body,
+        acc_mps2=acc_mps2,
         gyro_dps=gyro_dps,
         acc_clipped=signal.acc_clipped,
         gyro_clipped=signal.gyro_clipped,

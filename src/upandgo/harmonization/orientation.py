@@ -19,14 +19,14 @@ class Orientation:
 def estimate_orientation(acc_mps2: Floats, gyro_dps: Floats, *, bias_known: bool) -> Orientation:
     """Fuse both sensors, forwards and backwards. An unknown bias is left to VQF to track."""
     estimate = offlineVQF(
-        np.ascontiguousarray(np.radians(gyro_dps)),
+        np.ascontiguousarray(gyro_dps * (np.pi / 180)),
         np.ascontiguousarray(acc_mps2),
         None,
         1 / RATE_HZ,
         {"motionBiasEstEnabled": not bias_known, "restBiasEstEnabled": False},
     )
     w, x, y, z = estimate["quat6D"].T
-    up = np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+    up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)]).T
     return Orientation(up, gyro_dps if bias_known else gyro_dps - np.degrees(estimate["bias"]))
 
 

@@ -1,6 +1,7 @@
 """Whether a chain is a performance of the test, and what about it a person should check."""
 
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -82,7 +83,7 @@ def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
     stops = [(0.0, 0.0)]
     for before, after in pairwise(chain.chosen):
         steps_s = moves.steps_between(before.end_s, after.start_s)
-        stops += pairwise([before.end_s, *steps_s, after.start_s])
+        stops += pairwise([before.end_s, *steps_s.tolist(), after.start_s])
     return max(stops, key=lambda stop: stop[1] - stop[0])
 
 
@@ -136,7 +137,7 @@ def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -
     """The usual range of the pitch that repeats with each stride."""
     swing_deg = band_pass(signal.pitch_deg, *np.divide(STRIDE_BAND, step_time_s))
     power = np.interp(steps_s, signal.time_s, running_mean(swing_deg**2, 2 * step_time_s))
-    return float(np.sqrt(8 * np.median(power)))
+    return float(np.sqrt(8 * median(power.tolist())))
 
 
 def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:

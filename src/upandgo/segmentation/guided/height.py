@@ -1,9 +1,9 @@
 """How fast the body rises or sinks, from the vertical acceleration."""
 
 import numpy as np
-from scipy.linalg import solveh_banded
+from scipy.linalg.lapack import dpbsv
 
-from upandgo.features.filters import running_mean
+from upandgo.features.filters import padded, running_mean
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.traces import smoothed
 
@@ -32,13 +32,17 @@ def _drift(integral_mps: Floats, bend_s: float) -> Floats:
     """A Whittaker smoother, reweighted until it passes under the transfers."""
     rows = np.ones(len(integral_mps) - 2)
     bending = (bend_s * DRIFT_RATE_HZ) ** 4 * np.array(
-        [np.convolve(rows, band) for band in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
+        [np.convolve(rows, band) for band in ([1, 4, 1], [-2, -2, 0], [1, 0, 0])]
     )
     weights = np.full(len(integral_mps), 0.05)
     for _ in range(REWEIGHTINGS):
-        bands = bending.copy()
-        bands[-1] += weights
-        drift_mps: Floats = solveh_banded(bands, weights * integral_mps, check_finite=False)
+        bands = bending.copy(order="F")
+        bands[0] += weights
+        drift_mps: Floats
+        _, drift_mps, failed = dpbsv(bands, weights * integral_mps, lower=True)
+        if failed:
+            raise np.linalg.LinAlgError("The drift of the vertical speed has no solution")
         weights = 1 / (1 + ((integral_mps - drift_mps) / LEVEL_SPEED_MPS) ** 2)
-        weights = np.minimum(weights, np.convolve(np.pad(weights, 2, "edge"), [0.2] * 5, "valid"))
+        around = np.correlate(padded(weights, 2, weights[0], weights[-1]), [0.2] * 5)
+        weights = np.minimum(weights, around)
     return drift_mps

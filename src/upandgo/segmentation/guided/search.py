@@ -6,7 +6,7 @@ programming finds the cheapest chain. A cost of 1 is about that of leaving a cor
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -85,6 +85,8 @@ def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     phases = protocol.phases
     places = [index for index, phase in enumerate(phases) if phase.kind != "walk"]
     layers = [_candidates(moves, phases[index]) for index in places]
+    if not all(layers):
+        return []
     walks = [after - before > 1 for before, after in pairwise(places)]
     landmarks = [phases[index] for index in places]
     if phases[0].kind == "walk":
@@ -167,12 +169,12 @@ def _cheapest(
     moves: Moves, layers: list[list[Candidate]], walks: list[bool]
 ) -> tuple[tuple[Candidate, ...], float] | None:
     def earned(times_s: list[float]) -> Floats:
-        return ALL_STEPS * np.searchsorted(moves.steps_s, times_s) / max(len(moves.steps_s), 1)
+        return ALL_STEPS * moves.steps_s.searchsorted(times_s) / max(len(moves.steps_s), 1)
 
     total = np.array([c.cost for c in layers[0]]) - earned([c.start_s for c in layers[0]])
-    best_before = []
+    best_before, skipped = [], _skipped(moves)
     for (before, after), is_walk in zip(pairwise(layers), walks, strict=True):
-        through = total[:, None] + _link_costs(moves, before, after, is_walk)
+        through = total[:, None] + _link_costs(moves, skipped, before, after, is_walk)
         best_before.append(through.argmin(axis=0))
         total = through.min(axis=0) + [c.cost for c in after]
     total = total + earned([c.end_s for c in layers[-1]])
@@ -184,24 +186,29 @@ def _cheapest(
     return tuple(layer[pick] for layer, pick in zip(layers, picks, strict=True)), total.min()
 
 
+def _skipped(moves: Moves) -> tuple[Floats, Floats]:
+    """The times of all moves in order, and the cost of leaving out the first so many."""
+    times_s = np.array([move.middle_s for move in moves.rotations + moves.transfers])
+    costs = [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
+    costs += [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers]
+    order = times_s.argsort()
+    return times_s[order], np.array([0.0, *accumulate(costs[index] for index in order)])
+
+
 def _link_costs(
-    moves: Moves, before: list[Candidate], after: list[Candidate], is_walk: bool
+    moves: Moves,
+    skipped: tuple[Floats, Floats],
+    before: list[Candidate],
+    after: list[Candidate],
+    is_walk: bool,
 ) -> Floats:
     """The cost of all that lies between each candidate of one phase and each of the next."""
     from_s, core_from_s = np.array([(c.end_s, c.core_s[1]) for c in before]).T
     to_s, core_to_s = np.array([(c.start_s, c.core_s[0]) for c in after]).T
 
-    def between(times_s: Floats | list[float], costs: Floats | list[float]) -> Floats:
-        order = np.argsort(times_s)
-        times_s, total = np.take(times_s, order), np.append(0, np.cumsum(np.take(costs, order)))
-        upto: Floats = total[np.searchsorted(times_s, core_to_s, "left")]
-        return upto - total[np.searchsorted(times_s, core_from_s, "right")][:, None]
-
-    costs = between(
-        [move.middle_s for move in moves.rotations] + [move.middle_s for move in moves.transfers],
-        [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
-        + [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers],
-    )
+    times_s, total = skipped
+    costs = total[times_s.searchsorted(core_to_s, "left")]
+    costs = costs - total[times_s.searchsorted(core_from_s, "right")][:, None]
     steps = _count_between(moves.steps_s, moves.steps_s, from_s, to_s)
     standing_s = to_s - from_s[:, None] - (steps + LONGEST_STEP) * moves.step_time_s
     costs += STANDING_PER_S * np.maximum(standing_s, 0)
@@ -222,6 +229,6 @@ def _link_costs(
 
 def _count_between(starts_s: Floats, ends_s: Floats, from_s: Floats, to_s: Floats) -> Floats:
     """How many of some stretches, in order, lie between each `from_s` and each `to_s`."""
-    before = np.asarray(np.searchsorted(starts_s, from_s))
-    counts: Floats = np.maximum(np.searchsorted(ends_s, to_s, "right") - before[:, None], 0.0)
+    before = starts_s.searchsorted(from_s)
+    counts: Floats = np.maximum(ends_s.searchsorted(to_s, "right") - before[:, None], 0.0)
     return counts

@@ -3,14 +3,18 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from upandgo.features.filters import padded
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 JERK_SMOOTHING_S = 0.02
 
 
 def smoothed(values: Floats, spread_s: float) -> Floats:
-    smooth: Floats = gaussian_filter1d(values, spread_s * RATE_HZ, mode="nearest")
-    return smooth
+    """A Gaussian filter, cut at four spreads, of a trace that keeps its level beyond its ends."""
+    spread = spread_s * RATE_HZ
+    reach = int(4 * spread + 0.5)
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)
+    return np.correlate(padded(values, reach, values[0], values[-1]), bell / bell.sum())
 
 
 def shaking_of(acc_mps2: Floats, spread_s: float) -> Floats:
@@ -21,7 +25,7 @@ def shaking_of(acc_mps2: Floats, spread_s: float) -> Floats:
 
 def extent(values: Floats, peak: int, floor: float) -> tuple[int, int]:
     """The first and last sample of the run around `peak` that stays above `floor`."""
-    before = np.flatnonzero(values[:peak] <= floor)
-    after = np.flatnonzero(values[peak + 1 :] <= floor)
-    first = int(before[-1]) + 1 if len(before) else 0
-    return first, peak + int(after[0]) if len(after) else len(values) - 1
+    # A search in bytes stops at the first hit.
+    is_low = (values <= floor).tobytes()
+    stop = is_low.find(True, peak + 1)
+    return is_low.rfind(True, 0, peak) + 1, (len(values) if stop < 0 else stop) - 1

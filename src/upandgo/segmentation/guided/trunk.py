@@ -1,10 +1,11 @@
 """Chair transfers as the lower back shows them: the body changes height while the trunk bows."""
 
 from dataclasses import dataclass
+from statistics import fmean, linear_regression
 
 import numpy as np
 
-from upandgo.features.filters import running_mean
+from upandgo.features.filters import padded, running_mean, slope
 from upandgo.features.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
@@ -52,7 +53,7 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
     pitch_deg = smoothed(signal.pitch_deg, PITCH_SMOOTHING_S)
     speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
     trunk = _Trunk(
-        pitch_deg, running_mean(pitch_deg, step_time_s), np.gradient(pitch_deg) * RATE_HZ, speed_mps
+        pitch_deg, running_mean(pitch_deg, step_time_s), slope(pitch_deg) * RATE_HZ, speed_mps
     )
     level_mps = running_mean(speed_mps, step_time_s)
     seen = [
@@ -77,7 +78,7 @@ def _is_echo(transfer: Transfer, strength: float, other: Transfer, other_strengt
 
 def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:
     """The first, the highest and the last sample of each hump."""
-    peaks = local_maxima(np.pad(values, 1)) - 1
+    peaks = local_maxima(padded(values, 1)) - 1
     peaks = peaks[values[peaks] > lowest]
     taken = np.zeros(len(values), dtype=bool)
     humps = []
@@ -154,15 +155,17 @@ def _transfer(
 def _edge(speed: Floats, low: int, high: int, shares: Floats = BESIDE_REST) -> tuple[int, int]:
     """The ends of the fastest move that peaks between two samples."""
     peak = low + int(np.argmax(speed[low : high + 1]))
-    first, last = np.mean([extent(speed, peak, share * speed[peak]) for share in shares], 0)
-    return round(first), round(last)
+    firsts, lasts = zip(
+        *(extent(speed, peak, floor) for floor in shares * speed[peak]), strict=True
+    )
+    return round(fmean(firsts)), round(fmean(lasts))
 
 
 def _onset(speed: Floats, low: int, high: int) -> int:
     """Where a move starts that grows out of walking: its flank, followed down to zero."""
     peak = low + int(np.argmax(speed[low : high + 1]))
     flank = [extent(speed, peak, share * speed[peak])[0] for share in FLANK_SHARES]
-    return max(round(np.polyfit(FLANK_SHARES**FLANK_POWER, flank, 1)[1]), 0)
+    return max(round(linear_regression((FLANK_SHARES**FLANK_POWER).tolist(), flank).intercept), 0)
 
 
 def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:

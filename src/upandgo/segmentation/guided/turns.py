@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -23,6 +24,7 @@ POINTS_PER_STEP = 14
 # The time to reach full speed is sought around half the geometric mean of the step time and
 # the rotation's duration, with this spread of its logarithm.
 BUILD_UP_SPREAD = 0.4
+DEVIATIONS = np.linspace(-2.5, 2.5, 9)[:, None]
 # What a fit leaves over is correlated for about this many step times, and is at least this large.
 CORRELATED_STEPS = 0.8
 LEAST_RESIDUAL_DEG = 0.5
@@ -87,14 +89,14 @@ def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> flo
     A drift that the walking on both sides shows, from a gyroscope's bias or a curved path, is no
     part of the turn.
     """
-    first, last = (int(np.clip(round(at), 0, len(turned_deg) - 1)) for at in (start, end))
+    first, last = (min(max(round(at), 0), len(turned_deg) - 1) for at in (start, end))
     before, after = turned_deg[: first + 1], turned_deg[last:]
     drifts = [
         np.median(walk[stride:] - walk[:-stride]) / stride
         for walk in (before, after)
         if len(walk) > 1.25 * stride
     ]
-    drift = np.median([0, *drifts]) if len(drifts) == 2 else 0
+    drift = median([0, *drifts]) if len(drifts) == 2 else 0
     before, after = before[-stride:], after[:stride]
     apart = last - first + (len(before) + len(after)) / 2
     return float(after.mean() - before.mean() - drift * apart)
@@ -112,20 +114,21 @@ def _fitted_start(rising_deg: Floats, begin: int, end: int, step: float) -> floa
     points = np.arange(top, max(begin - round(2 * step), 0) - 1, -stride)[::-1]
     values_deg = rising_deg[points]
 
-    deviations = np.linspace(-2.5, 2.5, 9)[:, None]
-    build_ups = np.sqrt(step * (end - begin)) / 2 * np.exp(BUILD_UP_SPREAD * deviations)
+    build_ups = np.sqrt(step * (end - begin)) / 2 * np.exp(BUILD_UP_SPREAD * DEVIATIONS)
     knees = np.linspace(max(begin - step / 2, points[0]), (begin + 2 * top) / 3, 24)
     starts = knees - build_ups / 2
     since, build_up = points - starts[..., None], build_ups[..., None]
-    curves = np.clip(since, 0, build_up) ** 2 / (2 * build_up) + np.maximum(since - build_up, 0)
+    gathering = since.clip(0, build_up)
+    curves = gathering * (since - gathering / 2) / build_up
 
     phase = np.pi * points / step
     nuisance = np.column_stack([np.ones(len(points)), np.sin(phase), np.cos(phase)])
     ridge = np.diag([0, 1, 1]) * SWING_RIDGE * len(points)
     fitter = np.linalg.solve(nuisance.T @ nuisance + ridge, nuisance.T)
-    own_curves = curves - curves @ fitter.T @ nuisance.T
-    explained = (own_curves @ values_deg) ** 2 / np.maximum((own_curves * curves).sum(-1), 1e-9)
-    residual = values_deg @ (values_deg - nuisance @ (fitter @ values_deg)) - explained
+    own_deg = values_deg - nuisance @ (fitter @ values_deg)
+    own_power = np.vecdot(curves, curves) - np.vecdot(curves @ fitter.T, curves @ nuisance)
+    residual = values_deg @ own_deg - (curves @ own_deg) ** 2 / np.maximum(own_power, 1e-9)
     independent = (points[-1] - points[0]) / (CORRELATED_STEPS * step)
-    cost = independent * np.log(residual + len(points) * LEAST_RESIDUAL_DEG**2) + deviations**2
-    return float(np.average(starts, weights=np.exp((cost.min() - cost) / 2)))
+    cost = independent * np.log(residual + len(points) * LEAST_RESIDUAL_DEG**2) + DEVIATIONS**2
+    weights = np.exp((cost.min() - cost) / 2)
+    return float(np.vdot(starts, weights) / weights.sum())

@@ -1,6 +1,7 @@
 """The steps that belong to walking, and the bouts that they form."""
 
 from itertools import pairwise
+from statistics import median, quantiles
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def find_steps(signal: BodySignal, placement: Placement) -> tuple[Floats, float]
     if len(contacts_s) < FEWEST_STEPS:
         return np.empty(0), USUAL_STEP_TIME_S
     # Half a stride, since a limp makes every other step short.
-    step_time_s = float(np.median(contacts_s[2:] - contacts_s[:-2])) / 2
+    step_time_s = median((contacts_s[2:] - contacts_s[:-2]).tolist()) / 2
     contacts_s = contacts_s[_are_firm(signal, contacts_s, step_time_s)]
     contacts_s = np.sort([*contacts_s, *_lost_steps(signal, contacts_s, step_time_s)])
     return contacts_s, step_time_s
@@ -41,8 +42,8 @@ def find_steps(signal: BodySignal, placement: Placement) -> tuple[Floats, float]
 
 def bouts(steps_s: Floats, step_time_s: float) -> list[Floats]:
     """The steps, split wherever the person stops."""
-    stops = np.flatnonzero(np.diff(steps_s) > LONGEST_STEP * step_time_s) + 1
-    return np.split(steps_s, stops) if len(steps_s) else []
+    stops = np.flatnonzero(steps_s[1:] - steps_s[:-1] > LONGEST_STEP * step_time_s) + 1
+    return [steps_s[a:b] for a, b in pairwise([0, *stops, None])] if len(steps_s) else []
 
 
 def last_step_s(signal: BodySignal, contact_s: float, step_time_s: float) -> float:
@@ -67,7 +68,7 @@ def _are_firm(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> Mas
     """A step lifts the body and lets it fall. Trembling or swaying on the spot hardly does."""
     bounce_mps2 = band_pass(signal.vertical_acc_mps2, *np.divide(BOUNCE_BAND, step_time_s))
     sizes = np.interp(contacts_s, signal.time_s, running_mean(np.abs(bounce_mps2), step_time_s))
-    are_firm: Mask = sizes > FIRM_SHARE * np.percentile(sizes, 75)
+    are_firm: Mask = sizes > FIRM_SHARE * quantiles(sizes.tolist(), method="inclusive")[-1]
     return are_firm
 
 

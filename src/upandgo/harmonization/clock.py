@@ -124,7 +124,7 @@ def _stray_stamps(time_s: Floats) -> Mask:
 
 def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     """The times at which the samples were taken, given stamps in order that span some time."""
-    time_s, values = channel.time_s, np.asfortranarray(channel.values)
+    time_s, values = channel.time_s, np.asfortranarray(channel.values, dtype=float)
     if _stamped_on_delivery(channel):
         time_s = _without_delays(time_s)
         message = "The stamps are uneven, as samples were delivered; they were spread evenly."

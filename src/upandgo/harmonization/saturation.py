@@ -23,8 +23,7 @@ def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Ma
     if limit is not None and not passes_range(values, limit):
         tops.append(limit)
     level = (1 - _RANGE_TOLERANCE) * min(tops, default=np.inf)
-    clipped: Mask = (np.abs(values) >= level).any(axis=1)
-    return clipped
+    return np.asarray((np.abs(values) >= level).any(axis=1))
 
 
 def _is_flat_top(values: Floats, top: float) -> bool:

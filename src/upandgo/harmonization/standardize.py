@@ -208,9 +208,9 @@ def _is_long(gaps_s: Floats) -> Mask:
 
 
 def _gap_findings(acc: Sampled, gyro: Sampled) -> list[Finding]:
-    if not len(acc.gaps_s) and not len(gyro.gaps_s):
-        return []
-    gaps_s = np.unique(np.vstack([acc.gaps_s, gyro.gaps_s]), axis=0)
+    gaps_s = acc.gaps_s
+    if not np.array_equal(gaps_s, gyro.gaps_s):
+        gaps_s = np.unique(np.vstack([gaps_s, gyro.gaps_s]), axis=0)
     long_s, short_s = gaps_s[_is_long(gaps_s)], gaps_s[~_is_long(gaps_s)]
     findings = []
     if len(long_s):

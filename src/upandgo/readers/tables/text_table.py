@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from upandgo.harmonization.columns import median
 from upandgo.readers.bundle import File
 from upandgo.readers.limits import MAX_LINE_CHARACTERS, check_limit, check_table_size
 from upandgo.readers.tables.table import Table
@@ -190,10 +191,10 @@ class _Rows:
             pa.array([chunk.encode(errors="replace")], pa.string()), "\n"
         ).values
         filled = pc.ascii_rtrim(lines, separator + " \t")
-        kept = pc.greater(pc.binary_length(filled), 0)
-        if not pc.any(kept).as_py():
+        kept = pc.binary_length(filled).cast(pa.bool_())
+        if not kept.true_count:
             return [pa.array([], pa.string()) for _ in indices], np.zeros(0)
-        lines, filled = lines.filter(kept), filled.filter(kept)
+        filled = filled.filter(kept)
         if separator == _SPACES:
             rows = pc.ascii_split_whitespace(pc.ascii_ltrim_whitespace(filled))
         else:
@@ -201,13 +202,11 @@ class _Rows:
         offsets = rows.offsets.to_numpy()
         widths = np.diff(offsets)
         sound = widths <= self.width
-        usual = np.median(widths)
-        if not self.ragged and separator != _SPACES and (widths < usual).any():
-            sound &= pc.count_substring(lines, separator).to_numpy() + 1 >= usual
-        columns = []
-        for index in indices:
-            cells = rows.values.take(
-                pa.array(offsets[:-1] + index, mask=~sound | (index >= widths))
-            )
-            columns.append(pc.replace_substring(cells, _SHIELD, separator) if quoted else cells)
-        return columns, widths
+        if not self.ragged and separator != _SPACES and widths.min() < (usual := median(widths)):
+            sound &= pc.count_substring(lines.filter(kept), separator).to_numpy() + 1 >= usual
+        wanted = np.array(indices, offsets.dtype)[:, None]
+        absent = ~sound | (wanted >= widths)
+        cells = rows.values.take(pa.array((offsets[:-1] + wanted).ravel(), mask=absent.ravel()))
+        if quoted:
+            cells = pc.replace_substring(cells, _SHIELD, separator)
+        return [cells.slice(n * len(rows), len(rows)) for n in range(len(indices))], widths

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -109,13 +108,13 @@ class BodySignal(SensorSignal):
     mount: str = ""
     gyro_bias_dps: float | None = None
 
-    @cached_property
+    @property
     def vertical_acc_mps2(self) -> Floats:
         """Acceleration along the world's vertical, less gravity."""
         along_up: Floats = np.einsum("ij,ij->i", self.acc_mps2, self.up)
         return along_up - GRAVITY_MPS2
 
-    @cached_property
+    @property
     def pitch_deg(self) -> Floats:
         """Lean from the upright walking posture, positive forward."""
         return np.degrees(np.arctan2(-self.up[:, AP], self.up[:, V]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from upandgo.features.filters import band_pass, mean_over, padded, slope
 from upandgo.schemas.signals import RATE_HZ, Floats
@@ -58,8 +58,12 @@ def _repetition(bounce: Floats) -> Floats:
     power = mean_over(wave**2, width) + FAINT_BOUNCE_MPS2**2
     waves, powers = sliding_window_view(np.array([wave, power]), len(bounce), axis=1)
     before, after = reach - lags // 2, reach + (lags + 1) // 2
-    shared = mean_over((waves[before] * waves[after]).T, width, "constant").T
-    shared /= powers[before] + powers[after]
+    # In place, since fresh memory of this size costs more than the arithmetic.
+    shared, total = waves[before], powers[before]
+    shared *= waves[after]
+    total += powers[after]
+    uniform_filter1d(shared, width, output=shared, mode="constant")
+    shared /= total
     repetition: Floats = (2 * shared.max(axis=0)).clip(0, 1)
     return repetition
 

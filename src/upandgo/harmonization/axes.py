@@ -6,6 +6,7 @@ import numpy as np
 
 from upandgo.features.filters import band_pass, running_mean, slope
 from upandgo.features.walking import near_walking, walking_weights
+from upandgo.harmonization.orientation import cross
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
 
@@ -101,7 +102,7 @@ def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
         # An odd gait can brake at another moment, but nobody rises from a chair leaning back.
         pendulum = -pendulum
     forward = pendulum + lean
-    across = np.linalg.norm(_cross(pendulum, lean))
+    across = np.linalg.norm(cross(pendulum, lean))
     return forward, bool(np.linalg.norm(forward) >= SURE and across < CUES_CROSS)
 
 
@@ -163,14 +164,14 @@ def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
     hinge = motion.main_line(rate_dps, weights)
     swing_dps = rate_dps @ hinge
     skew = weights @ swing_dps**3 / max((weights @ swing_dps**2) ** 1.5, 1e-12)
-    return _cross(motion.upright, hinge), float(skew)
+    return cross(motion.upright, hinge), float(skew)
 
 
 def _rotation(upright: Floats, forward: Floats) -> Floats:
     if np.linalg.norm(forward) < 1e-9:
         forward = np.eye(3)[np.argmin(np.abs(upright))]
-    right = _unit(_cross(forward, upright))
-    return np.array([upright, right, _cross(upright, right)])
+    right = _unit(cross(forward, upright))
+    return np.array([upright, right, cross(upright, right)])
 
 
 def _trust(value: float, between: tuple[float, float]) -> float:
@@ -179,11 +180,6 @@ def _trust(value: float, between: tuple[float, float]) -> float:
 
 def _degrees_from(cosine: Floats) -> Floats:
     return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    """`np.cross` for one pair of vectors, without its overhead."""
-    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
 
 
 def _unit(vector: Floats) -> Floats:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from vqf import offlineVQF
+from scipy.linalg.lapack import dtbtrs
+from vqf import BasicVQF, offlineVQF
 
 from upandgo.schemas.signals import RATE_HZ, Floats
 
@@ -18,19 +19,61 @@ class Orientation:
 
 def estimate_orientation(acc_mps2: Floats, gyro_dps: Floats, *, bias_known: bool) -> Orientation:
     """Fuse both sensors, forwards and backwards. An unknown bias is left to VQF to track."""
+    gyro_rad_s = np.ascontiguousarray(gyro_dps * (np.pi / 180))
+    if bias_known:
+        return Orientation(_up_without_bias(acc_mps2, gyro_rad_s), gyro_dps)
     estimate = offlineVQF(
-        np.ascontiguousarray(gyro_dps * (np.pi / 180)),
-        np.ascontiguousarray(acc_mps2),
-        None,
-        1 / RATE_HZ,
-        {"motionBiasEstEnabled": not bias_known, "restBiasEstEnabled": False},
+        gyro_rad_s, np.ascontiguousarray(acc_mps2), None, 1 / RATE_HZ, {"restBiasEstEnabled": False}
     )
     w, x, y, z = estimate["quat6D"].T
     up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)]).T
-    return Orientation(up, gyro_dps if bias_known else gyro_dps - np.degrees(estimate["bias"]))
+    return Orientation(up, gyro_dps - np.degrees(estimate["bias"]))
 
 
 def heading_deg(up: Floats, gyro_dps: Floats) -> Floats:
     """Rotation about gravity since the first sample, from a signal in body axes."""
     rate_dps = np.einsum("ij,ij->i", gyro_dps, up)
     return np.concatenate([[0.0], np.cumsum(rate_dps[1:] + rate_dps[:-1]) / (2 * RATE_HZ)])
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """`np.cross` along the first axis, without its overhead."""
+    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+
+
+def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
+    """What `offlineVQF` finds, without the two passes that it spends on the bias in any case.
+
+    Seen from a frame that the gyroscope holds still, gravity is the slow part of the acceleration.
+    """
+    vqf = BasicVQF(1 / RATE_HZ)
+    memory_s = vqf.params["tauAcc"]
+    # Given no acceleration, the filter only integrates the rate.
+    turned = vqf.updateBatch(gyro_rad_s, np.zeros_like(gyro_rad_s))["quat6D"].T.copy()
+    held = _rotated(acc_mps2.T.copy(), turned[0], turned[1:])
+
+    # The forward pass starts as a mean of all samples so far.
+    start = min(round(memory_s * RATE_HZ), len(acc_mps2))
+    held[:, :start] = held[:, :start].cumsum(axis=1) / np.arange(1, start + 1)
+    held[:, start - 1 :] = _lagging_low_pass(held[:, start - 1 :], memory_s)
+    gravity = _lagging_low_pass(held[:, ::-1], memory_s)[:, ::-1]
+
+    up = _rotated(gravity, turned[0], -turned[1:])
+    unit: Floats = up / np.maximum(np.linalg.norm(up, axis=0), 1e-12)
+    return unit.T
+
+
+def _rotated(vectors: Floats, scalar: Floats, axis: Floats) -> Floats:
+    """Each column of `vectors`, turned by a unit quaternion that is given in its two parts."""
+    twice = 2 * cross(axis, vectors)
+    return vectors + scalar * twice + cross(axis, twice)
+
+
+def _lagging_low_pass(rows: Floats, memory_s: float) -> Floats:
+    """One pass of VQF's Butterworth filter along each row, at rest on the row's first value."""
+    b, a = BasicVQF.filterCoeffs(memory_s, 1 / RATE_HZ)
+    count, level = rows.shape[1], rows[:, :1]
+    fed = np.array([np.convolve(row, b)[:count] for row in rows - level])
+    # The feedback is a banded system. `scipy.signal` would take a second to import.
+    filtered: Floats = dtbtrs(np.tile([1, *a], (count, 1)).T, fed.T, uplo="L", diag="U")[0]
+    return level + filtered.T

@@ -47,7 +47,9 @@ def test_exports_hold_every_view_and_a_sites_text_stays_text(cli, study, night):
         return list(csv.DictReader((exports / f"csv/{view}.csv").read_text().splitlines()))
 
     assert as_csv("corrections")[0]["reason"] == f"'{FORMULA}"
-    cell = list(workbook["corrections"].rows)[1][-1]
+    cell = {name.value: cell for name, cell in zip(*workbook["corrections"].rows, strict=False)}[
+        "reason"
+    ]
     assert (cell.value, cell.data_type) == (FORMULA, "s")
     features = duckdb.read_parquet(str(exports / "parquet/features.parquet")).fetchall()
     assert features == study.values()["features"]

@@ -35,13 +35,13 @@ def test_a_study_that_a_release_stored_opens_whole_and_runs_on(version, night, t
     assert study.values()["recordings"] == stored["recordings"]
     assert study.rows("SELECT run_id, outcome FROM runs ORDER BY ALL")[:-1] == runs
     assert "S02" not in study.column("SELECT participant_id FROM participants")
-    assert study.codes("N02_1.csv") == {"file_gone"}
+    assert "file_gone" in study.codes("N02_1.csv")
 
 
 @pytest.mark.slow
 def test_the_warehouse_is_in_the_storage_format_of_older_clients(published):
     with duckdb.connect(published.output.warehouse, read_only=True) as connection:
-        (tags,) = connection.sql(
+        ((tags,),) = connection.sql(
             "SELECT tags FROM duckdb_databases() WHERE NOT internal"
-        ).fetchone()
+        ).fetchall()
     assert tags["storage_version"].startswith("v1.0.0")

@@ -75,10 +75,7 @@ def _start(
         ),
     ] = False,
 ) -> None:
-    progress = logging.getLogger("upandgo")
-    progress.handlers = [logging.StreamHandler(sys.stderr)]
-    progress.setLevel(logging.INFO)
-    progress.propagate = False
+    """Takes the options that come before a command."""
 
 
 def main() -> None:
@@ -86,4 +83,8 @@ def main() -> None:
         # A terminal that cannot show a file's name must not end the command.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    progress = logging.getLogger("upandgo")
+    progress.handlers = [logging.StreamHandler(sys.stderr)]
+    progress.setLevel(logging.INFO)
+    progress.propagate = False
     app(prog_name="upandgo")

@@ -143,7 +143,7 @@ def _signals(path: Path) -> Signals | None:
 def _corrections(recording: Row, segments: Sequence[Row]) -> dict[str, str]:
     """Rows of the site's `corrections` table, ready to copy."""
     key = {name: recording[name] for name in ("participant_id", "visit", "trial", "test")}
-    header = [*key, "action", "phase", "start_s", "end_s", "reason"]
+    header = [*key, "action", "phase", "start_s", "end_s", "reason", "placement"]
     # A spreadsheet would run a pasted id that starts like a formula.
     trial = [
         f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell for cell in key.values()
@@ -151,10 +151,11 @@ def _corrections(recording: Row, segments: Sequence[Row]) -> dict[str, str]:
     times = [(row["phase"], f"{row['start_s']:.2f}", f"{row['end_s']:.2f}") for row in segments]
     if not times:
         times = [(phase, "", "") for phase in PROTOCOLS[recording["test"]].phase_names]
+    ending = ("your reason", recording["placement"])
     return {
         "header": ",".join(header),
-        "exclude": _csv([[*trial, "exclude", "", "", "", "your reason"]]),
-        "set": _csv([*trial, "set", *phase, "your reason"] for phase in times),
+        "exclude": _csv([[*trial, "exclude", "", "", "", *ending]]),
+        "set": _csv([*trial, "set", *phase, *ending] for phase in times),
     }
 
 

@@ -91,7 +91,7 @@ class Delivery:
             {column: truth[column] for column in ("participant_id", "visit", "trial")}
             | {"test": self.test, "action": "set"}
             | {column: truth[column] for column in ("phase", "start_s", "end_s")}
-            | {"reason": "Simulated review: an example of a correction"}
+            | {"reason": "Simulated review: an example of a correction", "placement": "lower-back"}
         )
 
     def table_path(self, name: str) -> str:

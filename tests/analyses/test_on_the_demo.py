@@ -56,7 +56,8 @@ def test_classifiers_tell_the_slow_cohorts_and_no_others(query):
 
 
 @pytest.mark.parametrize(
-    ("cohort", "scale", "sign"), [("MS", "EDSS", -1), ("PFF", "SPPB", 1), ("TFA", "AMP", 1)]
+    ("cohort", "scale", "sign"),
+    [("MS", "EDSS", -1), ("PD", "MDS-UPDRS-III", -1), ("PFF", "SPPB", 1), ("TFA", "AMP", 1)],
 )
 def test_a_scale_that_follows_severity_correlates_with_speed(query, cohort, scale, sign):
     own = query(f"FROM correlations WHERE cohort = '{cohort}' AND scale = '{scale}'")

@@ -41,7 +41,7 @@ SCORES: dict[str, tuple[ScoreModel, ...]] = {
     "COPD": (ScoreModel("FEV-1", 56.8, 19.2, 0.15), ScoreModel("LLFDI", 59.1, 8, 0.4), _NOISE),
     "MS": (ScoreModel("EDSS", 3.6, 1.7, 0.93, 0.5), ScoreModel("LLFDI", 57.5, 10.9, 0.6), _NOISE),
     "PD": (
-        ScoreModel("MDS-UPDRS-III", 27, 12.5, 0.4),
+        ScoreModel("MDS-UPDRS-III", 27, 12.5, 0.93),
         ScoreModel("LLFDI", 60.7, 12.6, 0.45),
         _NOISE,
     ),

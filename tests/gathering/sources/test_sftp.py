@@ -103,6 +103,7 @@ def test_a_server_that_accepts_and_hangs_times_out(server, silent_server, capfd)
     assert "Traceback" not in capfd.readouterr().err
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 @pytest.mark.parametrize("fault", ["drops", "hangs"])
 def test_a_transfer_that_breaks_off_starts_again(server, tmp_path, fault):
     content = random.Random(0).randbytes(900_000)

@@ -111,7 +111,7 @@ class SftpBackend(Backend):
 
     def read(self, path: str) -> Generator[bytes, None, None]:
         with self._sftp.open(self._on_server(path), "rb") as file:
-            file.prefetch()
+            _prefetch_quietly(file)
             while chunk := file.read(CHUNK_BYTES):
                 yield chunk
 
@@ -142,6 +142,18 @@ class SftpBackend(Backend):
             "The private key cannot be opened. It must be an OpenSSH key of type Ed25519, ECDSA "
             "or RSA, and an encrypted one needs the credential `passphrase`."
         )
+
+
+def _prefetch_quietly(file: Any) -> None:
+    """paramiko's thread prints a traceback if the connection drops. The next read says so too."""
+    ask_ahead = file._prefetch_thread
+
+    def quietly(*arguments: Any) -> None:
+        with suppress(EOFError, OSError, paramiko.SSHException):
+            ask_ahead(*arguments)
+
+    file._prefetch_thread = quietly
+    file.prefetch()
 
 
 def _trust(known_hosts: Path, trusted: paramiko.HostKeys) -> None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
+from scipy.ndimage import maximum_filter1d
 
 from upandgo.features.filters import band_pass
 from upandgo.features.walking import STEP_BAND_HZ, THINNING
@@ -13,7 +14,10 @@ from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, V
 
 Indices = NDArray[np.intp]
 
-STEP_TIME_S = (0.24, 2.0)
+STEP_TIME_S = (0.24, 3.0)
+SLOWEST_STRIDE_HZ = 0.2
+# A short, slow walk is sure only in its middle, which holds too little to compare two strides.
+WALKING_REACH_S = 1.0
 # How each channel (acceleration, then rate; V, ML, AP) compares with itself one step later: the
 # bounce repeats and the sway is reversed. After two steps, every channel repeats.
 AFTER_A_STEP = {"lower-back": (2, -0.7, 1, -0.7, 0, 0), "pocket": (2, 0, 0, 0, -1, 0)}
@@ -35,9 +39,10 @@ NEW_BOUT_COST = 3.5
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
     """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
+    walking = maximum_filter1d(walking, 2 * round(WALKING_REACH_S * RATE_HZ) + 1)
     first, last = np.flatnonzero(walking > 0)[[0, -1]]
     channels = np.vstack([signal.vertical_acc_mps2, signal.acc_mps2.T[1:], signal.gyro_dps.T]).T
-    waves = band_pass(channels[first : last + 1], 0.3, STEP_BAND_HZ[1])[::THINNING].T
+    waves = band_pass(channels[first : last + 1], SLOWEST_STRIDE_HZ, STEP_BAND_HZ[1])[::THINNING].T
     waves = waves * np.sqrt(walking[first : last + 1 : THINNING])
     lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))
     size = next_fast_len(waves.shape[1] + 2 * lags[-1] // THINNING + 1, real=True)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from tests.features import made
 from upandgo.schemas.features import FEATURES
@@ -98,6 +99,20 @@ def test_without_a_sure_forward_only_the_vertical_axis_is_reported():
     across = {name for name in FEATURES if name.endswith(("_ml", "_ap", "_flexion_range"))}
     assert nulls == across | {"stw_njs_gyro_v"}
     assert set(findings) == {"features_need_axes"}
+
+
+@pytest.mark.parametrize(("slip_deg", "noticed"), [(10, False), (25, True)])
+def test_a_sensor_that_slips_in_mid_test_gives_nothing_along_its_axes(slip_deg, noticed):
+    signal = made.l_test()
+    angles_deg = np.interp(made.TIME_S, (16, 17), (0, slip_deg))
+    slip = Rotation.from_euler("z", angles_deg[:, None], degrees=True)
+    turned = {name: slip.apply(getattr(signal, name)) for name in ("acc_mps2", "gyro_dps", "up")}
+    values, nulls, findings = made.measured(replace(signal, **turned))
+    along = {name for name in FEATURES if name.endswith(("_v", "_ml", "_ap", "_flexion_range"))}
+    assert nulls == (along if noticed else set())
+    assert values["t2_angle"] == pytest.approx(180, abs=1)
+    if noticed:
+        assert "differs by 25 degrees" in findings["features_need_axes"].message
 
 
 def test_without_steps_there_is_no_gait_feature():

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -33,6 +34,9 @@ EDGE_SLACK_S = 0.1
 # A long wait for the next contact is a pause, unless the person turns this far meanwhile.
 HOLE_STEPS = 1.9
 MAX_STEPLESS_DEG = 90.0
+# Posture alone moves the sensor by up to 4 degrees from walk to walk, or 20 in a pocket.
+MAX_SLIP_DEG = {"lower-back": 15.0, "pocket": 35.0}
+MIN_POSTURE_S = 1.0
 
 Formula = Callable[["Trial"], float]
 
@@ -140,6 +144,12 @@ class Trial:
             raise Withheld(measuring.FEATURES_NEED_AXES, "The body's axes are not known")
         if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
             raise Withheld(measuring.FEATURES_NEED_AXES, "Which way is forward is not known")
+        if self._slip_deg > MAX_SLIP_DEG[self.setup.placement]:
+            cause = (
+                f"The sensor's tilt differs by {self._slip_deg:.0f} degrees between the straight "
+                "walks, as if it slipped"
+            )
+            raise Withheld(measuring.FEATURES_NEED_AXES, cause)
 
     def require_unbroken(self, span: Span) -> None:
         if self.signal.in_gap[samples(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)].any():
@@ -149,6 +159,19 @@ class Trial:
     @cached_property
     def _codes(self) -> set[str]:
         return {finding.code for finding in self.signal.findings}
+
+    @cached_property
+    def _slip_deg(self) -> float:
+        """The largest angle between the sensor's mean postures in two straight walks."""
+        postures = []
+        for walk in self.setup.protocol.of_kind("walk"):
+            within = samples(*span_of(self.segmentation, walk.name))
+            up = self.signal.up[within][~self.signal.in_gap[within]]
+            if len(up) >= MIN_POSTURE_S * RATE_HZ:
+                total = up.sum(axis=0)
+                postures.append(total / np.linalg.norm(total))
+        cosine = min((one @ other for one, other in combinations(postures, 2)), default=1.0)
+        return math.degrees(math.acos(np.clip(cosine, -1, 1)))
 
     @cached_property
     def _unrecorded(self) -> dict[float, str]:

@@ -145,15 +145,15 @@ def test_a_method_with_a_cadence_of_its_own_also_sets_the_speed():
     assert (values["w_cadence"], values["w_speed"]) == approx((90, 0.75 * STRIDE_M), rel=0.01)
 
 
-@pytest.mark.parametrize(("path_m", "missing_m"), [((4, 2), 8), ((3, 7), 0), ((8, 4), -4)])
+@pytest.mark.parametrize(("path_m", "missing_m"), [((5, 3), 4), ((3, 7), 0), ((8, 4), -4)])
 def test_the_standard_duration_adds_the_missing_distance_at_walking_speed(path_m, missing_m):
     values = made.measured(path_m=path_m)[0]
     assert values["total_duration_standard"] == approx(27.5 + missing_m / values["w_speed"])
 
 
 def test_without_a_height_the_standard_duration_uses_the_path_speed():
-    values, nulls, findings = made.measured(path_m=(4, 2), sensor_height_cm=None)
-    assert values["total_duration_standard"] == approx(27.5 + 8 / (12 / 21.6))
+    values, nulls, findings = made.measured(path_m=(5, 3), sensor_height_cm=None)
+    assert values["total_duration_standard"] == approx(27.5 + 4 / (16 / 21.6))
     assert nulls == {"w_stride_length", "w_speed"}
     assert findings["no_height"].severity == "info"
 

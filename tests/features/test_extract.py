@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from tests.features import made
 from upandgo.schemas.features import FEATURES
-from upandgo.schemas.findings import measuring
+from upandgo.schemas.findings import measuring, reading, segmenting
 from upandgo.schemas.signals import GRAVITY_MPS2, V
 
 TOTALS = {"total_duration", "total_duration_standard"}
@@ -143,6 +143,20 @@ def test_an_impossible_phase_is_withheld_and_stops_nothing_else(span):
 
 
 def test_an_implausible_value_is_kept_with_a_warning():
-    values, _, findings = made.measured(path_m=(70, 30))
-    assert values["w_path_speed"] == pytest.approx(200 / 21.6)
-    assert "w_path_speed is 9.26 m/s" in findings["implausible_feature"].message
+    values, _, findings = made.measured(made.l_test(rise_m=0.2), path_m=None)
+    assert values["w_stride_length"] == pytest.approx(2.8, abs=0.1)
+    assert "w_stride_length is 2.8" in findings["implausible_feature"].message
+
+
+def test_a_gyroscope_on_other_axes_gives_no_angle_and_nothing_along_an_axis():
+    signal = replace(made.l_test(), findings=(reading.AXES_DISAGREE.found("Swapped."),))
+    values, nulls, findings = made.measured(signal)
+    assert nulls >= {"t2_angle", "t2_max_gyro_v", "stw_mean_acc_v", "w_stride_length", "w_speed"}
+    assert values["total_duration"] == 27.5
+    assert set(findings) == {"features_need_axes"}
+
+
+def test_a_lower_back_that_swings_like_a_thigh_gives_no_stride_length():
+    doubted = replace(made.SEGMENTATION, findings=(segmenting.PLACEMENT_DOUBTFUL.found("Thigh."),))
+    nulls = made.measured(segmentation=doubted)[1]
+    assert nulls == {"w_stride_length", "w_speed", "w_step_time_variability"}

@@ -10,6 +10,8 @@ from upandgo.harmonization.standardize import describe, standardize
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.signals import Channel, RawRecording
 from upandgo.schemas.study import Sensor
+from upandgo.simulation.device import Device
+from upandgo.simulation.trial import simulate_trial
 
 
 def waves(time_s):
@@ -192,6 +194,12 @@ class TestUnits:
         device, findings = describe(self.tug(1, gyro_unit="rad/s"), Sensor(gyro_unit="deg/s"))
         assert device.gyro_unit == "deg/s"
         assert "settings say deg/s and the file says rad/s" in findings[-1].message
+
+    def test_where_nobody_walks_so_stiffly_the_header_overrules_the_settings_aloud(self):
+        raw = simulate_trial(test="walk-turn", device=Device(gyro_unit="rad/s")).recording
+        device, findings = describe(raw, Sensor(gyro_unit="deg/s"))
+        assert device.gyro_unit == "rad/s"
+        assert [finding.code for finding in findings] == ["unit_conflict"]
 
     def test_a_setting_that_gravity_belies_is_overruled_aloud(self):
         signal = signal_of(self.tug(), acc_unit="g", gyro_unit="rad/s")

@@ -74,7 +74,8 @@ def test_corrections_of_every_transfer_and_turn_stand_in_for_a_method_that_faile
     ("row", "cause"),
     [
         (("turn_around", 0.1, 0.5), "walk_1 would run from"),
-        (("sit_down", None, 500), "outside the recording"),
+        (("sit_down", None, 500), "sit_down would lie outside the recording"),
+        (("turn_around", 400, 500), "turn_around would lie outside the recording"),
         (("sit_down", 0.1, None), "too early"),
         (("corner_out", 1, 2), "no phase corner_out"),
     ],

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from upandgo.features import gait
+from upandgo.features import gait, path
 from upandgo.features.formulas import angular_jerk_score, jerk_score_m, spectral_arc_length
 from upandgo.features.spans import Span, span_of
 from upandgo.features.trial import Formula, PhaseSignal, Trial
@@ -18,7 +18,6 @@ from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, FEATURES, SENSORS, SIGNAL_PHASES, is_lateral
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN, STAND_UP
-from upandgo.schemas.signals import ML
 
 # Dividing by a smaller angle would score the noise.
 MIN_ANGLE_DEG = 1.0
@@ -102,6 +101,7 @@ def duration(phase: PhaseSignal) -> float:
 
 @of_phase("angle")
 def angle(phase: PhaseSignal) -> float:
+    phase.trial.require_sound_gyroscope()
     return abs(phase.turn_deg)
 
 
@@ -158,16 +158,11 @@ def cadence(trial: Trial) -> float:
 
 @feature("w_stride_length")
 def stride_length(trial: Trial) -> float:
-    _require_lower_back(trial)
+    trial.require_lower_back()
     pendulum_m = gait.sensor_height_m(trial.setup)
     if not pendulum_m:
         raise Withheld(measuring.NO_HEIGHT, "No body or sensor height is given")
-    vertical_mps2 = np.einsum("ij,ij->i", trial.filtered["acc"], trial.signal.up)
-    rise_m = gait.rise_m(vertical_mps2, trial.filtered["gyro"][:, ML], trial.strides)
-    if rise_m is None:
-        cause = "The trunk rises and falls too little with each step"
-        raise Withheld(measuring.STEPS_TOO_FLAT, cause)
-    return gait.stride_length_m(rise_m, pendulum_m)
+    return gait.stride_length_m(trial.rise_m, pendulum_m)
 
 
 @feature("w_speed")
@@ -177,7 +172,7 @@ def speed(trial: Trial) -> float:
 
 @feature("w_step_time_variability")
 def step_time_variability(trial: Trial) -> float:
-    _require_lower_back(trial)
+    trial.require_lower_back()
     percent = gait.step_time_variability_percent(trial.strides)
     if percent is None:
         cause = "The straight walks have too few steps in a row"
@@ -192,7 +187,7 @@ def stride_smoothness(trial: Trial) -> float:
 
 @feature("w_path_speed")
 def path_speed(trial: Trial) -> float:
-    return _distance_m(trial) / trial.value("w_duration")
+    return path.distance_m(trial) / trial.value("w_duration")
 
 
 @feature("total_duration")
@@ -202,7 +197,7 @@ def total_time(trial: Trial) -> float:
 
 @feature("total_duration_standard")
 def time_over_standard_distance(trial: Trial) -> float:
-    standard_m, distance_m = trial.setup.protocol.standard_distance_m, _distance_m(trial)
+    standard_m, distance_m = trial.setup.protocol.standard_distance_m, path.distance_m(trial)
     assert standard_m is not None
     measured_s = trial.value("total_duration")
     if math.isclose(distance_m, standard_m):
@@ -212,14 +207,3 @@ def time_over_standard_distance(trial: Trial) -> float:
     except Withheld:
         speed_mps = trial.value("w_path_speed")
     return measured_s + (standard_m - distance_m) / speed_mps
-
-
-def _distance_m(trial: Trial) -> float:
-    if trial.setup.path_m is None:
-        raise Withheld(measuring.NO_PATH, "The length of the path is not given")
-    return trial.setup.protocol.distance_m(trial.setup.path_m)
-
-
-def _require_lower_back(trial: Trial) -> None:
-    if trial.setup.placement != "lower-back":
-        raise Withheld(measuring.NEEDS_LOWER_BACK, "The sensor was not on the lower back")

@@ -13,14 +13,14 @@ from itertools import combinations
 import numpy as np
 
 from upandgo.features.filters import low_pass
-from upandgo.features.gait import cadence_spm, straight_strides
+from upandgo.features.gait import cadence_spm, rise_m, straight_strides
 from upandgo.features.spans import Span, phase_spans, span_of
 from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase, is_lateral
-from upandgo.schemas.findings import measuring
+from upandgo.schemas.findings import measuring, reading, segmenting
 from upandgo.schemas.protocols import STAND_UP
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.signals import ML, RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.trial import TrialSetup
 
 CUTOFF_HZ = 5.0
@@ -104,6 +104,17 @@ class Trial:
             raise Withheld(measuring.TOO_FEW_STRIDES, cause)
         return strides
 
+    @cached_property
+    def rise_m(self) -> float:
+        """How far the trunk rises and falls in the average step."""
+        self.require_lower_back()
+        self.require_sound_gyroscope()
+        vertical_mps2 = np.einsum("ij,ij->i", self.filtered["acc"], self.signal.up)
+        if (rise := rise_m(vertical_mps2, self.filtered["gyro"][:, ML], self.strides)) is None:
+            cause = "The trunk rises and falls too little with each step"
+            raise Withheld(measuring.STEPS_TOO_FLAT, cause)
+        return rise
+
     def interval_s(self, span: Span) -> float:
         """From one boundary to another, whatever happens between them; negative if reversed."""
         for time_s in span:
@@ -139,7 +150,19 @@ class Trial:
                 raise Withheld(measuring.STEPS_UNSEEN, cause)
         return int(np.count_nonzero((self.contacts_s >= start_s) & (self.contacts_s < end_s)))
 
+    def require_lower_back(self) -> None:
+        if self.setup.placement != "lower-back":
+            raise Withheld(measuring.NEEDS_LOWER_BACK, "The sensor was not on the lower back")
+        if segmenting.PLACEMENT_DOUBTFUL.code in self._codes:
+            raise Withheld(measuring.NEEDS_LOWER_BACK, "The sensor swings as if on a thigh")
+
+    def require_sound_gyroscope(self) -> None:
+        if reading.AXES_DISAGREE.code in self._codes:
+            cause = "The gyroscope's axes are not those of the accelerometer"
+            raise Withheld(measuring.FEATURES_NEED_AXES, cause)
+
     def require_axis(self, axis: str) -> None:
+        self.require_sound_gyroscope()
         if measuring.AXES_UNKNOWN.code in self._codes:
             raise Withheld(measuring.FEATURES_NEED_AXES, "The body's axes are not known")
         if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
@@ -158,7 +181,7 @@ class Trial:
 
     @cached_property
     def _codes(self) -> set[str]:
-        return {finding.code for finding in self.signal.findings}
+        return {finding.code for finding in (*self.signal.findings, *self.segmentation.findings)}
 
     @cached_property
     def _slip_deg(self) -> float:

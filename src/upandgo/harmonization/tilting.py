@@ -60,7 +60,7 @@ def axes_disagreement(acc: Sampled, gyro_dps: Sampled) -> list[Finding]:
         return []
     message = (
         "The gyroscope does not follow the tilting of gravity, but would with its axes in another "
-        "order or with other signs. Angles and features may be far off."
+        "order or with other signs."
     )
     return [AXES_DISAGREE.found(message)]
 

@@ -155,8 +155,11 @@ def gyro_unit_of(
         return None, [GYRO_UNIT_WRONG.found(message)]
     moves = acc_unit is not None and _moves(acc)
     if stated.unit:
+        too_slow = moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _LEAST_TURNING_DPS / 2
+        if too_slow and stated.header == "rad/s" != stated.unit:
+            return "rad/s", stated.disagreement("rotation", "rad/s", f"; {seen}")
         findings = stated.disagreement("rotation", stated.unit)
-        if moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _LEAST_TURNING_DPS / 2:
+        if too_slow:
             message = f"The sensor moves, yet {seen} {stated.unit} only. It may be in rad/s."
             findings.append(GYRO_UNIT_UNCERTAIN.found(message))
         return stated.unit, findings

@@ -13,6 +13,7 @@ from upandgo.reports.tables import (
     number,
     percent,
     prose,
+    remedy,
     table,
     text,
     whole,
@@ -49,7 +50,7 @@ def site_report(views: Views, site: Row) -> dict[str, Any]:
         "new": table("new-files", new, _file_fields()),
         "all_are_new": len(new) == len(files),
         "files": table(
-            "files", files, [*_file_fields(), prose("Cause", "cause"), prose("Remedy", "remedy")]
+            "files", files, [*_file_fields(), prose("Cause", "cause"), remedy("remedy")]
         ),
         "people": _incomplete_people(views, name),
         "devices": _devices(views, name),
@@ -80,7 +81,7 @@ def _entries(findings: list[Row]) -> list[Row]:
         ):
             columns.insert(1, text("Trial", "trial"))
         if len(remedies) > 1:
-            columns.append(prose("Remedy", "suggestion"))
+            columns.append(remedy("suggestion"))
         entries.append(
             {
                 "severity": severity,

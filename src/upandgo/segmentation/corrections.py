@@ -35,7 +35,10 @@ def apply_corrections(
     given = _given_bounds(corrections, protocol)
     moved = _with_shared_bounds(given, protocol)
     bounds = found | moved
-    _check(bounds, protocol, signal.duration_s)
+    for (name, _), time_s in given.items():
+        if not 0 <= time_s <= signal.duration_s + 1 / RATE_HZ:
+            raise _refusal(f"{name} would lie outside the recording's {signal.duration_s:.2f} s")
+    _check(bounds, protocol)
 
     segments = []
     for phase in protocol.phases:
@@ -90,15 +93,13 @@ def _with_shared_bounds(given: Bounds, protocol: Protocol) -> Bounds:
     return shared | given
 
 
-def _check(bounds: Bounds, protocol: Protocol, duration_s: float) -> None:
+def _check(bounds: Bounds, protocol: Protocol) -> None:
     for name in protocol.phase_names:
         if (name, 0) not in bounds or (name, 1) not in bounds:
             raise _refusal(f"the method found no phases, and no row gives both ends of {name}")
         start_s, end_s = bounds[name, 0], bounds[name, 1]
         if end_s <= start_s:
             raise _refusal(f"{name} would run from {start_s:.2f} s to {end_s:.2f} s")
-        if start_s < 0 or end_s > duration_s + 1 / RATE_HZ:
-            raise _refusal(f"{name} would lie outside the recording's {duration_s:.2f} s")
     for before, after in pairwise(protocol.phases):
         if bounds[after.name, 0] < bounds[before.name, 0 if before.may_overlap(after) else 1]:
             raise _refusal(f"{after.name} would start too early to follow {before.name}")

@@ -157,3 +157,20 @@ def test_a_new_protocol_whose_turns_go_other_ways_takes_no_trial_from_an_old_one
     puppet = Puppet(seated=False).walk(16).turn(180).walk(16).turn(180).walk(2)
     [found] = puppet.segment("walk-turn")
     assert found["turn_around"].start_s == pytest.approx(puppet.spans_s[0][0], abs=0.3)
+
+
+def test_a_turn_after_the_test_does_not_make_it_a_new_protocol_with_other_angles(monkeypatch):
+    left = Phase("left", "turn", 200, (190, 260))
+    right = Phase("right", "turn", 200, (190, 260), opposes="left")
+    first, second, third = (Phase(f"walk_{number}", "walk") for number in (1, 2, 3))
+    eight = Protocol("eight", "Eight", (first, left, second, right, third), passes=1)
+    monkeypatch.setitem(PROTOCOLS, eight.name, eight)
+    puppet = Puppet(seated=False).walk(16).turn(180).walk(16).turn(-180).walk(4)
+    [found] = puppet.segment("walk-turn")
+    assert found["turn_around"].start_s == pytest.approx(puppet.spans_s[0][0], abs=0.3)
+
+
+def test_a_refusal_under_a_wrong_placement_advises_on_the_placement():
+    with pytest.raises(Rejected) as refusal:
+        Puppet(seated=False, placement="pocket").walk(16).segment("tug", placement="lower-back")
+    assert all("`placement`" in finding.suggestion for finding in refusal.value.findings)

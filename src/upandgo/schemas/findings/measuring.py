@@ -30,7 +30,8 @@ FEATURES_NEED_AXES = FindingKind(
     "features_need_axes",
     "warning",
     "Features are withheld because the body's axes are uncertain",
-    "Check the declared placement, and fix the sensor firmly so that it cannot slide or swing.",
+    "Check the declared placement and the export's axes, and fix the sensor firmly so that it "
+    "cannot slide or swing.",
 )
 FEATURES_CLIPPED = FindingKind(
     "features_clipped",
@@ -97,6 +98,13 @@ NO_PATH = FindingKind(
     "info",
     "Path speed and the standard duration need the length of the path",
     "Give path_m in the site's settings, or --path-m to analyze.",
+)
+PATH_DOUBTFUL = FindingKind(
+    "path_doubtful",
+    "warning",
+    "The declared path is not the distance that was walked",
+    "Check `path_m`: it is the length one way, not there and back. If it is right, distrust this "
+    "trial's stride length and speed.",
 )
 IMPLAUSIBLE_FEATURE = FindingKind(
     "implausible_feature",

@@ -6,6 +6,9 @@ _REVIEW = (
     "Look at the trial's plot. If the phases are wrong, set them or exclude the trial in the "
     "corrections table."
 )
+_RATE = (
+    "If a file has no time stamps and every turn is too large or too small, check `sensor.rate_hz`."
+)
 
 NO_MOVEMENT = FindingKind(
     "no_movement",
@@ -42,8 +45,8 @@ TEST_NOT_FOUND = FindingKind(
     "test_not_found",
     "error",
     "The movement is not the declared test",
-    "Check that this is the file of the test. If it is, cut it down to the test, or give every "
-    "phase in the corrections table.",
+    f"Check that this is the file of the test. {_RATE} Otherwise cut the file down to the test, "
+    "or give every phase in the corrections table.",
 )
 PHASE_MISSING = FindingKind(
     "phase_missing",
@@ -55,7 +58,7 @@ TURN_ANGLE_UNUSUAL = FindingKind(
     "turn_angle_out_of_range",
     "warning",
     "A turn's angle is outside its range",
-    f"Check that the path is laid out as the test asks. {_REVIEW}",
+    f"Check that the path is laid out as the test asks. {_RATE} {_REVIEW}",
 )
 TURNS_SAME_WAY = FindingKind(
     "turns_same_direction",

@@ -26,7 +26,12 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
     try:
         chains = performances(signal, moves, protocol)
     except Rejected as refusal:
-        raise Rejected(*refusal.findings, *misplaced) from None
+        if not misplaced:
+            raise
+        # The moves were read as of another part of the body, so they say little about the test.
+        remedy = misplaced[0].suggestion
+        errors = (replace(error, suggestion=remedy) for error in refusal.findings)
+        raise Rejected(*errors, *misplaced) from None
     shared = misplaced + other_walking(moves, chains, protocol)
     segmentations = []
     for chain in chains:

@@ -105,7 +105,8 @@ def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
         for rival in _sound_chains(moves, other):
             start_s, end_s = longest_stop(moves, rival)
             overlaps = rival.start_s < chain.end_s and chain.start_s < rival.end_s
-            if overlaps and end_s - start_s < LONG_STOP_S and _may_rival(rival, other):
+            fits = other.uses_chair or not protocol.of_kind("turn") or _turns_in_range(rival)
+            if overlaps and fits and end_s - start_s < LONG_STOP_S and _may_rival(rival, other):
                 own_cost = chain.cost + _left_out(moves, chain, rival)
                 if rival.cost + _left_out(moves, rival, chain) < own_cost - RIVAL_MARGIN:
                     return True
@@ -119,6 +120,15 @@ def _may_rival(chain: Chain, protocol: Protocol) -> bool:
         angles_deg[turn.name] * angles_deg[turn.opposes] < 0
         for turn in protocol.phases
         if turn.opposes
+    )
+
+
+def _turns_in_range(chain: Chain) -> bool:
+    """People often turn again after a test, which must not make it one with more turns."""
+    return all(
+        phase.range_deg[0] <= abs(found.angle_deg) <= phase.range_deg[1]
+        for phase, found in zip(chain.landmarks, chain.chosen, strict=True)
+        if phase.range_deg
     )
 
 

@@ -6,9 +6,11 @@ from upandgo.features.trial import Trial
 from upandgo.features.withholding import Withheld
 from upandgo.schemas.findings import measuring
 
-# The steps' distance as a share of a path that is right: at least 0.74 with the turns taken at
+# The steps' distance as a share of a path that is right: at least 0.84 with the turns taken at
 # full speed, and at most 1.21 with the turns left out. A path doubled or halved lies outside.
-LEAST_SHARE, MOST_SHARE = 0.62, 1.6
+LEAST_SHARE, MOST_SHARE = 0.68, 1.6
+# Covered before the first foot lands and in the final turn, which is much of a brisk TUG.
+UNTIMED_M = 1.0
 # Stride length grows only with the root of this, so a guess serves for so rough a check.
 USUAL_SENSOR_HEIGHT_M = 1.0
 # Where the steps' length is not measured. Brisk, healthy adults reach 0.8 m.
@@ -43,4 +45,4 @@ def _possible_m(trial: Trial) -> tuple[float, float]:
         return 0.0, most_steps * LONGEST_STEP_M
     walks = (span_of(trial.segmentation, w.name) for w in trial.setup.protocol.of_kind("walk"))
     straight_steps = sum(trial.steps_between(*walk) for walk in walks)
-    return straight_steps * step_m / MOST_SHARE, most_steps * step_m / LEAST_SHARE
+    return straight_steps * step_m / MOST_SHARE, (most_steps * step_m + UNTIMED_M) / LEAST_SHARE

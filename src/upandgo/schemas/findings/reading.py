@@ -144,7 +144,7 @@ UNIT_INFERRED = FindingKind(
     "unit_inferred",
     "info",
     "A unit was taken from the data",
-    "Nothing, if it is right. You can state it in `sensor.acc_unit` or `sensor.gyro_unit`.",
+    "To state it instead, set `sensor.acc_unit` or `sensor.gyro_unit`.",
 )
 UNIT_CONFLICT = FindingKind(
     "unit_conflict",

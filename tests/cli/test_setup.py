@@ -22,6 +22,8 @@ def test_check_gives_one_sites_findings_and_changes_nothing(cli, tmp_path):
     assert (north.exit_code, south.exit_code) == (1, 0)
     assert "north: 3 accepted, 0 flagged, 2 rejected" in north.stdout
     assert "Did you mean 'N02'?" in north.stdout
+    assert "People with a recording: 2 of 2." in north.stdout
+    assert "S01_1.csv is participant S01, visit 1, trial 1." in south.stdout
     assert "N02" not in south.stdout
     assert sorted(tmp_path.rglob("*")) == before
 

@@ -78,12 +78,21 @@ def _print_preview(preview: "SitePreview") -> None:
     from upandgo.schemas.findings import CATALOGUE
     from upandgo.schemas.findings.kind import GRAVEST_FIRST
 
-    counts = Counter(preview.statuses)
+    counts = Counter(trial.status for trial in preview.trials)
     typer.echo(
         f"{preview.site}: {counts['accepted']} accepted, {counts['flagged']} flagged, "
         f"{counts['rejected']} rejected"
     )
-    if preview.reached and not preview.statuses:
+    if known := [trial for trial in preview.trials if trial.delivery.person]:
+        # A pattern with its parts swapped can fit every name, and give files to the wrong people.
+        people, last = len({trial.delivery.participant_id for trial in known}), known[-1]
+        example = (
+            f"{last.delivery.source_path} is participant {last.delivery.participant_id}, "
+            f"visit {last.delivery.visit}, trial {last.label}"
+        )
+        typer.echo(f"  People with a recording: {people} of {preview.people_listed}.")
+        typer.echo(f"  For example, {plain(example)}.")
+    elif preview.reached and not preview.trials:
         typer.echo("  No recording was found. If there are some, check `source` and `recordings`.")
     causes = defaultdict(list)
     for placed in preview.findings:

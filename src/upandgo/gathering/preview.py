@@ -7,7 +7,7 @@ from pathlib import Path
 from upandgo.gathering.inventory import PlacedFinding
 from upandgo.gathering.planning import find_models
 from upandgo.gathering.rehearsal import rehearse
-from upandgo.gathering.roster import call_roll
+from upandgo.gathering.roster import Trial, call_roll
 from upandgo.measure import measure_recording
 from upandgo.schemas.connection import Connection
 from upandgo.schemas.findings import Finding, Status
@@ -17,11 +17,12 @@ from upandgo.schemas.study import Study
 
 @dataclass(frozen=True, kw_only=True)
 class SitePreview:
-    """The status of each of a site's trials, and all its findings."""
+    """A site's trials, and all its findings."""
 
     site: str
     reached: bool
-    statuses: list[Status]
+    trials: list[Trial]
+    people_listed: int
     findings: list[PlacedFinding]
 
 
@@ -61,7 +62,8 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
             SitePreview(
                 site=inventory.site,
                 reached=inventory.reached,
-                statuses=[trial.status for trial in own],
+                trials=own,
+                people_listed=len(plan.site_rows[inventory.site].people),
                 findings=findings,
             )
         )

@@ -103,8 +103,9 @@ PATH_DOUBTFUL = FindingKind(
     "path_doubtful",
     "warning",
     "The declared path is not the distance that was walked",
-    "Check `path_m`: it is the length one way, not there and back. If it is right, distrust this "
-    "trial's stride length and speed.",
+    "Check `path_m`: it is the length one way, not there and back. If it is wrong, so are these "
+    "values in the trials with no warning. If it is right, distrust this trial's stride length "
+    "and speed.",
 )
 IMPLAUSIBLE_FEATURE = FindingKind(
     "implausible_feature",

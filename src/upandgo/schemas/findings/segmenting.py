@@ -39,7 +39,8 @@ TEST_INCOMPLETE = FindingKind(
     "test_incomplete",
     "error",
     "The test, or its recording, stops short",
-    "Record the whole test again, from two seconds before it starts to two seconds after it ends.",
+    "If the file was cut short in copying, send the whole of it. Otherwise record the test again, "
+    "from two seconds before it starts to two seconds after it ends.",
 )
 TEST_NOT_FOUND = FindingKind(
     "test_not_found",

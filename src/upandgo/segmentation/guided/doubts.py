@@ -29,7 +29,7 @@ LONGEST_STEP_M = 1.2
 LONG_STOP_S = 5.0
 # With each stride a thigh swings forward and back by more than the first angle, and a trunk by
 # less than the second. The band is in cycles a step.
-SWING_DEG = (5.0, 9.0)
+SWING_DEG = (7.0, 9.0)
 STRIDE_BAND = (0.35, 0.7)
 
 
@@ -128,7 +128,8 @@ def placement_doubts(signal: BodySignal, moves: Moves, placement: Placement) -> 
         return []
     message = (
         f"The placement is given as {placement}, but the sensor tilts by {swing_deg:.0f}° with "
-        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}."
+        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}. If so, the phases' times "
+        "can be over half a second off."
     )
     return [segmenting.PLACEMENT_DOUBTFUL.found(message)]
 

@@ -19,7 +19,7 @@ def statuses(output):
     return [status for (status,) in rows(output, "SELECT status FROM recordings")]
 
 
-def test_the_real_study_lists_every_trial_and_measures_nearly_all(real_output):
+def test_the_real_study_lists_every_trial_and_measures_all(real_output):
     assert len(statuses(real_output)) == 225
     assert statuses(real_output).count("rejected") == 0
     assert rows(real_output, "FROM findings WHERE code = 'measuring_crashed'") == []

@@ -28,6 +28,8 @@ MIN_RISE_M = 0.002
 BEHIND_HIPS_M = 0.1
 MAX_ROCKING_SHARE = 0.6
 SENSOR_SHARE_OF_HEIGHT = 0.59
+# Brisk, healthy adults reach 0.8 m.
+LONGEST_STEP_M = 1.1
 
 
 def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) -> Floats:

@@ -13,8 +13,6 @@ LEAST_SHARE, MOST_SHARE = 0.68, 1.6
 UNTIMED_M = 1.0
 # Stride length grows only with the root of this, so a guess serves for so rough a check.
 USUAL_SENSOR_HEIGHT_M = 1.0
-# Where the steps' length is not measured. Brisk, healthy adults reach 0.8 m.
-LONGEST_STEP_M = 1.1
 
 
 def distance_m(trial: Trial) -> float:
@@ -42,7 +40,7 @@ def _possible_m(trial: Trial) -> tuple[float, float]:
         pendulum_m = gait.sensor_height_m(trial.setup) or USUAL_SENSOR_HEIGHT_M
         step_m = gait.stride_length_m(trial.rise_m, pendulum_m) / 2
     except Withheld:
-        return 0.0, most_steps * LONGEST_STEP_M
+        return 0.0, most_steps * gait.LONGEST_STEP_M
     walks = (span_of(trial.segmentation, w.name) for w in trial.setup.protocol.of_kind("walk"))
     straight_steps = sum(trial.steps_between(*walk) for walk in walks)
     return straight_steps * step_m / MOST_SHARE, (most_steps * step_m + UNTIMED_M) / LEAST_SHARE

@@ -5,10 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
-from scipy.ndimage import maximum_filter1d
 
 from upandgo.features.filters import band_pass
-from upandgo.features.walking import STEP_BAND_HZ, THINNING
+from upandgo.features.walking import STEP_BAND_HZ, THINNING, widened
 from upandgo.schemas.protocols import Placement
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, V
 
@@ -39,7 +38,7 @@ NEW_BOUT_COST = 3.5
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
     """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
-    walking = maximum_filter1d(walking, 2 * round(WALKING_REACH_S * RATE_HZ) + 1)
+    walking = widened(walking, WALKING_REACH_S)
     first, last = np.flatnonzero(walking > 0)[[0, -1]]
     channels = np.vstack([signal.vertical_acc_mps2, signal.acc_mps2.T[1:], signal.gyro_dps.T]).T
     waves = band_pass(channels[first : last + 1], SLOWEST_STRIDE_HZ, STEP_BAND_HZ[1])[::THINNING].T

@@ -43,10 +43,14 @@ def walking_weights(vertical_acc_mps2: Floats, up: Floats) -> Floats:
     return np.interp(np.arange(count), np.arange(0, count, THINNING), weights)
 
 
+def widened(weights: Floats, reach_s: float) -> Floats:
+    """The largest weight within `reach_s` of each sample."""
+    return maximum_filter1d(weights, 2 * round(reach_s * RATE_HZ) + 1)
+
+
 def near_walking(weights: Floats, reach_s: float) -> Floats:
     """From 0 to 1: how surely each sample lies within `reach_s` of walking."""
-    nearby = maximum_filter1d(weights, 2 * round(reach_s * RATE_HZ) + 1)
-    nearness: Floats = np.minimum(4 * nearby / weights.max(), 1)
+    nearness: Floats = np.minimum(4 * widened(weights, reach_s) / weights.max(), 1)
     return nearness
 
 

@@ -156,7 +156,7 @@ def gyro_unit_of(
     moves = acc_unit is not None and _moves(acc)
     if stated.unit:
         too_slow = moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _LEAST_TURNING_DPS / 2
-        if too_slow and stated.header == "rad/s" != stated.unit:
+        if too_slow and (stated.setting, stated.header) == ("deg/s", "rad/s"):
             return "rad/s", stated.disagreement("rotation", "rad/s", f"; {seen}")
         findings = stated.disagreement("rotation", stated.unit)
         if too_slow:

@@ -13,7 +13,6 @@ from upandgo.reports.tables import (
     number,
     percent,
     prose,
-    remedy,
     table,
     text,
     whole,
@@ -50,7 +49,7 @@ def site_report(views: Views, site: Row) -> dict[str, Any]:
         "new": table("new-files", new, _file_fields()),
         "all_are_new": len(new) == len(files),
         "files": table(
-            "files", files, [*_file_fields(), prose("Cause", "cause"), remedy("remedy")]
+            "files", files, [*_file_fields(), prose("Cause", "cause"), _remedy("remedy")]
         ),
         "people": _incomplete_people(views, name),
         "devices": _devices(views, name),
@@ -64,6 +63,11 @@ def _link(row: Row) -> str | None:
 def _seen(finding: Row) -> str:
     """The message, less the file's name, which stands beside it."""
     return str(finding["message"]).removeprefix(f"{finding['source_path']}: ")
+
+
+def _remedy(column: str) -> Field:
+    """Our own advice, without the backticks that a sentence outside a table sets as code."""
+    return prose("Remedy", lambda row: row[column] and row[column].replace("`", ""))
 
 
 def _distinct(rows: Iterable[Row], column: str) -> list[str]:
@@ -81,7 +85,7 @@ def _entries(findings: list[Row]) -> list[Row]:
         ):
             columns.insert(1, text("Trial", "trial"))
         if len(remedies) > 1:
-            columns.append(remedy("suggestion"))
+            columns.append(_remedy("suggestion"))
         entries.append(
             {
                 "severity": severity,

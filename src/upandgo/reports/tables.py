@@ -80,11 +80,6 @@ def prose(label: str, source: Source) -> Field:
     return text(label, source, kind="prose")
 
 
-def remedy(source: Source) -> Field:
-    """Our own advice, without the backticks that a sentence outside a table sets as code."""
-    return prose("Remedy", lambda row: (_get(row, source) or "").replace("`", "") or None)
-
-
 def badge(label: str, source: Source) -> Field:
     """A status word, in that status's colour."""
     return custom(label, lambda row: Cell(_get(row, source), mark=f"badge {_get(row, source)}"))

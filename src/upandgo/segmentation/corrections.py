@@ -32,12 +32,9 @@ def apply_corrections(
     found: Bounds = {}
     for segment in automatic.segments:
         found |= {(segment.phase, 0): segment.start_s, (segment.phase, 1): segment.end_s}
-    given = _given_bounds(corrections, protocol)
+    given = _given_bounds(corrections, protocol, signal.duration_s)
     moved = _with_shared_bounds(given, protocol)
     bounds = found | moved
-    for (name, _), time_s in given.items():
-        if not 0 <= time_s <= signal.duration_s + 1 / RATE_HZ:
-            raise _refusal(f"{name} would lie outside the recording's {signal.duration_s:.2f} s")
     _check(bounds, protocol)
 
     segments = []
@@ -70,7 +67,9 @@ def _turn_deg(signal: BodySignal, start_s: float, end_s: float, setup: TrialSetu
     return signal.angle_deg(start_s - late_s, end_s - early_s)
 
 
-def _given_bounds(corrections: Sequence[Correction], protocol: Protocol) -> Bounds:
+def _given_bounds(
+    corrections: Sequence[Correction], protocol: Protocol, duration_s: float
+) -> Bounds:
     given: Bounds = {}
     for correction in corrections:
         if correction.phase not in protocol.phase_names:
@@ -78,6 +77,9 @@ def _given_bounds(corrections: Sequence[Correction], protocol: Protocol) -> Boun
         for side, time_s in enumerate((correction.start_s, correction.end_s)):
             if time_s is not None:
                 given[correction.phase, side] = time_s
+    for (name, _), time_s in given.items():
+        if not 0 <= time_s <= duration_s + 1 / RATE_HZ:
+            raise _refusal(f"{name} would lie outside the recording's {duration_s:.2f} s")
     return given
 
 

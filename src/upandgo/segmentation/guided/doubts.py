@@ -6,6 +6,7 @@ from statistics import median
 import numpy as np
 
 from upandgo.features.filters import band_pass, running_mean
+from upandgo.features.gait import LONGEST_STEP_M
 from upandgo.schemas.findings import Finding, segmenting
 from upandgo.schemas.protocols import Placement, Protocol
 from upandgo.schemas.segments import Segmentation
@@ -25,7 +26,6 @@ UNEVEN_WAYS = 0.5
 HALF_A_TEST = 0.4
 # The two ways may differ by this many steps in any case: the transfers and turns take some.
 SPARE_STEPS = 4
-LONGEST_STEP_M = 1.2
 LONG_STOP_S = 5.0
 # With each stride a thigh swings forward and back by more than the first angle, and a trunk by
 # less than the second. The band is in cycles a step.

@@ -16,7 +16,8 @@ from upandgo.schemas.connection import Connection
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
-from upandgo.schemas.study import Cohort, RecordingGroup, Sensor, Statistics, Study
+from upandgo.schemas.sensor import Sensor
+from upandgo.schemas.study import Cohort, RecordingGroup, Statistics, Study
 from upandgo.warehouse.export import DATA_DICTIONARY
 from upandgo.warehouse.format import migrate
 from upandgo.warehouse.statistics import create_analysis_views

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from upandgo.schemas.usage_reporting import switch_off_usage_reporting
+from upandgo.core.usage_reporting import switch_off_usage_reporting
 
 switch_off_usage_reporting()
 

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import count
 
 import upandgo
-from upandgo.readers.study_file import load_study
+from upandgo.config.study_file import load_study
 from upandgo.schemas.output import OutputFolder
 from upandgo.simulation.files import plain_csv
 from upandgo.simulation.trial import simulate_trial

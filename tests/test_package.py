@@ -16,4 +16,4 @@ def test_the_wheel_has_every_file_of_the_package_and_claims_one_name(tmp_path):
         shipped = {name for name in wheel.namelist() if ".dist-info/" not in name}
     source = (path for path in (ROOT / "src").rglob("*.*") if path.suffix != ".pyc")
     assert shipped == {path.relative_to(ROOT / "src").as_posix() for path in source}
-    assert "upandgo/warehouse/views.sql" in shipped
+    assert "upandgo/warehouse/sql/10_study.sql" in shipped

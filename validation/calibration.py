@@ -10,15 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
+from upandgo.config.study_file import load_study
+from upandgo.dsp.steps import detect_steps
 from upandgo.gathering.examples import Example, study_examples
-from upandgo.readers.study_file import load_study
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.protocols import PhaseKind, Placement
+from upandgo.schemas.placements import PLACEMENTS, Offsets, Placement
+from upandgo.schemas.protocols import PhaseKind
 from upandgo.schemas.signals import Floats
 from upandgo.segmentation.guided import find_moves
 from upandgo.segmentation.guided.bounds import Landmark, fit_landmarks, lay_out
-from upandgo.segmentation.guided.calibration import OFFSETS_S, Offsets
-from upandgo.segmentation.guided.verdict import performances
+from upandgo.segmentation.guided.selection import performances
 from validation.markdown import table
 
 # The last turn's end and the descent's start pull on each other, so one round does not settle.
@@ -58,7 +59,7 @@ class Trial:
                 ],
                 (-1, 2),
             )
-            for kind in OFFSETS_S[setup.placement]
+            for kind in PLACEMENTS[setup.placement].boundary_offsets_s
         }
 
 
@@ -81,7 +82,7 @@ def calibrate(data: Path) -> dict[Placement, Calibration]:
     """Fit each placement's offsets to the real study's references, with and without each person."""
     examples = [e for e in study_examples(load_study(data / "real-study")) if e.references]
     return {
-        placement: _calibrate(_trials(examples, placement), placement) for placement in OFFSETS_S
+        placement: _calibrate(_trials(examples, placement), placement) for placement in PLACEMENTS
     }
 
 
@@ -121,10 +122,10 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
     for example in examples:
         setup = example.setup
         if setup.placement != placement or not any(
-            map(setup.protocol.of_kind, OFFSETS_S[placement])
+            map(setup.protocol.of_kind, PLACEMENTS[placement].boundary_offsets_s)
         ):
             continue
-        moves = find_moves(example.signal, placement)
+        moves = find_moves(example.signal, placement, detect_steps(example.signal, placement))
         try:
             chain = performances(example.signal, moves, setup.protocol)[0]
         except Rejected:
@@ -136,12 +137,12 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
 def _calibrate(trials: Sequence[Trial], placement: Placement) -> Calibration:
     people = sorted({trial.person for trial in trials})
     # Every fit starts from nothing, since the offsets in use have seen everybody.
-    nothing: Offsets = dict.fromkeys(OFFSETS_S[placement], (0.0, 0.0))
+    nothing: Offsets = dict.fromkeys(PLACEMENTS[placement].boundary_offsets_s, (0.0, 0.0))
     without = {
         person: fit_offsets([trial for trial in trials if trial.person != person], nothing)
         for person in people
     }
-    shipped = [trial.errors_s(OFFSETS_S[placement]) for trial in trials]
+    shipped = [trial.errors_s(PLACEMENTS[placement].boundary_offsets_s) for trial in trials]
     left_out = [trial.errors_s(without[trial.person]) for trial in trials]
     return Calibration(
         sites=tuple(sorted({site for site, _ in people})),
@@ -172,7 +173,10 @@ def _rows(placement: Placement, fit: Calibration) -> list[list[str | None]]:
     rows: list[list[str | None]] = [
         [
             f"{word} of {KINDS[kind]}",
-            *(f"{offsets[kind][side]:+.2f}" for offsets in (OFFSETS_S[placement], fit.offsets_s)),
+            *(
+                f"{offsets[kind][side]:+.2f}"
+                for offsets in (PLACEMENTS[placement].boundary_offsets_s, fit.offsets_s)
+            ),
             *(f"{mean_absolute_s(errors[kind][:, side]):.3f}" for errors in both),
         ]
         for kind in fit.offsets_s

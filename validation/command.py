@@ -9,7 +9,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from upandgo.schemas.usage_reporting import switch_off_usage_reporting
+from upandgo.core.usage_reporting import switch_off_usage_reporting
 from validation import calibration, published, studies
 from validation.figures import RECORD, Record
 from validation.invariance import invariance_figures

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from ruamel.yaml import YAML
 
+from upandgo.config.study_file import load_study
 from upandgo.gathering.examples import Example, study_examples
-from upandgo.readers.study_file import load_study
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.published_figures import PUBLISHED_FIGURES, Unit, figures_of
 from upandgo.schemas.segments import Segmentation

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
+from upandgo.core.spelling import unknown
 from upandgo.readers.files import local_recording
 from upandgo.readers.model_file import load_model
 from upandgo.schemas.errors import UpandgoError, UsageError
@@ -18,9 +19,9 @@ from upandgo.schemas.plan import MeasurePlan
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.results import Inspection, TrialResult
 from upandgo.schemas.segments import Segment
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RecordingFiles
-from upandgo.schemas.spelling import unknown
-from upandgo.schemas.study import Sensor, check_path
+from upandgo.schemas.study import check_path
 from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 from upandgo.segmentation.methods import METHODS
 
@@ -96,7 +97,7 @@ def inspect(path: AnyPath, **sensor: Any) -> list[Inspection]:
 
 def connect(study: AnyPath, output: AnyPath | None = None) -> "DuckDBPyConnection":
     """A read-only connection to the warehouse, given the study or the warehouse file itself."""
-    from upandgo.readers.study_file import load_study
+    from upandgo.config.study_file import load_study
     from upandgo.warehouse.access import open_warehouse
 
     path = Path(study)

@@ -5,27 +5,29 @@ import traceback
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
+from upandgo.dsp.steps import detect_steps
 from upandgo.features.extract import extract_features
 from upandgo.harmonization.body import to_body_frame
 from upandgo.harmonization.standardize import describe, standardize
 from upandgo.readers.registry import read_recording
 from upandgo.schemas.findings import Finding, Rejected, status_of
 from upandgo.schemas.findings.gathering import MEASURING_CRASHED
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.plan import MeasurePlan
 from upandgo.schemas.results import Inspection, MethodResult, TrialResult
 from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import BodySignal, RecordingFiles, UnreadableTrial
-from upandgo.schemas.spelling import id_key
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.steps import Steps
 from upandgo.segmentation.conditions import check_conditions
 from upandgo.segmentation.corrections import apply_corrections
 from upandgo.segmentation.methods import METHODS
+from upandgo.segmentation.trained import TrainedModel
 
 
 def measure_recording(
-    files: RecordingFiles, plan: MeasurePlan, models: Mapping[str, Any] | None = None
+    files: RecordingFiles, plan: MeasurePlan, models: Mapping[str, TrainedModel] | None = None
 ) -> list[TrialResult]:
     """Measure each trial of a recording. Whatever is wrong with it becomes a finding."""
     results = []
@@ -42,7 +44,9 @@ def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[Tr
     try:
         raw_trials = read_recording(files, plan.sensor, to_measure=True)
     except Exception as error:
-        yield TrialResult(source_path=files.name, trial=plan.trial or "1", findings=_why(error))
+        yield TrialResult(
+            source_path=files.name, trial=plan.trial or "1", findings=_findings_from(error)
+        )
         return
     for raw in raw_trials:
         label = ".".join(part for part in (plan.trial, raw.trial) if part) or "1"
@@ -54,7 +58,7 @@ def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[Tr
             standard, device = standardize(raw, plan.sensor)
             signal = to_body_frame(standard, plan.placement)
         except Exception as error:
-            yield replace(trial, findings=_why(error))
+            yield replace(trial, findings=_findings_from(error))
         else:
             yield replace(trial, findings=signal.findings, device=device, signal=signal)
 
@@ -64,7 +68,7 @@ def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspect
     try:
         raw_trials = read_recording(files, sensor)
     except Exception as error:
-        yield Inspection(source_path=files.name, findings=_why(error))
+        yield Inspection(source_path=files.name, findings=_findings_from(error))
         return
     for raw in raw_trials:
         seen = Inspection(source_path=files.name, trial=raw.trial or "1", format=raw.format)
@@ -74,7 +78,7 @@ def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspect
         try:
             device, findings = describe(raw, sensor)
         except Exception as error:
-            yield replace(seen, findings=_why(error))
+            yield replace(seen, findings=_findings_from(error))
         else:
             yield replace(seen, findings=findings, device=device)
 
@@ -100,9 +104,17 @@ class _Attempt:
 
 
 def _measure_signal(
-    trial: TrialResult, signal: BodySignal, plan: MeasurePlan, models: Mapping[str, Any]
+    trial: TrialResult, signal: BodySignal, plan: MeasurePlan, models: Mapping[str, TrainedModel]
 ) -> Iterator[TrialResult]:
-    own, *others = (_attempt(method, signal, plan, models.get(method)) for method in plan.methods)
+    try:
+        steps = detect_steps(signal, plan.placement)
+    except Exception as error:
+        findings = trial.findings + _findings_from(error)
+        yield replace(trial, findings=findings, methods=_all_failed(plan, findings))
+        return
+    own, *others = (
+        _attempt(method, signal, steps, plan, models.get(method)) for method in plan.methods
+    )
     performances: list[Segmentation | None] = [*own.performances] or [None]
     for number, automatic in enumerate(performances, start=1):
         answers = [_answer(own, automatic, plan)]
@@ -117,18 +129,21 @@ def _measure_signal(
                 methods=tuple(answers),
             ),
             signal,
+            steps,
             automatic,
             own.failure,
             plan,
         )
 
 
-def _attempt(method: str, signal: BodySignal, plan: MeasurePlan, model: Any) -> _Attempt:
+def _attempt(
+    method: str, signal: BodySignal, steps: Steps, plan: MeasurePlan, model: TrainedModel | None
+) -> _Attempt:
     started_s = time.perf_counter()
     try:
-        performances, failure = METHODS[method].segment(signal, plan.setup, model), ()
+        performances, failure = METHODS[method].segment(signal, plan.setup, model, steps), ()
     except Exception as error:
-        return _Attempt(method, [], _why(error), time.perf_counter() - started_s)
+        return _Attempt(method, [], _findings_from(error), time.perf_counter() - started_s)
     return _Attempt(method, performances, failure, time.perf_counter() - started_s)
 
 
@@ -164,6 +179,7 @@ def _answer(attempt: _Attempt, found: Segmentation | None, plan: MeasurePlan) ->
 def _with_features(
     trial: TrialResult,
     signal: BodySignal,
+    steps: Steps,
     segmentation: Segmentation | None,
     failure: tuple[Finding, ...],
     plan: MeasurePlan,
@@ -179,9 +195,9 @@ def _with_features(
 
     findings += segmentation.findings + check_conditions(segmentation.segments, setup.protocol)[1]
     try:
-        features, feature_findings = extract_features(signal, segmentation, setup)
+        features, feature_findings = extract_features(signal, segmentation, setup, steps)
     except Exception as error:
-        features, feature_findings = {}, _why(error)
+        features, feature_findings = {}, _findings_from(error)
     findings += feature_findings
     return replace(
         trial,
@@ -201,7 +217,7 @@ def _errors(findings: tuple[Finding, ...]) -> str:
     return " ".join(finding.message for finding in findings if finding.severity == "error")
 
 
-def _why(error: Exception) -> tuple[Finding, ...]:
+def _findings_from(error: Exception) -> tuple[Finding, ...]:
     """A rejection's findings. A fault of ours on one file must not stop the other files."""
     if isinstance(error, Rejected):
         return error.findings

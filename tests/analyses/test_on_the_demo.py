@@ -12,7 +12,7 @@ from tests.analyses.studies import BY_NAME, row_of
 from upandgo.analyses.comparisons import across_groups
 from upandgo.analyses.notes import Notes
 from upandgo.analyses.panels import person_panels
-from upandgo.readers.study_file import load_study
+from upandgo.config.study_file import load_study
 from upandgo.simulation.members import recruit
 from upandgo.simulation.sites import SITES
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from upandgo.features import gait
-from upandgo.features.spans import Span
+from upandgo.schemas.segments import Span
 
 TIME_S = np.arange(30_000) / 100
 NO_GAP = np.zeros(len(TIME_S), dtype=bool)

@@ -6,8 +6,8 @@ from tests.studies import SmallStudy
 from upandgo.gathering.archive import Archive
 from upandgo.gathering.inventory import SiteInventory
 from upandgo.gathering.planning import make_plan
-from upandgo.gathering.roster import call_roll
 from upandgo.gathering.site import Gatherer
+from upandgo.gathering.trial_index import build_trial_index
 from upandgo.gathering.withdrawals import Withdrawals
 
 
@@ -42,7 +42,7 @@ class Gathering(SmallStudy):
             ]
             for job in self.plan.jobs.values()
         }
-        self.trials = call_roll(self.plan, measured)
+        self.trials = build_trial_index(self.plan, measured)
         return self
 
     def trial(self, source_path):

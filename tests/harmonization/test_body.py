@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import upandgo
-from upandgo.features.filters import band_pass
+from upandgo.dsp.filters import band_pass
 from upandgo.harmonization.body import to_body_frame
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, SensorSignal, V, samples
 from upandgo.simulation.device import Device

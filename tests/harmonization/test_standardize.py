@@ -8,8 +8,8 @@ import pytest
 from tests.readers.motions import G, codes, said, simulated_tug
 from upandgo.harmonization.standardize import describe, standardize
 from upandgo.schemas.findings import Rejected
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording
-from upandgo.schemas.study import Sensor
 from upandgo.simulation.device import Device
 from upandgo.simulation.trial import simulate_trial
 

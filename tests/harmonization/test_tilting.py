@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from tests.readers.motions import codes
 from upandgo.harmonization.standardize import standardize
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.sensor import Sensor
 from upandgo.simulation.trial import simulate_trial
 
 RAW = simulate_trial(test="tug", seed=3).recording

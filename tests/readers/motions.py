@@ -12,7 +12,7 @@ from upandgo.harmonization.standardize import standardize
 from upandgo.measure import inspect_recording
 from upandgo.readers.files import local_recording
 from upandgo.readers.registry import read_recording
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.sensor import Sensor
 from upandgo.simulation.trial import simulate_trial
 
 G = 9.80665

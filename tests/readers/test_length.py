@@ -8,7 +8,7 @@ from upandgo.readers.files import local_recording
 from upandgo.readers.length import LARGE_BYTES
 from upandgo.readers.registry import read_recording
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.sensor import Sensor
 
 ROWS = 100_000
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.reports.conftest import FORMULA
 from tests.reports.warehouses import Published
-from upandgo.gathering.scaffold import write_scaffold
+from upandgo.config.template import write_template
 
 
 def test_a_page_shows_phases_beside_their_references_and_the_features(small):
@@ -39,7 +39,7 @@ def corrections(page):
 
 
 def test_the_rows_to_copy_fit_the_table_that_init_writes(small, tmp_path):
-    (table,) = (path for path in write_scaffold(tmp_path) if path.stem == "corrections")
+    (table,) = (path for path in write_template(tmp_path) if path.stem == "corrections")
     assert lines_to_copy(small.page(small.recording("N1")))[0] == table.read_text().strip()
 
 

@@ -14,7 +14,8 @@ import pytest
 from tests.trained import changed, cut, errors_s, example, model_for, segment
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.findings import Rejected, status_of
-from upandgo.schemas.protocols import PROTOCOLS, Placement
+from upandgo.schemas.placements import Placement
+from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.published_figures import figures_of
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation import published

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from upandgo.readers.study_file import load_study
+from upandgo.config.study_file import load_study
 from upandgo.schemas.errors import UsageError
 from upandgo.simulation.study import write_study
 

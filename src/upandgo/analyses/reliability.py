@@ -9,7 +9,7 @@ from upandgo.analyses.frames import Rows
 from upandgo.analyses.icc import intraclass
 from upandgo.analyses.notes import MIN_FOR_ICC, Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, trial_panels, varies
-from upandgo.schemas.spelling import natural_order
+from upandgo.core.spelling import natural_order
 from upandgo.schemas.study import Study
 
 _SEM_TO_MDC95 = 1.96 * math.sqrt(2)

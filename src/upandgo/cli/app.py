@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import upandgo
-from upandgo.cli import loose_files, nights, results, setup, stewardship, train
+from upandgo.cli import analyze, operations, results, run, setup, train
 from upandgo.schemas.errors import UpandgoError
 
 app = typer.Typer(
@@ -26,16 +26,16 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     setup.demo,
     setup.init,
     setup.check,
-    nights.run,
-    nights.serve,
-    nights.status,
-    loose_files.analyze,
-    loose_files.inspect,
+    run.run,
+    run.serve,
+    run.status,
+    analyze.analyze,
+    analyze.inspect,
     train.train,
     results.query,
     results.export,
-    stewardship.freeze,
-    stewardship.withdraw,
+    operations.freeze,
+    operations.withdraw,
 )
 
 

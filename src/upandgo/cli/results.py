@@ -39,6 +39,7 @@ def query(
     """Ask the warehouse a question in SQL."""
     import duckdb
 
+    from upandgo.warehouse.access import column_names
     from upandgo.warehouse.export import write_csv
 
     with upandgo.connect(study, output) as connection:
@@ -46,7 +47,7 @@ def query(
             cursor = connection.execute(sql)
             if cursor is None or cursor.description is None:
                 raise UsageError("The query is empty. Try: SELECT * FROM recordings")
-            names = [column[0] for column in cursor.description]
+            names = column_names(cursor)
             if as_csv or format is Shape.csv:
                 write_csv(cursor, sys.stdout)
             elif as_json or format is Shape.json:
@@ -73,7 +74,7 @@ def export(
     output: Output = None,
 ) -> None:
     """Write the views with a data dictionary, or the signals as BIDS."""
-    from upandgo.readers.study_file import load_study
+    from upandgo.config.study_file import load_study
     from upandgo.schemas.output import OutputFolder
     from upandgo.warehouse.export import export_study
 

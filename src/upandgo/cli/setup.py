@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from upandgo.cli.arguments import Output, StudyPath, Workers
-from upandgo.cli.nights import SITE_NOT_REACHED, finish
 from upandgo.cli.printing import coloured, plain
+from upandgo.cli.run import SITE_NOT_REACHED, finish
 from upandgo.schemas.errors import UsageError
 
 if TYPE_CHECKING:
@@ -26,20 +26,20 @@ def demo(
     workers: Workers = None,
 ) -> None:
     """Write a simulated seven-site study, and run it."""
-    from upandgo.flows.launch import run_night
+    from upandgo.flows.launch import run_study
     from upandgo.simulation.study import write_study
 
     typer.echo(f"Writing a simulated study into {folder}", err=True)
     faults = write_study(folder, seed=seed)
     typer.echo(f"It has {len(faults)} planted faults, which the sites' pages will show", err=True)
-    finish(run_night(folder, workers=workers))
+    finish(run_study(folder, workers=workers))
 
 
 def init(folder: Folder) -> None:
     """Write a commented study.yaml and empty tables."""
-    from upandgo.gathering.scaffold import write_scaffold
+    from upandgo.config.template import write_template
 
-    for path in write_scaffold(folder):
+    for path in write_template(folder):
         typer.echo(f"Wrote {path}")
     typer.echo(f"\nDescribe the study in study.yaml, then try it: upandgo check {folder}")
 
@@ -54,9 +54,9 @@ def check(
     output: Output = None,
 ) -> None:
     """Give a site's findings now, and change nothing."""
+    from upandgo.config.study_file import load_study
+    from upandgo.core.spelling import unknown
     from upandgo.gathering.preview import preview_sites, with_source
-    from upandgo.readers.study_file import load_study
-    from upandgo.schemas.spelling import unknown
 
     settings = load_study(study, output)
     if site and site not in settings.sites:

@@ -5,8 +5,6 @@ from typing import Annotated, Literal
 
 import typer
 
-from upandgo.schemas.protocols import Placement
-
 
 def train(
     study: Annotated[Path, typer.Argument(help="A folder with a study.yaml, or that file.")],
@@ -14,7 +12,7 @@ def train(
     model: Annotated[Path, typer.Option(help="The file to write; its card goes beside it.")],
     test: Annotated[str | None, typer.Option(help="The test, if the study has several.")] = None,
     placement: Annotated[
-        Placement | None, typer.Option(help="The placement, if the study has several.")
+        str | None, typer.Option(help="The placement, if the study has several.")
     ] = None,
     labels: Annotated[
         Literal["references", "rules"] | None,
@@ -32,7 +30,7 @@ def train(
     ] = None,
 ) -> None:
     """Train a method on a study, judge it on people left out, and write the model and its card."""
-    from upandgo.readers.study_file import load_study
+    from upandgo.config.study_file import load_study
     from upandgo.training.card import card_summary
     from upandgo.training.study import card_path, train_study
 

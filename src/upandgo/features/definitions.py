@@ -12,12 +12,13 @@ import numpy as np
 
 from upandgo.features import gait, path
 from upandgo.features.formulas import angular_jerk_score, jerk_score_m, spectral_arc_length
-from upandgo.features.spans import Span, span_of
+from upandgo.features.spans import span_of
 from upandgo.features.trial import Formula, PhaseSignal, Trial
 from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, FEATURES, SENSORS, SIGNAL_PHASES, is_lateral
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN, STAND_UP
+from upandgo.schemas.segments import Span
 
 # Dividing by a smaller angle would score the noise.
 MIN_ANGLE_DEG = 1.0

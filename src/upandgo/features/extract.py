@@ -3,24 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from upandgo.dsp.steps import detect_steps
 from upandgo.features.clipping import distorted, with_peaks_restored
 from upandgo.features.definitions import FORMULAS
-from upandgo.features.steps import detect_steps
 from upandgo.features.trial import Trial
 from upandgo.features.withholding import Withheld, explain
 from upandgo.schemas.features import features_of
 from upandgo.schemas.findings import Finding, measuring
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 
 
 def extract_features(
-    signal: BodySignal, segmentation: Segmentation, setup: TrialSetup
+    signal: BodySignal, segmentation: Segmentation, setup: TrialSetup, steps: Steps | None = None
 ) -> tuple[dict[str, float | None], tuple[Finding, ...]]:
     """A value or None for each of the protocol's features, and the reason for every None."""
     names = features_of(setup.protocol)
-    trial = Trial(signal, segmentation, setup, detect_steps(signal, setup.placement), FORMULAS)
+    steps = steps or detect_steps(signal, setup.placement)
+    trial = Trial(signal, segmentation, setup, steps.contacts_s, FORMULAS)
     if signal.acc_clipped.any() or signal.gyro_clipped.any():
         trial = _with_clipped_withheld(trial, names)
     outcomes = {name: trial.outcome(name) for name in names}
@@ -30,7 +32,7 @@ def extract_features(
 
 def _with_clipped_withheld(trial: Trial, names: Sequence[str]) -> Trial:
     signal = with_peaks_restored(trial.signal)
-    contacts_s = detect_steps(replace(signal, up=trial.signal.up), trial.setup.placement)
+    contacts_s = detect_steps(replace(signal, up=trial.signal.up), trial.setup.placement).contacts_s
     restored = replace(trial, signal=signal, contacts_s=contacts_s, outcomes={})
     reason = Withheld(measuring.FEATURES_CLIPPED, "The sensor reached the end of its range")
     clipped = distorted(_values(trial, names), _values(restored, names)) - trial.derived

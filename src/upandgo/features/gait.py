@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from upandgo.features.formulas import spectral_arc_length
-from upandgo.features.spans import Span
+from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
 from upandgo.schemas.trial import TrialSetup
 
@@ -28,8 +28,6 @@ MIN_RISE_M = 0.002
 BEHIND_HIPS_M = 0.1
 MAX_ROCKING_SHARE = 0.6
 SENSOR_SHARE_OF_HEIGHT = 0.59
-# Brisk, healthy adults reach 0.8 m.
-LONGEST_STEP_M = 1.1
 
 
 def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) -> Floats:

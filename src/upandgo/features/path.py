@@ -5,6 +5,7 @@ from upandgo.features.spans import span_of
 from upandgo.features.trial import Trial
 from upandgo.features.withholding import Withheld
 from upandgo.schemas.findings import measuring
+from upandgo.schemas.trial import LONGEST_STEP_M
 
 # The steps' distance as a share of a path that is right: at least 0.84 with the turns taken at
 # full speed, and at most 1.21 with the turns left out. A path doubled or halved lies outside.
@@ -40,7 +41,7 @@ def _possible_m(trial: Trial) -> tuple[float, float]:
         pendulum_m = gait.sensor_height_m(trial.setup) or USUAL_SENSOR_HEIGHT_M
         step_m = gait.stride_length_m(trial.rise_m, pendulum_m) / 2
     except Withheld:
-        return 0.0, most_steps * gait.LONGEST_STEP_M
+        return 0.0, most_steps * LONGEST_STEP_M
     walks = (span_of(trial.segmentation, w.name) for w in trial.setup.protocol.of_kind("walk"))
     straight_steps = sum(trial.steps_between(*walk) for walk in walks)
     return straight_steps * step_m / MOST_SHARE, (most_steps * step_m + UNTIMED_M) / LEAST_SHARE

@@ -1,20 +1,9 @@
 """The phases of the instrumented L-test, as stretches of time derived from a segmentation."""
 
-from typing import NamedTuple
-
 from upandgo.schemas.features import FeaturePhase, signal_phases_of
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import Floats
-
-
-class Span(NamedTuple):
-    start_s: float
-    end_s: float
-
-    @property
-    def duration_s(self) -> float:
-        return self.end_s - self.start_s
 
 
 def span_of(segmentation: Segmentation, phase: str) -> Span:

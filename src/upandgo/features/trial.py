@@ -12,14 +12,14 @@ from itertools import combinations
 
 import numpy as np
 
-from upandgo.features.filters import low_pass
+from upandgo.dsp.filters import low_pass
 from upandgo.features.gait import cadence_spm, rise_m, straight_strides
-from upandgo.features.spans import Span, phase_spans, span_of
+from upandgo.features.spans import phase_spans, span_of
 from upandgo.features.withholding import Withheld, unmeasurable
 from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase, is_lateral
 from upandgo.schemas.findings import measuring, reading, segmenting
 from upandgo.schemas.protocols import STAND_UP
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import ML, RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.trial import TrialSetup
 
@@ -34,8 +34,6 @@ EDGE_SLACK_S = 0.1
 # A long wait for the next contact is a pause, unless the person turns this far meanwhile.
 HOLE_STEPS = 1.9
 MAX_STEPLESS_DEG = 90.0
-# Posture alone moves the sensor by up to 4 degrees from walk to walk, or 20 in a pocket.
-MAX_SLIP_DEG = {"lower-back": 15.0, "pocket": 35.0}
 MIN_POSTURE_S = 1.0
 
 Formula = Callable[["Trial"], float]
@@ -151,7 +149,7 @@ class Trial:
         return int(np.count_nonzero((self.contacts_s >= start_s) & (self.contacts_s < end_s)))
 
     def require_lower_back(self) -> None:
-        if self.setup.placement != "lower-back":
+        if self.setup.profile.segment != "trunk":
             raise Withheld(measuring.NEEDS_LOWER_BACK, "The sensor was not on the lower back")
         if segmenting.PLACEMENT_DOUBTFUL.code in self._codes:
             raise Withheld(measuring.NEEDS_LOWER_BACK, "The sensor swings as if on a thigh")
@@ -167,7 +165,7 @@ class Trial:
             raise Withheld(measuring.FEATURES_NEED_AXES, "The body's axes are not known")
         if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
             raise Withheld(measuring.FEATURES_NEED_AXES, "Which way is forward is not known")
-        if self._slip_deg > MAX_SLIP_DEG[self.setup.placement]:
+        if self._slip_deg > self.setup.profile.max_slip_deg:
             cause = (
                 f"The sensor's tilt differs by {self._slip_deg:.0f} degrees between the straight "
                 "walks, as if it slipped"

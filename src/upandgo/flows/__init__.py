@@ -1,5 +1,5 @@
 """Prefect flows: order, retries and fan-out."""
 
-from upandgo.schemas.usage_reporting import switch_off_usage_reporting
+from upandgo.core.usage_reporting import switch_off_usage_reporting
 
 switch_off_usage_reporting()

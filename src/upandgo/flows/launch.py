@@ -3,17 +3,17 @@
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from upandgo.config.study_file import load_study
 from upandgo.flows.server import prefect_server
-from upandgo.flows.summary import NightSummary
+from upandgo.flows.summary import RunSummary
 from upandgo.flows.webhook import notify
 from upandgo.gathering.planning import find_models
-from upandgo.readers.study_file import load_study
+from upandgo.operations.run_context import explain_failure, hold_output, record_failure
 from upandgo.schemas.output import OutputFolder
-from upandgo.tasks.night import explained, hold_output, record_failure
 from upandgo.warehouse.runs import Run
 
 
-def run_night(
+def run_study(
     study_path: Path,
     output: Path | None = None,
     *,
@@ -21,7 +21,7 @@ def run_night(
     dask: str | None = None,
     rebuild: bool = False,
     offline: bool = False,
-) -> NightSummary:
+) -> RunSummary:
     """Whatever can be refused is refused before a Prefect server is started for it."""
     study = load_study(study_path, output)
     find_models(study)
@@ -32,9 +32,9 @@ def run_night(
             running.enter_context(prefect_server(folder.work / "prefect"))
         except Exception as error:
             with suppress(OSError):
-                record_failure(folder, attempt, explained(error))
+                record_failure(folder, attempt, explain_failure(error))
             notify(study, "failed")
-            raise explained(error) from error
+            raise explain_failure(error) from error
         from upandgo.flows.nightly import nightly
 
         study_file = str(study_path.resolve())

@@ -14,21 +14,21 @@ from prefect.runtime import flow_run
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
+from upandgo.config.study_file import load_study
 from upandgo.flows.journal import journal
-from upandgo.flows.summary import NightSummary
+from upandgo.flows.summary import RunSummary
 from upandgo.flows.webhook import notify
 from upandgo.gathering.inventory import SiteInventory
 from upandgo.gathering.jobs import Job
-from upandgo.readers.study_file import load_study
+from upandgo.operations.run_context import RunContext, RunUnderWay, last_start, start_run
+from upandgo.operations.workers import stop_idle_workers
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.findings.gathering import SITE_UNREACHABLE
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
 from upandgo.tasks import publish
-from upandgo.tasks.gather import gather_site, plan_night, recall
+from upandgo.tasks.gather import gather_site, load_previous_inventories, plan_run
 from upandgo.tasks.measure import measure_batch, write_batches
-from upandgo.tasks.night import Night, RunUnderWay, last_start, open_night
-from upandgo.tasks.workers import stop_idle_workers
 from upandgo.warehouse.runs import Outcome
 
 CATCH_UP_TAG = "catch-up"
@@ -52,7 +52,7 @@ def nightly(
     dask: str | None = None,
     rebuild: bool = False,
     offline: bool = False,
-) -> NightSummary | None:
+) -> RunSummary | None:
     """Gather a study's sites, measure what is new, and publish the warehouse and the pages.
 
     Args:
@@ -73,13 +73,13 @@ def nightly(
 
 def _attend(
     settings: Study, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
-) -> NightSummary | None:
+) -> RunSummary | None:
     if _is_overtaken(settings):
         get_run_logger().info("Skipped: another run has started since this one fell due.")
         return None
     try:
-        with open_night(settings) as night:
-            summary = _run(night, workers, dask, rebuild=rebuild, offline=offline)
+        with start_run(settings) as context:
+            summary = _run(context, workers, dask, rebuild=rebuild, offline=offline)
     except RunUnderWay:
         if _is_scheduled():
             get_run_logger().info("Skipped: another run is under way.")
@@ -106,49 +106,49 @@ def _is_overtaken(study: Study) -> bool:
 
 
 def _run(
-    night: Night, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
-) -> NightSummary:
+    context: RunContext, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
+) -> RunSummary:
     # `opaque` keeps Prefect from searching thousands of records for futures.
-    inventories = recall(night)
+    inventories = load_previous_inventories(context)
     unreached: dict[str, str] = {}
     if not offline:
-        inventories, unreached = _gather(night, inventories)
+        inventories, unreached = _gather(context, inventories)
     outcome: Outcome = "partial" if unreached else "complete"
 
-    workload = plan_night(night, opaque(inventories), rebuild=rebuild)
+    workload = plan_run(context, opaque(inventories), rebuild=rebuild)
     if workload.finished:
         log.info("Reusing %d recordings that an interrupted run measured", len(workload.finished))
-    _measure(night, workload.to_do, workers, dask)
+    _measure(context, workload.to_do, workers, dask)
 
     log.info("Loading the warehouse")
-    publish.load(night, opaque(workload), outcome)
+    publish.load(context, opaque(workload), outcome)
     log.info("Analysing the cohorts")
-    if not publish.analyse(night, workers or _cores()):
+    if not publish.analyse(context, workers or _cores()):
         log.info("No analysis had new input")
     log.info("Checking the warehouse")
-    publish.check(night, opaque(workload.plan))
-    sites = publish.publish(night)
+    publish.check(context, opaque(workload.plan))
+    sites = publish.publish(context)
     log.info("Writing the pages")
-    publish.report(night)
-    publish.drop_unused_signals(night)
-    return NightSummary(
-        run_id=night.run.run_id,
+    publish.report(context)
+    publish.drop_unused_signals(context)
+    return RunSummary(
+        run_id=context.run.run_id,
         outcome=outcome,
         sites=sites,
         unreached=unreached,
-        warehouse=night.output.warehouse,
-        overview=night.output.reports / "index.html",
+        warehouse=context.output.warehouse,
+        overview=context.output.reports / "index.html",
     )
 
 
 def _gather(
-    night: Night, previous: list[SiteInventory]
+    context: RunContext, previous: list[SiteInventory]
 ) -> tuple[list[SiteInventory], dict[str, str]]:
-    log.info("Gathering the sites: %s", ", ".join(night.study.sites))
+    log.info("Gathering the sites: %s", ", ".join(context.study.sites))
     futures = {
-        one.site: gather_site.submit(night, one.site, opaque(one))
+        one.site: gather_site.submit(context, one.site, opaque(one))
         for one in previous
-        if one.site in night.study.sites
+        if one.site in context.study.sites
     }
     # All must end before one's failure empties the scratch folder that the others write to.
     for future in futures.values():
@@ -163,17 +163,17 @@ def _gather(
     return [gathered.get(one.site, one) for one in previous], unreached
 
 
-def _measure(night: Night, jobs: list[Job], workers: int | None, dask: str | None) -> None:
+def _measure(context: RunContext, jobs: list[Job], workers: int | None, dask: str | None) -> None:
     if not jobs:
         log.info("Nothing new to measure")
         return
     log.info("Measuring %d recordings", len(jobs))
     workers = workers or min(_cores(), math.ceil(len(jobs) / RECORDINGS_PER_WORKER))
     runner: TaskRunner = _dask_runner(dask) if dask else ThreadPoolTaskRunner(max_workers=workers)
-    batches = write_batches(night.output, jobs, workers)
+    batches = write_batches(context.output, jobs, workers)
     try:
         measure.with_options(task_runner=runner)(
-            batches, str(night.output.root), night.study.file_timeout_s, len(jobs)
+            batches, str(context.output.root), context.study.file_timeout_s, len(jobs)
         )
     finally:
         stop_idle_workers()

@@ -11,13 +11,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from tzlocal import get_localzone_name
 
+from upandgo.config.study_file import load_study
 from upandgo.flows.server import prefect_server
 from upandgo.gathering.planning import find_models
-from upandgo.readers.study_file import load_study
+from upandgo.operations.run_context import last_start
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
-from upandgo.tasks.night import last_start
 from upandgo.warehouse.staging import refuse_newer_warehouse
 
 

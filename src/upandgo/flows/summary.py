@@ -9,7 +9,7 @@ HEADINGS = ("Site", "New", "Unchanged", "Flagged", "Rejected")
 
 
 @dataclass(frozen=True, kw_only=True)
-class NightSummary:
+class RunSummary:
     """The end of a run that published."""
 
     run_id: str

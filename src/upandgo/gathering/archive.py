@@ -1,12 +1,11 @@
 """The raw recordings, by content hash, with a ledger of whose each one is."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from upandgo.schemas.output import replacing
+from upandgo.core.files import replacing, sha256_of
 
 
 @dataclass(frozen=True)
@@ -18,11 +17,6 @@ class LedgerEntry:
     source_path: str
     fingerprint: str
     sha256: str
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from upandgo.gathering.inventory import FileRecord, Row, SiteInventory, groups_by_source
+from upandgo.core.spelling import natural_order
+from upandgo.gathering.inventory import FileRecord, SiteInventory, groups_by_source
 from upandgo.gathering.matching import Matcher, part_read
 from upandgo.gathering.names import Names
+from upandgo.schemas.columns import Row
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings import gathering as kinds
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.patterns import PatternMatch
-from upandgo.schemas.spelling import id_key, natural_order
 from upandgo.schemas.study import RecordingGroup, Study
 
 

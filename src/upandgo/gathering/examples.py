@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from upandgo.gathering.inventory import Row
-from upandgo.gathering.rehearsal import rehearse
+from upandgo.gathering.dry_run import dry_run
 from upandgo.measure import harmonize_recording
+from upandgo.schemas.columns import Row
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.findings.gathering import SITE_UNREACHABLE
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.segments import Segment
 from upandgo.schemas.signals import BodySignal
-from upandgo.schemas.spelling import id_key
 from upandgo.schemas.study import Study
 from upandgo.schemas.trial import TrialSetup
 
@@ -42,7 +42,7 @@ def study_examples(
         for site, groups in study.sites.items()
         if any(is_wanted(group.test, group.placement) for group in groups)
     ]
-    with rehearse(study, sites, {}) as (plan, archive):
+    with dry_run(study, sites, {}) as (plan, archive):
         for inventory in plan.inventories:
             for placed in inventory.findings:
                 if placed.finding.code == SITE_UNREACHABLE.code:

@@ -4,13 +4,13 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, Literal
+from typing import Literal
 
+from upandgo.schemas.columns import Row
 from upandgo.schemas.connection import without_credentials
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.study import RecordingGroup
 
-Row = dict[str, Any]
 Role = Literal["recording", "table", "unmatched"]
 
 

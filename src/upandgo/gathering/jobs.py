@@ -10,13 +10,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from upandgo.core.files import replacing
+from upandgo.gathering.algorithm_version import algorithm_version
 from upandgo.gathering.archive import Archive
 from upandgo.readers.model_file import load_model
-from upandgo.schemas.code_version import algorithm_version
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings import gathering as kinds
-from upandgo.schemas.output import OutputFolder, replacing
+from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.plan import MeasurePlan
 from upandgo.schemas.results import TrialResult
 from upandgo.schemas.signals import BodySignal, RecordingFiles

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from upandgo.gathering.deliveries import Delivery, is_within
-from upandgo.gathering.inventory import PlacedFinding, Row, SiteInventory
+from upandgo.gathering.inventory import PlacedFinding, SiteInventory
 from upandgo.gathering.names import Names
+from upandgo.schemas.columns import Row
 from upandgo.schemas.findings import FindingKind
 from upandgo.schemas.findings import gathering as kinds
 from upandgo.schemas.study import Study

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from upandgo.schemas.spelling import id_key
+from upandgo.schemas.ids import id_key
 
 
 class Names:

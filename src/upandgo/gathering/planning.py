@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from upandgo.gathering.archive import sha256_of
+from upandgo.core.files import sha256_of
+from upandgo.core.spelling import did_you_mean, natural_order
+from upandgo.gathering.algorithm_version import algorithm_version
 from upandgo.gathering.deliveries import (
     Delivery,
     find_deliveries,
@@ -11,18 +13,17 @@ from upandgo.gathering.deliveries import (
     mark_duplicates,
     superseded,
 )
-from upandgo.gathering.inventory import FileRecord, PlacedFinding, Row, SiteInventory
+from upandgo.gathering.inventory import FileRecord, PlacedFinding, SiteInventory
 from upandgo.gathering.jobs import Job
 from upandgo.gathering.linking import SiteRows
 from upandgo.gathering.names import Names
-from upandgo.gathering.strays import Strays
+from upandgo.gathering.unmatched import UnmatchedFiles
 from upandgo.readers.model_file import load_model
-from upandgo.schemas.code_version import algorithm_version
+from upandgo.schemas.columns import Row
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.findings import gathering as kinds
 from upandgo.schemas.findings import status_of
 from upandgo.schemas.plan import Correction, MeasurePlan
-from upandgo.schemas.spelling import did_you_mean, natural_order
 from upandgo.schemas.study import RecordingGroup, Study
 from upandgo.schemas.table_names import table_named
 from upandgo.segmentation.methods import METHODS
@@ -117,7 +118,7 @@ def find_models(study: Study) -> Models:
 def _site_findings(
     study: Study, inventory: SiteInventory, unmatched: Sequence[FileRecord]
 ) -> list[PlacedFinding]:
-    strays = Strays(study.sites[inventory.site])
+    strays = UnmatchedFiles(study.sites[inventory.site])
     paths = [file.source_path for file in unmatched if file.at_source]
     findings = [PlacedFinding(path, strays.finding(path)) for path in paths]
     has_table = any(table.name == "participants" for table in inventory.tables)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from upandgo.core.spelling import natural_order
+from upandgo.gathering.dry_run import dry_run
 from upandgo.gathering.inventory import PlacedFinding
 from upandgo.gathering.planning import find_models
-from upandgo.gathering.rehearsal import rehearse
-from upandgo.gathering.roster import Trial, call_roll
+from upandgo.gathering.trial_index import Trial, build_trial_index
 from upandgo.measure import measure_recording
 from upandgo.schemas.connection import Connection
 from upandgo.schemas.findings import Finding, Status
-from upandgo.schemas.spelling import natural_order
 from upandgo.schemas.study import Study
 
 
@@ -38,12 +38,12 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
     study = study.model_copy(update={"compare_methods": ()})
     statuses: dict[str, list[tuple[str, Status]]] = {}
     measuring_findings: dict[tuple[str | None, str], tuple[Finding, ...]] = {}
-    with rehearse(study, sites, find_models(study)) as (plan, archive):
+    with dry_run(study, sites, find_models(study)) as (plan, archive):
         for job in plan.jobs.values():
             results = measure_recording(job.files(archive), job.plan, job.models())
             statuses[job.key] = [(result.trial, result.status) for result in results]
             measuring_findings |= {(job.key, result.trial): result.findings for result in results}
-    trials = call_roll(plan, statuses)
+    trials = build_trial_index(plan, statuses)
     trials.sort(key=lambda trial: natural_order(trial.delivery.source_path))
 
     previews = []

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from upandgo.gathering.archive import Archive, LedgerEntry, sha256_of
+from upandgo.core.clock import utc_now
+from upandgo.core.files import sha256_of
+from upandgo.gathering.archive import Archive, LedgerEntry
 from upandgo.gathering.inventory import (
     FileRecord,
     PlacedFinding,
@@ -30,7 +32,6 @@ from upandgo.gathering.tables import refresh_tables
 from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.readers.files import is_clutter, is_wanted_member
 from upandgo.readers.limits import MAX_FILE_BYTES
-from upandgo.schemas.clock import utc_now
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings import gathering as kinds
 from upandgo.schemas.patterns import PatternMatch

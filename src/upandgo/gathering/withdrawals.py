@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from upandgo.core.files import replacing
 from upandgo.gathering.archive import LedgerEntry
 from upandgo.gathering.inventory import SiteInventory
 from upandgo.gathering.matching import Matcher
 from upandgo.schemas.errors import UpandgoError
-from upandgo.schemas.output import replacing
-from upandgo.schemas.spelling import id_key
+from upandgo.schemas.ids import id_key
 
 MOST_WORDS_IN_AN_ID = 6
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upandgo.features.filters import band_pass, running_mean, slope
-from upandgo.features.walking import near_walking, walking_weights
+from upandgo.dsp.filters import band_pass, running_mean, slope
+from upandgo.dsp.walking import near_walking, walking_weights
 from upandgo.harmonization.orientation import cross
-from upandgo.schemas.protocols import Placement
+from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
 
 SAME_POSTURE_DEG = 25.0
@@ -83,7 +83,11 @@ def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placeme
     upright = _unit(walking @ up)
     horizontal_acc_mps2 = acc_mps2 - along_up[:, None] * up
     motion = _Motion(gyro_dps, up, vertical_acc_mps2, horizontal_acc_mps2, walking, upright)
-    forward, known = _thigh_forward(motion) if placement == "pocket" else _trunk_forward(motion)
+    forward, known = (
+        _thigh_forward(motion)
+        if PLACEMENTS[placement].segment == "thigh"
+        else _trunk_forward(motion)
+    )
     return BodyAxes(_rotation(upright, forward), True, known)
 
 

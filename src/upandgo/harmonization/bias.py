@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from upandgo.features.filters import low_pass, running_mean
+from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, Floats, Mask, SensorSignal
 
 BLOCK_SAMPLES = 10

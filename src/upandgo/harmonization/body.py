@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from upandgo.features.clipping import lost_peaks
+from upandgo.dsp.clipping import lost_peaks
 from upandgo.harmonization.axes import find_axes
 from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps
 from upandgo.harmonization.orientation import estimate_orientation, heading_deg
 from upandgo.schemas.findings import measuring
-from upandgo.schemas.protocols import Placement
+from upandgo.schemas.placements import Placement
 from upandgo.schemas.signals import BodySignal, SensorSignal
 
 # More than a calibrated gyroscope shows, so worth a word to whoever keeps the device.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from upandgo.features.filters import low_pass
+from upandgo.dsp.filters import low_pass
 from upandgo.harmonization.clock import Sampled
 from upandgo.harmonization.columns import rows_at
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask

@@ -20,6 +20,7 @@ from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
 from upandgo.schemas.findings import Finding, FindingKind, Rejected, status_of
 from upandgo.schemas.findings import reading as kinds
 from upandgo.schemas.recording import LONGEST_STEP_S
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import (
     GRAVITY_MPS2,
     RATE_HZ,
@@ -29,7 +30,6 @@ from upandgo.schemas.signals import (
     RawRecording,
     SensorSignal,
 )
-from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import DPS_PER_UNIT, MPS2_PER_UNIT
 
 LOWEST_RATE_HZ = 20

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
+from upandgo.core.spelling import name_key
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import CHOICE_MADE, CHOICE_NEEDED
-from upandgo.schemas.spelling import name_key
 
 Option = TypeVar("Option")
 

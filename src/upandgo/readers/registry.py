@@ -8,13 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
+from upandgo.core.spelling import unknown
 from upandgo.readers.bundle import Bundle, File, open_bundle
 from upandgo.readers.length import refuse_long_text
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import EMPTY_FILE, SUMMARY_REPORT, UNKNOWN_FORMAT
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording, RecordingFiles, UnreadableTrial
-from upandgo.schemas.spelling import unknown
-from upandgo.schemas.study import Sensor
 
 ENTRY_POINT_GROUP = "upandgo.formats"
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
+from upandgo.schemas.placements import PLACEMENTS
 from upandgo.schemas.protocols import PROTOCOLS
 
 MISSING = "–"
@@ -40,7 +41,6 @@ CONDITIONS = {
     "C3.5": "The two corners go opposite ways",
     "C4": "One turn to sit",
 }
-_PLACEMENTS = {"lower-back": "lower back", "pocket": "trouser pocket"}
 
 
 def is_number(value: float | None) -> bool:
@@ -110,7 +110,7 @@ def phase_label(phase: str) -> str:
 def setup_label(test: str, placement: str) -> str:
     """A test and placement: the pair that is never pooled with another."""
     name = PROTOCOLS[test].label if test in PROTOCOLS else test
-    return f"{name}, {_PLACEMENTS.get(placement, placement)}"
+    return f"{name}, {PLACEMENTS[placement].label if placement in PLACEMENTS else placement}"
 
 
 def feature_label(feature: str, label: str, path_m: str | None = None) -> str:

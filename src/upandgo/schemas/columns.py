@@ -1,8 +1,10 @@
 """How a table of the warehouse is described: for its SQL, its comments and the docs."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+# One row of a table or a view, by column name.
+Row = dict[str, Any]
 SqlType = Literal["VARCHAR", "DOUBLE", "INTEGER", "BIGINT", "BOOLEAN", "TIMESTAMP"]
 
 

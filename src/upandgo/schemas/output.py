@@ -1,11 +1,7 @@
-"""Where everything lies in a study's output folder, and how a file there is replaced."""
+"""Where everything lies in a study's output folder."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from uuid import uuid4
 
 
 @dataclass(frozen=True)
@@ -60,17 +56,3 @@ class OutputFolder:
     def scratch(self) -> Path:
         """Emptied when a run starts and when it ends."""
         return self.work / "scratch"
-
-
-@contextmanager
-def replacing(target: Path, *, scratch: Path | None = None) -> Iterator[Path]:
-    """Give a path to write to, which then takes the place of `target` in one step."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = (scratch or target.parent) / f".{uuid4().hex}.partial"
-    try:
-        yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from upandgo.core.spelling import unknown
 from upandgo.schemas.errors import UsageError
-from upandgo.schemas.spelling import id_key, unknown
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.table_names import table_named
 
 PLACEHOLDERS = ("participant", "visit", "trial", "part")

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.placements import Placement
+from upandgo.schemas.protocols import PROTOCOLS, Gait
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.trial import TrialSetup
 
 

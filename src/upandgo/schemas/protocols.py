@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-Placement = Literal["lower-back", "pocket"]
 Gait = Literal["fast", "slow"]
 PhaseKind = Literal["rise", "walk", "turn", "sit"]
 

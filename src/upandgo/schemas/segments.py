@@ -1,8 +1,20 @@
 """The phases of a trial, as a method found them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from upandgo.schemas.findings import Finding
+
+
+class Span(NamedTuple):
+    """A stretch of time, in seconds from the first sample."""
+
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
 
 
 @dataclass(frozen=True)

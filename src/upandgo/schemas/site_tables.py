@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 from upandgo.schemas.findings import FindingKind
 from upandgo.schemas.findings.tables import SCORE_OUT_OF_RANGE, UNKNOWN_COHORT
-from upandgo.schemas.protocols import PROTOCOLS, Placement
+from upandgo.schemas.placements import PLACEMENTS
+from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.study import Study
 from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 
@@ -96,7 +97,7 @@ _START = TableColumn("start_s", ("start",), limits=(0, _DAY_S), unit="s")
 _END = TableColumn("end_s", ("end",), limits=(0, _DAY_S), unit="s")
 _SOURCE = TableColumn("source")
 _OF_A_TRIAL = (PARTICIPANT_ID, VISIT, _TRIAL, _TEST)
-_PLACEMENT = TableColumn("placement", vital=True, choices=dict.fromkeys(get_args(Placement), ()))
+_PLACEMENT = TableColumn("placement", vital=True, choices=dict.fromkeys(PLACEMENTS, ()))
 _TRIAL_KEY = tuple(column.name for column in (*_OF_A_TRIAL, _PLACEMENT))
 
 _SEXES = {

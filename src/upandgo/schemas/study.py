@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
+from upandgo.core.spelling import unknown
 from upandgo.schemas.connection import Address, Connection, VariableName
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.patterns import RecordingPattern
-from upandgo.schemas.protocols import PROTOCOLS, Gait, Placement
+from upandgo.schemas.placements import Placement
+from upandgo.schemas.protocols import PROTOCOLS, Gait
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
-from upandgo.schemas.spelling import unknown
-from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit_spelled
+from upandgo.schemas.sensor import Sensor, Settings
 
 # No test's path is this long, so a larger number is in centimetres.
 LONGEST_LEG_M = 99
@@ -24,44 +25,6 @@ def _as_list(value: Any) -> Any:
 _ONE_OR_MORE = BeforeValidator(_as_list)
 Names = Annotated[tuple[str, ...], _ONE_OR_MORE]
 Positive = Annotated[float, Field(gt=0)]
-
-
-class _Settings(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        coerce_numbers_to_str=True,
-        allow_inf_nan=False,
-        hide_input_in_errors=True,
-    )
-
-
-class Sensor(_Settings):
-    """Only what a site's files do not say themselves."""
-
-    format: str | None = Field(default=None, description="The file format; by default, recognised.")
-    rate_hz: float | None = Field(
-        default=None, gt=0, description="The rate, for files with no clock."
-    )
-    acc_unit: AccUnit | None = Field(default=None, description="The unit of acceleration.")
-    gyro_unit: GyroUnit | None = Field(default=None, description="The unit of rotation.")
-    acc_range_g: float | None = Field(
-        default=None, gt=0, description="Where the accelerometer clips."
-    )
-    gyro_range_dps: float | None = Field(
-        default=None, gt=0, description="Where the gyroscope clips."
-    )
-    columns: dict[str, str] | None = Field(
-        default=None,
-        description="The file's name for `time`, `acc_x` to `acc_z`, `gyro_x` to `gyro_z`.",
-    )
-    select: str | None = Field(default=None, description="The sensor or test to take from a file.")
-
-    @field_validator("acc_unit", "gyro_unit", mode="before")
-    @classmethod
-    def _in_our_spelling(cls, unit: Any, info: ValidationInfo) -> Any:
-        spelled = acc_unit_spelled if info.field_name == "acc_unit" else gyro_unit_spelled
-        return (isinstance(unit, str) and spelled(unit)) or unit
 
 
 def check_path(path_m: tuple[float, ...], test: str) -> None:
@@ -79,7 +42,7 @@ def check_path(path_m: tuple[float, ...], test: str) -> None:
         raise UsageError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
 
 
-class RecordingGroup(_Settings):
+class RecordingGroup(Settings):
     """Recordings of one test, with one device, at one site."""
 
     source: Address = Field(description="A folder, relative to the study file, or an fsspec URL.")
@@ -114,7 +77,7 @@ class RecordingGroup(_Settings):
         return path_m
 
 
-class Cohort(_Settings):
+class Cohort(Settings):
     """A group of participants."""
 
     name: str = Field(description="The cohort's full name.")
@@ -122,7 +85,7 @@ class Cohort(_Settings):
     scales: Names = Field(default=(), description="The scales to correlate features with.")
 
 
-class Statistics(_Settings):
+class Statistics(Settings):
     """Choices for the cohort analyses."""
 
     seed: int = Field(default=0, ge=0, description="Seeds every resampling and classifier.")
@@ -138,7 +101,7 @@ class Statistics(_Settings):
     )
 
 
-class Study(_Settings):
+class Study(Settings):
     """A study. Once loaded, local paths are absolute and every site is a list of groups."""
 
     name: str = Field(description="Shown on every page.")

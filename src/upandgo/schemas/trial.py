@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
-from upandgo.schemas.protocols import Gait, Placement, Protocol
+from upandgo.schemas.placements import PLACEMENTS, Placement, PlacementProfile
+from upandgo.schemas.protocols import Gait, Protocol
 
 # The lower limits also keep out heights in inches.
 HEIGHT_RANGE_CM = (90, 250)
 SENSOR_HEIGHT_RANGE_CM = (50, 160)
+# Brisk, healthy adults reach 0.8 m.
+LONGEST_STEP_M = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,3 +22,7 @@ class TrialSetup:
     path_m: tuple[float, ...] | None = None
     height_cm: float | None = None
     sensor_height_cm: float | None = None
+
+    @property
+    def profile(self) -> PlacementProfile:
+        return PLACEMENTS[self.placement]

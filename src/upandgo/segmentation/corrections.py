@@ -11,7 +11,6 @@ from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal
 from upandgo.schemas.trial import TrialSetup
-from upandgo.segmentation.guided.calibration import OFFSETS_S
 
 # A bound is a phase's name and 0 for its start, 1 for its end.
 Bounds = dict[tuple[str, int], float]
@@ -63,7 +62,7 @@ def apply_corrections(
 
 def _turn_deg(signal: BodySignal, start_s: float, end_s: float, setup: TrialSetup) -> float:
     """A thigh turns before and after the bounds that a video shows, and that is part of it."""
-    late_s, early_s = OFFSETS_S[setup.placement]["turn"]
+    late_s, early_s = setup.profile.boundary_offsets_s["turn"]
     return signal.angle_deg(start_s - late_s, end_s - early_s)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from upandgo.schemas.errors import UsageError
-from upandgo.schemas.spelling import id_key
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.trial import TrialSetup
 
 

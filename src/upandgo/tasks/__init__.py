@@ -1,5 +1,5 @@
 """Prefect tasks: paths in, paths out."""
 
-from upandgo.schemas.usage_reporting import switch_off_usage_reporting
+from upandgo.core.usage_reporting import switch_off_usage_reporting
 
 switch_off_usage_reporting()

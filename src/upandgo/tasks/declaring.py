@@ -6,4 +6,4 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 # Results hold participants' data, so Prefect keeps none. The output folder is the cache.
-night_task = partial(task, cache_policy=NO_CACHE, persist_result=False)
+run_task = partial(task, cache_policy=NO_CACHE, persist_result=False)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from upandgo.gathering.jobs import Job, result_path
+from upandgo.operations.workers import borrow_worker
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.output import OutputFolder
-from upandgo.tasks.declaring import night_task
-from upandgo.tasks.workers import borrow_worker
+from upandgo.tasks.declaring import run_task
 
 # Large enough to dwarf a task's cost in Prefect, small enough to keep all workers busy to the end.
 LARGEST_BATCH = 50
@@ -28,7 +28,7 @@ def write_batches(output: OutputFolder, jobs: Sequence[Job], workers: int) -> li
     return paths
 
 
-@night_task(name="Measure a batch", task_run_name="Measure batch {label}")
+@run_task(name="Measure a batch", task_run_name="Measure batch {label}")
 def measure_batch(batch_path: str, output_root: str, timeout_s: float, label: str) -> int:
     """Returns the number of recordings. Run again after its Dask worker died, it skips the done."""
     output = OutputFolder(Path(output_root))

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from upandgo.gathering.planning import Plan
-from upandgo.gathering.roster import call_roll
-from upandgo.tasks.declaring import night_task
+from upandgo.gathering.trial_index import build_trial_index
+from upandgo.operations.run_context import RunContext
+from upandgo.tasks.declaring import run_task
 from upandgo.tasks.gather import Workload
-from upandgo.tasks.night import Night
 from upandgo.warehouse import staging
 from upandgo.warehouse.current_state import load_current_state
 from upandgo.warehouse.inventories import load_inventories
@@ -19,30 +19,32 @@ from upandgo.warehouse.statistics import fill_analyses
 from upandgo.warehouse.views import create_base_views
 
 
-@night_task(name="Load the warehouse")
-def load(night: Night, workload: Workload, outcome: Outcome) -> None:
+@run_task(name="Load the warehouse")
+def load(context: RunContext, workload: Workload, outcome: Outcome) -> None:
     plan = workload.plan
-    with staging.open_staging(night.output) as connection:
-        load_inventories(connection, night.study, plan.inventories)
+    with staging.open_staging(context.output) as connection:
+        load_inventories(connection, context.study, plan.inventories)
         load_measurements(
             connection,
-            night.output,
+            context.output,
             reused=workload.published,
             new=[*workload.finished, *(job.key for job in workload.to_do)],
-            run_id=night.run.run_id,
+            run_id=context.run.run_id,
         )
-        load_current_state(connection, plan, call_roll(plan, measured_trials(connection)))
-        run = night.run.model_copy(update={"outcome": outcome})
-        load_runs(connection, night.output, night.study, run)
+        load_current_state(connection, plan, build_trial_index(plan, measured_trials(connection)))
+        run = context.run.model_copy(update={"outcome": outcome})
+        load_runs(connection, context.output, context.study, run)
         create_base_views(connection)
 
 
-@night_task(name="Analyse the cohorts")
-def analyse(night: Night, workers: int) -> list[str]:
+@run_task(name="Analyse the cohorts")
+def analyse(context: RunContext, workers: int) -> list[str]:
     # Only the full search takes long enough to repay starting more processes.
-    is_long = night.study.statistics.classifier_search == "full"
-    with staging.open_staging(night.output) as connection:
-        return fill_analyses(connection, night.study, partial(_map_on, workers) if is_long else map)
+    is_long = context.study.statistics.classifier_search == "full"
+    with staging.open_staging(context.output) as connection:
+        return fill_analyses(
+            connection, context.study, partial(_map_on, workers) if is_long else map
+        )
 
 
 def _map_on(workers: int, function: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterable[Any]:
@@ -51,33 +53,33 @@ def _map_on(workers: int, function: Callable[[Any], Any], jobs: Iterable[Any]) -
     return list(Parallel(n_jobs=workers)(map(delayed(function), jobs)))
 
 
-@night_task(name="Check the warehouse")
-def check(night: Night, plan: Plan) -> None:
+@run_task(name="Check the warehouse")
+def check(context: RunContext, plan: Plan) -> None:
     from upandgo.warehouse.checks import check_staging, gathered_counts
 
-    check_staging(night.output, gathered_counts(plan))
+    check_staging(context.output, gathered_counts(plan))
 
 
-@night_task(name="Publish the warehouse")
-def publish(night: Night) -> list[SiteSummary]:
-    with staging.open_staging(night.output) as connection:
-        sites = finish_run(connection, night.run)
-    staging.publish(night.output)
-    shutil.rmtree(night.output.measured, ignore_errors=True)
+@run_task(name="Publish the warehouse")
+def publish(context: RunContext) -> list[SiteSummary]:
+    with staging.open_staging(context.output) as connection:
+        sites = finish_run(connection, context.run)
+    staging.publish(context.output)
+    shutil.rmtree(context.output.measured, ignore_errors=True)
     return sites
 
 
-@night_task(name="Write the pages")
-def report(night: Night) -> None:
+@run_task(name="Write the pages")
+def report(context: RunContext) -> None:
     from upandgo.reports.build import write_reports
 
-    write_reports(staging.staging_path(night.output), night.output.root)
+    write_reports(staging.staging_path(context.output), context.output.root)
 
 
-@night_task(name="Drop unused signals")
-def drop_unused_signals(night: Night) -> None:
-    with staging.open_staging(night.output) as connection:
+@run_task(name="Drop unused signals")
+def drop_unused_signals(context: RunContext) -> None:
+    with staging.open_staging(context.output) as connection:
         rows = connection.execute("SELECT signal_path FROM core.trials").fetchall()
-    in_use = {night.output.root / path for (path,) in rows if path}
-    for path in set(night.output.signals.glob("*.parquet")) - in_use:
+    in_use = {context.output.root / path for (path,) in rows if path}
+    for path in set(context.output.signals.glob("*.parquet")) - in_use:
         path.unlink()

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from upandgo.features.steps import detect_steps
+from upandgo.dsp.steps import detect_steps
 from upandgo.gathering.examples import Example
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.protocols import Protocol
@@ -77,7 +77,7 @@ def step_times_s(trials: Sequence[LabelledTrial]) -> Floats:
     """For each trial, its person's mean step time over all their trials; NaN with no steps."""
     intervals_s: dict[tuple[str, str], list[float]] = defaultdict(list)
     for trial in trials:
-        steps_s = detect_steps(trial.example.signal, trial.example.setup.placement)
+        steps_s = detect_steps(trial.example.signal, trial.example.setup.placement).contacts_s
         times_s = np.array(list(trial.labels.values()))
         between_s = np.diff(
             steps_s[(steps_s >= np.nanmin(times_s)) & (steps_s <= np.nanmax(times_s))]

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from upandgo.core.files import replacing
 from upandgo.gathering.examples import study_examples
 from upandgo.readers.model_file import model_bytes
 from upandgo.schemas.errors import UpandgoError, UsageError
-from upandgo.schemas.output import replacing
 from upandgo.schemas.study import Study
 from upandgo.segmentation.methods import METHODS, Method
 from upandgo.segmentation.trained import TrainedModel

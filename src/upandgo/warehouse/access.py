@@ -1,9 +1,11 @@
 """Opening a published warehouse to read it."""
 
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
+from upandgo.schemas.columns import Row
 from upandgo.schemas.errors import UpandgoError
 from upandgo.warehouse.format import format_version
 
@@ -13,6 +15,18 @@ _LAST_RUN = "SELECT max(run_id) FROM runs"
 def sql_text(value: object) -> str:
     """A string literal, for the few statements that take no parameters."""
     return "'" + str(value).replace("'", "''") + "'"
+
+
+def column_names(cursor: duckdb.DuckDBPyConnection) -> list[str]:
+    """Return the names of the columns of a cursor's last result."""
+    return [column[0] for column in cursor.description]
+
+
+def select(connection: duckdb.DuckDBPyConnection, sql: str, *parameters: Any) -> list[Row]:
+    """Run a query, and return its rows by column name."""
+    cursor = connection.execute(sql, parameters)
+    names = column_names(cursor)
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
 
 def open_warehouse(path: Path) -> duckdb.DuckDBPyConnection:

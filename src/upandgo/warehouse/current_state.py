@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from upandgo.gathering.planning import Plan
-from upandgo.gathering.roster import Trial
+from upandgo.gathering.trial_index import Trial
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.findings import CATALOGUE
 from upandgo.schemas.study import Study

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.output import OutputFolder
-from upandgo.warehouse.access import open_warehouse, sql_text
+from upandgo.warehouse.access import column_names, open_warehouse, sql_text
 
 DATA_DICTIONARY = r"""
     SELECT v.view_name AS view, v.comment AS view_description, c.column_name AS "column",
@@ -51,7 +51,7 @@ def export_study(output: OutputFolder, format: str, target: Path | None = None) 
 def write_csv(cursor: Connection, file: TextIO) -> None:
     """Write a result. Text that a spreadsheet would run as a formula gets a ' in front."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(column[0] for column in cursor.description)
+    writer.writerow(column_names(cursor))
     for row in _rows(cursor):
         writer.writerow(
             f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
@@ -101,7 +101,7 @@ def _as_workbook(connection: Connection, queries: Mapping[str, str], folder: Pat
             # Without this, text of the form {=...} would still become a formula.
             sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
             sheet.freeze_panes(1, 0)
-            sheet.write_row(0, 0, [column[0] for column in cursor.description], bold)
+            sheet.write_row(0, 0, column_names(cursor), bold)
             return sheet
 
         for name, sql in queries.items():

@@ -1,16 +1,18 @@
 """The warehouse's format version, and the numbered migrations that lead to it."""
 
 from importlib.resources import files
+from itertools import groupby
 
 import duckdb
 
 from upandgo.schemas.errors import UpandgoError
 
 _FOLDER = files("upandgo.warehouse") / "migrations"
+_SCRIPTS = sorted((one for one in _FOLDER.iterdir() if one.name.endswith(".sql")), key=str)
+# One for each format version. The scripts that start with its number run in the order of names.
 MIGRATIONS = [
-    script.read_text("utf-8")
-    for script in sorted(_FOLDER.iterdir(), key=lambda script: script.name)
-    if script.name.endswith(".sql")
+    "\n".join(script.read_text("utf-8") for script in scripts)
+    for _, scripts in groupby(_SCRIPTS, key=lambda script: script.name.partition("_")[0])
 ]
 FORMAT_VERSION = len(MIGRATIONS)
 

@@ -8,7 +8,8 @@ from pydantic import TypeAdapter
 from upandgo.gathering.inventory import FileRecord, PlacedFinding, SiteInventory, SiteTable
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.study import Study
-from upandgo.warehouse.staging import Connection, insert, select
+from upandgo.warehouse.access import select
+from upandgo.warehouse.staging import Connection, insert
 
 _FINDINGS = TypeAdapter(tuple[Finding, ...])
 _PLACED_FINDINGS = TypeAdapter(tuple[PlacedFinding, ...])

@@ -10,7 +10,8 @@ import pyarrow as pa
 from upandgo.gathering.jobs import result_path
 from upandgo.schemas.findings import Status
 from upandgo.schemas.output import OutputFolder
-from upandgo.warehouse.staging import Connection, insert, select
+from upandgo.warehouse.access import select
+from upandgo.warehouse.staging import Connection, insert
 
 Row = dict[str, Any]
 

@@ -10,11 +10,12 @@ from typing import Any, Literal
 from pydantic import BaseModel, ValidationError
 
 import upandgo
-from upandgo.schemas.clock import utc_now
+from upandgo.core.clock import utc_now
 from upandgo.schemas.connection import without_credentials
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
-from upandgo.warehouse.staging import Connection, insert, select
+from upandgo.warehouse.access import select
+from upandgo.warehouse.staging import Connection, insert
 
 Outcome = Literal["complete", "partial", "failed"]
 

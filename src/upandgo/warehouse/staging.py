@@ -12,8 +12,9 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from upandgo.core.files import replacing
 from upandgo.schemas.errors import UpandgoError
-from upandgo.schemas.output import OutputFolder, replacing
+from upandgo.schemas.output import OutputFolder
 from upandgo.warehouse.access import sql_text
 from upandgo.warehouse.format import format_version, migrate
 
@@ -98,12 +99,6 @@ def insert_frame(connection: Connection, table: str, frame: Any) -> None:
     connection.register("new_rows", frame)
     connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
     connection.unregister("new_rows")
-
-
-def select(connection: Connection, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-    cursor = connection.execute(sql, parameters)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
 
 def publish(output: OutputFolder) -> None:

@@ -6,7 +6,7 @@ from functools import cache
 
 from upandgo.analyses.registry import ANALYSES, Analysis, Map
 from upandgo.analyses.tables.shared import NOTES
-from upandgo.schemas.code_version import source_digest
+from upandgo.core.code_version import code_digest
 from upandgo.schemas.columns import Column, ResultTable
 from upandgo.schemas.study import Study
 from upandgo.warehouse.staging import Connection, insert, insert_frame
@@ -17,7 +17,14 @@ ANALYSIS_NOTES = ResultTable(
     NOTES.description,
     {"analysis": Column("VARCHAR", "The analysis that the note is about.")} | NOTES.columns,
 )
+ANALYSIS_LIBRARIES = ("duckdb", "numpy", "pandas", "scikit-learn", "scipy", "statsmodels")
 _SETTINGS_READ = {"reference_cohort", "cohorts", "scales", "statistics", "method", "visits"}
+
+
+@cache
+def analyses_version() -> str:
+    """Return a digest that changes with any code or library that can change a statistic."""
+    return code_digest(["analyses"], ANALYSIS_LIBRARIES)
 
 
 def create_analysis_views(connection: Connection) -> None:
@@ -35,7 +42,7 @@ def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> 
 
     create_analysis_views(connection)
     published = dict(connection.execute("FROM previous.core.analysis_inputs").fetchall())
-    shared = [source_digest("analyses", "schemas"), study.model_dump_json(include=_SETTINGS_READ)]
+    shared = [analyses_version(), study.model_dump_json(include=_SETTINGS_READ)]
     ran = []
     for analysis in ANALYSES:
         inputs = json.dumps([*shared, *map(rows_digest, analysis.inputs.values())])

@@ -14,7 +14,8 @@ from great_expectations.expectations.expectation import Expectation
 
 from upandgo.schemas.features import FEATURES, features_of
 from upandgo.schemas.findings import Severity, Status
-from upandgo.schemas.protocols import PROTOCOLS, Placement
+from upandgo.schemas.placements import PLACEMENTS
+from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.warehouse.access import sql_text
 
 
@@ -120,7 +121,7 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
             _given("recording_id", "Every recording has an id"),
             _given("version", "Every recording has a run and a software version"),
             _among("test", list(PROTOCOLS), "Every test is known"),
-            _among("placement", get_args(Placement), "Every placement is known"),
+            _among("placement", tuple(PLACEMENTS), "Every placement is known"),
             _among("status", get_args(Status), "Every status is known"),
             _equal("status", "status_of_findings", "Every status follows from its findings"),
         ],

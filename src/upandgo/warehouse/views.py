@@ -1,5 +1,6 @@
 """Creating the public views, with a description and a unit on every column."""
 
+from collections import ChainMap
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -11,12 +12,13 @@ from upandgo.schemas.features import FEATURES
 from upandgo.warehouse.access import sql_text
 from upandgo.warehouse.staging import Connection
 
-_FOLDER = files("upandgo.warehouse")
+_FOLDER = files("upandgo.warehouse") / "sql"
 
 
 def create_base_views(connection: Connection) -> None:
-    """The views of views.sql, and `features_wide`."""
-    connection.execute((_FOLDER / "views.sql").read_text("utf-8"))
+    """Create the views of the scripts in `sql/`, in the order of names, and `features_wide`."""
+    for script in _texts(".sql"):
+        connection.execute(script)
     columns = connection.execute(
         """SELECT table_name, column_name, data_type FROM duckdb_columns()
         WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal"""
@@ -64,7 +66,12 @@ def _comment(view: str, name: str, column: Column) -> str:
     return f'COMMENT ON COLUMN main.{view}."{name}" IS {sql_text(column.comment)}'
 
 
+def _texts(suffix: str) -> list[str]:
+    found = (file for file in _FOLDER.iterdir() if file.name.endswith(suffix))
+    return [file.read_text("utf-8") for file in sorted(found, key=str)]
+
+
 @cache
 def _descriptions() -> Mapping[str, list[str]]:
-    entries = YAML(typ="safe").load((_FOLDER / "columns.yaml").read_text("utf-8"))
+    entries = ChainMap(*map(YAML(typ="safe").load, _texts(".yaml")))
     return {name: [entry] if isinstance(entry, str) else entry for name, entry in entries.items()}

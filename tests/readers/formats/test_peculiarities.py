@@ -23,7 +23,7 @@ from upandgo.measure import inspect_recording
 from upandgo.readers.files import local_recording
 from upandgo.readers.matlab import mat_variables
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.sensor import Sensor
 
 TUG = simulated_tug().between(1, 7)
 

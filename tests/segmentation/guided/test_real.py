@@ -2,7 +2,7 @@
 
 import pytest
 
-from upandgo.segmentation.guided.calibration import OFFSETS_S
+from upandgo.schemas.placements import PLACEMENTS
 from validation.calibration import calibrate, mean_absolute_s
 
 pytestmark = pytest.mark.slow
@@ -13,9 +13,9 @@ def calibrations(validation_data):
     return calibrate(validation_data)
 
 
-@pytest.mark.parametrize("placement", OFFSETS_S)
+@pytest.mark.parametrize("placement", PLACEMENTS)
 def test_the_offsets_in_use_are_those_that_the_references_give(calibrations, placement):
-    for kind, offsets_s in OFFSETS_S[placement].items():
+    for kind, offsets_s in PLACEMENTS[placement].boundary_offsets_s.items():
         assert offsets_s == pytest.approx(calibrations[placement].offsets_s[kind], abs=0.03)
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.trained import example
-from upandgo.features.filters import low_pass
+from upandgo.dsp.filters import low_pass
 from upandgo.segmentation.published.forest_features import FEATURES, frames_of
 
 STATISTICS = {

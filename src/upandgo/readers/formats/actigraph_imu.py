@@ -7,8 +7,8 @@ from upandgo.readers.tables.headers import not_samples, text_table
 from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import NO_GYROSCOPE
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _IMU_REMEDY = (
     "Switch the IMU on when initializing the device, and export the IMU file from ActiLife."

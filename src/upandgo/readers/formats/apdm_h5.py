@@ -16,8 +16,8 @@ from upandgo.schemas.findings.reading import (
     SUMMARY_REPORT,
     UNKNOWN_FORMAT,
 )
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
 _WANTED = (

@@ -7,8 +7,8 @@ from upandgo.readers.limits import MAX_ROWS, check_limit
 from upandgo.readers.tables.time_base import off_nominal
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE, DAMAGED_PART, NO_GYROSCOPE, NO_SAMPLES
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, Floats, RawRecording
-from upandgo.schemas.study import Sensor
 
 _HEADER_BYTES, _BLOCK_BYTES, _WORDS = 1024, 512, 240
 _FIELDS = {

@@ -23,8 +23,8 @@ from upandgo.schemas.findings.reading import (
     SIDECAR_MISSING,
 )
 from upandgo.schemas.recording import AXES
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 Row = dict[str, str]
 

@@ -8,8 +8,8 @@ from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.text_table import find_layout
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_SAMPLES, SUMMARY_REPORT
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _SAMPLES, _REPORT = "bts g-studio", "bts bioengineering"
 _REMEDY = "In G-Studio, export the trial's raw data as text, in place of its report."

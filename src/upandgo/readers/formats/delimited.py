@@ -4,8 +4,8 @@ from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import not_samples, text_tables, with_sensors
 from upandgo.readers.tables.json_tables import is_json
 from upandgo.readers.tables.recording import recording_from
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 
 def recognises(file: File) -> bool:

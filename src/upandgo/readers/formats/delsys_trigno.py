@@ -16,8 +16,8 @@ from upandgo.readers.tables.text_table import LONGEST_NAME, TextLayout, cells_of
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_ACCELEROMETER, NO_GYROSCOPE
 from upandgo.schemas.recording import AXES
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _MARKS = re.compile(
     r"trigno discover|\bx ?\[s\]\W{1,4}[^\n:]{1,80}: |label: .*sampling frequency|acc x \(\d+ ?hz\)"

@@ -3,8 +3,8 @@
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.json_tables import is_json, json_tables
 from upandgo.readers.tables.recording import recording_from
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 
 def recognises(file: File) -> bool:

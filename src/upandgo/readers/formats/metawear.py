@@ -8,8 +8,8 @@ from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple, triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _BOARD = re.compile(r"(?i)(.*)_(accel|gyro|linear|gravity)")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from upandgo.core.spelling import name_key
 from upandgo.readers.arrays import channel_of, floats
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choice_needed, choose, words
@@ -15,9 +16,8 @@ from upandgo.schemas.findings.reading import (
     NO_SAMPLES,
     UNKNOWN_FORMAT,
 )
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording, UnreadableTrial
-from upandgo.schemas.spelling import name_key
-from upandgo.schemas.study import Sensor
 
 NAME = "mobilise_d"
 _WANTED = r"^/data/.*/SU/[^/]+/(Acc|Gyr|Timestamp|Fs(/Acc|/Gyr)?)$"

@@ -12,8 +12,8 @@ from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.table import Table
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 
 def recognises(file: File) -> bool:

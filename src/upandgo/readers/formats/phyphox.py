@@ -7,8 +7,8 @@ from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import RECORDING_PAUSED
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _HEADER = re.compile(
     r"^\W*time \(s\)\W+(x|(linear )?acceleration x|gyroscope x) \((m/s(\^2|²)|rad/s)\)",

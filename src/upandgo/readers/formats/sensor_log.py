@@ -6,8 +6,8 @@ from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.sensors import triples_by_names
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _NAMES = {
     "accelerometerAcceleration": "acc ",

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from upandgo.core.spelling import name_key
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choose
 from upandgo.readers.tables.headers import text_table
@@ -25,9 +26,8 @@ from upandgo.schemas.findings.reading import (
     SIGN_ASSUMED,
 )
 from upandgo.schemas.recording import AXES
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording
-from upandgo.schemas.spelling import name_key
-from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import AccUnit
 
 # The sums that include gravity, in order of preference.

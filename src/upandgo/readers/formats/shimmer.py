@@ -8,8 +8,8 @@ from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _COLUMN = re.compile(r"_(timestamp\w{0,20}|accel_(ln|wr)_x|gyro_x)_(un)?cal\b")
 

@@ -8,8 +8,8 @@ from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.limits import MAX_ROWS, check_limit
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_PART, NO_SAMPLES
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording
-from upandgo.schemas.study import Sensor
 
 _PACKET = np.dtype(
     [

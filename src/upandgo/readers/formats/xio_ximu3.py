@@ -5,8 +5,8 @@ import re
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _HEADER = re.compile(r"timestamp \(us\)\W+gyroscope x \(deg/s\).*accelerometer x \(g\)")
 

@@ -9,8 +9,8 @@ from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple, triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.study import Sensor
 
 _TAG = re.compile(r"(?i)DeviceTag:\W+([^\t,;\"\n]+)")
 _PREAMBLE = re.compile(r"devicetag:|outputrate:|xsens technologies|movella technologies")

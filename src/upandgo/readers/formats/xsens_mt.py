@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from upandgo.core.spelling import name_key
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables, with_sensors
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table, numbers
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
-from upandgo.schemas.spelling import name_key
-from upandgo.schemas.study import Sensor
 
 _COMMENTED = re.compile(r"(?ms)^\W*//.*\b((free)?acc|gyr)_[xe]\b")
 # With the comments gone, only the exact names tell these from any other table's.

@@ -5,8 +5,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 
+from upandgo.core.spelling import name_key
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.site_tables import ANY_NUMBER, TableColumn
-from upandgo.schemas.spelling import id_key, name_key
 
 _MISSING = frozenset(
     ("", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nd", "n.d.")

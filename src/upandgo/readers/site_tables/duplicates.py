@@ -10,8 +10,8 @@ from upandgo.schemas.findings.tables import (
     TABLE_ROWS_CONFLICT,
     TABLE_ROWS_REPEATED,
 )
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.site_tables import PARTICIPANT_ID, SiteTable, TableColumn
-from upandgo.schemas.spelling import id_key
 
 
 def merge_duplicates(values: Values, table: SiteTable, faults: Faults, *, events: bool) -> Values:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from upandgo.core.spelling import closest, name_key
 from upandgo.readers.site_tables import redcap
 from upandgo.readers.site_tables.faults import Faults, quoted
 from upandgo.schemas.findings import Rejected
@@ -15,7 +16,6 @@ from upandgo.schemas.findings.tables import (
     TABLE_UNREADABLE,
 )
 from upandgo.schemas.site_tables import PARTICIPANT_ID, VISIT, SiteTable, TableColumn
-from upandgo.schemas.spelling import closest, name_key
 
 Rows = Sequence[Sequence[str]]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from upandgo.schemas.spelling import name_key
+from upandgo.core.spelling import name_key
 
 EVENT_COLUMNS = ("redcap_event_name", "Event Name")
 

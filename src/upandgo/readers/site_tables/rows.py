@@ -13,8 +13,8 @@ from upandgo.schemas.findings.tables import (
     TABLE_ROW_AMBIGUOUS,
     TABLE_ROW_MALFORMED,
 )
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.site_tables import PARTICIPANT_ID, VISIT, SiteTable, TableColumn
-from upandgo.schemas.spelling import id_key
 
 # Cells by column name, in rows by their number.
 Texts = dict[int, dict[str, str]]

@@ -3,11 +3,11 @@
 import pandas as pd
 from pandera.errors import SchemaErrors
 
+from upandgo.core.spelling import MOST_CHOICES_LISTED, closest
 from upandgo.readers.site_tables.faults import Faults, quoted
 from upandgo.readers.site_tables.rows import Values
 from upandgo.schemas.findings.tables import TABLE_CELL_INVALID, TABLE_ROW_INVALID
 from upandgo.schemas.site_tables import SiteTable, TableColumn
-from upandgo.schemas.spelling import MOST_CHOICES_LISTED, closest
 
 
 def as_frame(values: Values, table: SiteTable) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from upandgo.core.spelling import name_key
 from upandgo.readers.bundle import File
 from upandgo.readers.choosing import words
 from upandgo.readers.tables.names import axis_name, is_time, quantity_named, time_unit_in
@@ -11,8 +12,7 @@ from upandgo.readers.tables.table import Table
 from upandgo.readers.tables.text_table import LONGEST_NAME, cells_of, find_layout, headless_layout
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import SUMMARY_REPORT, UNKNOWN_FORMAT
-from upandgo.schemas.spelling import name_key
-from upandgo.schemas.study import Sensor
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
 _RESULTS = re.compile(

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
+from upandgo.core.spelling import name_key
 from upandgo.readers.choosing import words
 from upandgo.readers.tables.headers import no_sensor_columns
 from upandgo.readers.tables.held import is_held, without_held_values
@@ -33,9 +34,8 @@ from upandgo.schemas.findings.reading import (
     RAW_COUNTS,
     UNREADABLE_VALUES,
 )
+from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, Floats, RawRecording
-from upandgo.schemas.spelling import name_key
-from upandgo.schemas.study import Sensor
 from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit_spelled
 
 Unit = TypeVar("Unit")

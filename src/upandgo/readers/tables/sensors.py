@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from upandgo.core.spelling import did_you_mean, name_key
 from upandgo.readers.choosing import choose, on_lower_back, words
 from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in, variant_rank
 from upandgo.readers.tables.table import Table
@@ -18,7 +19,6 @@ from upandgo.schemas.findings.reading import (
     NO_GYROSCOPE,
 )
 from upandgo.schemas.recording import AXES, SENSOR_COLUMNS
-from upandgo.schemas.spelling import did_you_mean, name_key
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
 _OTHER_UNITS = re.compile(r"(?i)[uµμmn]?T|m|mm|cm|deg|rad|°|m/s")

@@ -1,6 +1,8 @@
 """The finding catalogue, in one module for each stage that a recording passes."""
 
-from upandgo.schemas.findings import gathering, measuring, published, reading, segmenting, tables
+from importlib import import_module
+from pkgutil import iter_modules
+
 from upandgo.schemas.findings.kind import (
     Finding,
     FindingKind,
@@ -12,8 +14,8 @@ from upandgo.schemas.findings.kind import (
 
 CATALOGUE: dict[str, FindingKind] = {
     kind.code: kind
-    for stage in (gathering, tables, reading, segmenting, published, measuring)
-    for kind in vars(stage).values()
+    for stage in iter_modules(__path__)
+    for kind in vars(import_module(f"{__name__}.{stage.name}")).values()
     if isinstance(kind, FindingKind)
 }
 

@@ -1,27 +1,33 @@
 """Segmentation guided by the protocol: place the whole sequence, then fit each boundary."""
 
 from dataclasses import replace
-from typing import Any
 
+from upandgo.dsp.steps import detect_steps
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.protocols import Placement
+from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal, samples
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import thigh, trunk
 from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
-from upandgo.segmentation.guided.calibration import OFFSETS_S
-from upandgo.segmentation.guided.doubts import doubts_about, gap_doubts, placement_doubts
 from upandgo.segmentation.guided.moves import FAINT, Moves, Rotation, Transfer
+from upandgo.segmentation.guided.plausibility import doubts_about, gap_doubts, placement_doubts
 from upandgo.segmentation.guided.rotations import find_rotations
-from upandgo.segmentation.guided.verdict import other_walking, performances
-from upandgo.segmentation.guided.walking import find_steps, walks_through
+from upandgo.segmentation.guided.selection import other_walking, performances
+from upandgo.segmentation.guided.walking import walking_steps, walks_through
+from upandgo.segmentation.trained import TrainedModel
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+def segment(
+    signal: BodySignal,
+    setup: TrialSetup,
+    model: TrainedModel | None = None,
+    steps: Steps | None = None,
+) -> list[Segmentation]:
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
     protocol, placement = setup.protocol, setup.placement
-    moves = find_moves(signal, placement)
+    moves = find_moves(signal, placement, steps or detect_steps(signal, placement))
     misplaced = placement_doubts(signal, moves, placement)
     try:
         chains = performances(signal, moves, protocol)
@@ -36,20 +42,22 @@ def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Se
     segmentations = []
     for chain in chains:
         landmarks = fit_landmarks(signal, moves, chain, placement)
-        found = lay_out(landmarks, protocol, placement, OFFSETS_S[placement], signal.duration_s)
+        found = lay_out(
+            landmarks, protocol, placement, setup.profile.boundary_offsets_s, signal.duration_s
+        )
         doubts = doubts_about(moves, chain, setup) + gap_doubts(signal, found)
         segmentations.append(replace(found, findings=(*doubts, *shared)))
     return segmentations
 
 
-def find_moves(signal: BodySignal, placement: Placement) -> Moves:
+def find_moves(signal: BodySignal, placement: Placement, steps: Steps) -> Moves:
     """The steps, rotations and transfers of a recording, whatever test it is said to be."""
-    steps_s, step_time_s = find_steps(signal, placement)
+    steps_s, step_time_s = walking_steps(signal, steps)
     rotations: tuple[Rotation, ...] = ()
     transfers: list[Transfer] = []
     if signal.duration_s > 2 * step_time_s:
         rotations = find_rotations(signal.heading_deg, steps_s, step_time_s)
-        if placement == "pocket":
+        if PLACEMENTS[placement].segment == "thigh":
             transfers = thigh.find_transfers(signal, steps_s, step_time_s)
         else:
             transfers = trunk.find_transfers(signal, step_time_s)

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from upandgo.schemas.protocols import Phase, Placement, Protocol
+from upandgo.schemas.placements import PLACEMENTS, Offsets, Placement
+from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
-from upandgo.segmentation.guided.calibration import Offsets
 from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.search import Candidate, Chain, stray_cost
 from upandgo.segmentation.guided.turns import fit_turn
@@ -18,11 +18,6 @@ SHORTEST_PHASE_S = 0.1
 # A turn's fit reads this much of the walking on either side.
 STRAIGHT_STEPS = 4
 CUT_OFF_STEPS = 1.2
-# About the scatter of a turn's fitted shape, which the swing of a thigh widens.
-TURN_LEEWAY_S: dict[Placement, float] = {"lower-back": 0.1, "pocket": 0.3}
-# A thigh blurs the end of the last turn with the start of the descent, and each is a cue to the
-# other. They move towards each other by at most this.
-HANDOVER_S: dict[Placement, float] = {"lower-back": 0.0, "pocket": 0.2}
 
 
 @dataclass(frozen=True)
@@ -49,7 +44,7 @@ def fit_landmarks(
                 found.rotations,
                 free_s,
                 moves.step_time_s,
-                TURN_LEEWAY_S[placement],
+                PLACEMENTS[placement].turn_leeway_s,
             )
             landmarks.append(Landmark(phase, turn.start_s, turn.end_s, turn.angle_deg))
         elif found.transfer:
@@ -90,9 +85,10 @@ def lay_out(
         for index, (before, after) in enumerate(pairwise(landmarks))
         if before.phase.may_overlap(after.phase)
     ]
+    max_shift_s = PLACEMENTS[placement].max_turn_to_sit_shift_s
     for index in overlapping:
         apart_s = spans_s[index + 1, 0] - spans_s[index, 1]
-        pull_s = np.clip(apart_s / 2, -HANDOVER_S[placement], HANDOVER_S[placement])
+        pull_s = np.clip(apart_s / 2, -max_shift_s, max_shift_s)
         spans_s[index, 1] += pull_s
         spans_s[index + 1, 0] -= pull_s
     cut_off = frozenset(

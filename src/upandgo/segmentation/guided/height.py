@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpbsv
 
-from upandgo.features.filters import padded, running_mean
+from upandgo.dsp.filters import padded, running_mean
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.traces import smoothed
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from upandgo.features.filters import padded, running_mean, slope
-from upandgo.features.rhythm import local_maxima
+from upandgo.dsp.filters import padded, running_mean, slope
+from upandgo.dsp.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
 from upandgo.segmentation.guided.traces import extent

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import label
 
-from upandgo.features.filters import running_mean
+from upandgo.dsp.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
 from upandgo.segmentation.guided.moves import Transfer

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from upandgo.features.filters import padded
+from upandgo.dsp.filters import padded
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 JERK_SMOOTHING_S = 0.02

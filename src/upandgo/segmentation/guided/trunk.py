@@ -5,8 +5,8 @@ from statistics import fmean, linear_regression
 
 import numpy as np
 
-from upandgo.features.filters import padded, running_mean, slope
-from upandgo.features.rhythm import local_maxima
+from upandgo.dsp.filters import padded, running_mean, slope
+from upandgo.dsp.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
 from upandgo.segmentation.guided.moves import Transfer

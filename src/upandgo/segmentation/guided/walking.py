@@ -5,10 +5,9 @@ from statistics import median, quantiles
 
 import numpy as np
 
-from upandgo.features.filters import band_pass, running_mean
-from upandgo.features.steps import detect_steps
-from upandgo.schemas.protocols import Placement
+from upandgo.dsp.filters import band_pass, running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask, samples
+from upandgo.schemas.steps import Steps
 from upandgo.segmentation.guided.moves import Transfer
 from upandgo.segmentation.guided.traces import extent, shaking_of
 
@@ -28,9 +27,9 @@ SETTLING_STEPS = 0.55
 MOST_UNSEEN_STEPS = 2.5
 
 
-def find_steps(signal: BodySignal, placement: Placement) -> tuple[Floats, float]:
+def walking_steps(signal: BodySignal, steps: Steps) -> tuple[Floats, float]:
     """The contacts that carry the body on, and the usual time between two."""
-    contacts_s = detect_steps(signal, placement)
+    contacts_s = steps.contacts_s
     if len(contacts_s) < FEWEST_STEPS:
         return np.empty(0), USUAL_STEP_TIME_S
     # Half a stride, since a limp makes every other step short.

@@ -21,13 +21,12 @@ Departures from the paper:
 - Its walk from the last turn to the chair is no phase of our TUG, so it is left as a gap.
 """
 
-from typing import Any
-
 import numpy as np
 
-from upandgo.features.filters import low_pass, running_mean
+from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal, samples
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.envelopes import (
@@ -41,6 +40,7 @@ from upandgo.segmentation.published.envelopes import (
     turning_dps,
 )
 from upandgo.segmentation.published.runs import Span, runs, sample, span
+from upandgo.segmentation.trained import TrainedModel
 
 NAME = "adaptive"
 EARLY_TURN_MADS = 2.0
@@ -54,7 +54,12 @@ HESITATION_S = 0.3
 UPRIGHT_SHARE = 0.05
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+def segment(
+    signal: BodySignal,
+    setup: TrialSetup,
+    model: TrainedModel | None = None,
+    steps: Steps | None = None,
+) -> list[Segmentation]:
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
     envelopes = Envelopes.of(signal)

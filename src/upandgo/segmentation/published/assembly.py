@@ -11,7 +11,7 @@ from upandgo.schemas.findings.published import METHOD_MISSED_PHASE
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
-from upandgo.segmentation.published.doubts import cut_off_phases, doubts
+from upandgo.segmentation.published.plausibility import cut_off_phases, doubts
 from upandgo.segmentation.published.runs import Span
 
 SHORTEST_TEST_S = 3.0

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upandgo.features.filters import low_pass, running_mean
+from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.segmentation.published.runs import Span, runs, sample, span
 

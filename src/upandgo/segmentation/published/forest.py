@@ -30,6 +30,7 @@ from numpy.typing import NDArray
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.forest_features import (
@@ -69,7 +70,9 @@ class SubtaskForest:
         return probability
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: TrainedModel) -> list[Segmentation]:
+def segment(
+    signal: BodySignal, setup: TrialSetup, model: TrainedModel, steps: Steps | None = None
+) -> list[Segmentation]:
     require_length(NAME, signal, setup.protocol)
     frames = frames_of(signal)
     if frames is None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from upandgo.features.filters import low_pass, running_mean
+from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.signals import GRAVITY_MPS2, ML, RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.published.envelopes import Envelopes, movement_window
 from upandgo.segmentation.published.runs import sample

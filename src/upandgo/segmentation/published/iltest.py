@@ -21,7 +21,6 @@ Departures from the paper, which adapts the first two without saying how:
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,10 +33,12 @@ from mobgap.turning import TdElGohary
 from upandgo.schemas.protocols import Gait, Phase
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.runs import Span, sample, span
 from upandgo.segmentation.published.transfers import find_transfers
+from upandgo.segmentation.trained import TrainedModel
 
 NAME = "iltest"
 GAIT_DETECTORS = {"fast": GsdIluz, "slow": GsdIonescu}
@@ -51,7 +52,12 @@ TURN_CUTOFFS_HZ = (0.5, 0.7, 1.0, 1.5)
 JOINED_TURN_SHARE = 1.25
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+def segment(
+    signal: BodySignal,
+    setup: TrialSetup,
+    model: TrainedModel | None = None,
+    steps: Steps | None = None,
+) -> list[Segmentation]:
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
     frame = _mobgap_frame(signal)

@@ -24,19 +24,20 @@ Departures from the paper:
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from upandgo.features.filters import low_pass, running_mean
-from upandgo.features.steps import detect_steps
+from upandgo.dsp.filters import low_pass, running_mean
+from upandgo.dsp.steps import detect_steps
 from upandgo.schemas.protocols import Phase
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import ML, BodySignal, Floats, Mask, samples
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.runs import runs, sample, span
+from upandgo.segmentation.trained import TrainedModel
 
 NAME = "threshold"
 CUTOFF_HZ = 4.0
@@ -76,13 +77,19 @@ class _Windows:
         return cls(change, np.sqrt((mean_square - mean**2).clip(0)))
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: Any = None) -> list[Segmentation]:
+def segment(
+    signal: BodySignal,
+    setup: TrialSetup,
+    model: TrainedModel | None = None,
+    steps: Steps | None = None,
+) -> list[Segmentation]:
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
     azimuth = low_pass(signal.heading_deg, CUTOFF_HZ, order=4)
     tilt = low_pass(np.column_stack([signal.pitch_deg, signal.gyro_dps[:, ML]]), CUTOFF_HZ, order=4)
     last = len(tilt) - 1
-    walking = _straight_walking(signal, setup)
+    steps = steps or detect_steps(signal, setup.placement)
+    walking = _straight_walking(signal, steps.contacts_s)
 
     rise = _transfer(tilt, walking, SHORTEST_RISE, stop=last)
     if rise is None:
@@ -103,9 +110,8 @@ def _lowered() -> Floats:
     return (1 - STEP) ** np.arange(MOST_STEPS + 1, dtype=float)
 
 
-def _straight_walking(signal: BodySignal, setup: TrialSetup) -> slice:
+def _straight_walking(signal: BodySignal, steps_s: Floats) -> slice:
     """Of the straighter half of all runs of four steps, the one with the median range of pitch."""
-    steps_s = detect_steps(signal, setup.placement)
     walks = [
         samples(steps_s[first], steps_s[first + BASELINE_STEPS])
         for first in range(len(steps_s) - BASELINE_STEPS)

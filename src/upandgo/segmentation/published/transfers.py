@@ -19,7 +19,7 @@ import numpy as np
 import pywt
 from scipy.signal import find_peaks
 
-from upandgo.features.filters import low_pass, running_mean
+from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.segmentation.published.runs import Span, runs, sample, span
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import entr
 
-from upandgo.schemas.protocols import Placement
+from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.segmentation.published.envelopes import GYRO_WINDOW_S, Envelopes, rms, turning_dps
 from upandgo.segmentation.published.runs import Span, sample
@@ -23,7 +23,7 @@ def classified_envelopes(
     signal: BodySignal, placement: Placement, envelopes: Envelopes, movement_s: Span
 ) -> tuple[Floats, Floats]:
     """The envelopes of acceleration and of rotation that the features describe."""
-    if placement == "lower-back":
+    if PLACEMENTS[placement].segment == "trunk":
         return envelopes.acc_mps2, envelopes.gyro_dps
     acc, turning = envelopes.acc_mps2, rms(turning_dps(signal), GYRO_WINDOW_S)
     moving = samples(*movement_s)

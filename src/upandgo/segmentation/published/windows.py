@@ -25,6 +25,7 @@ import numpy as np
 
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal, Floats
+from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.envelopes import Envelopes, movement_window, sitting
@@ -42,7 +43,9 @@ HOP_S = 0.1
 LEAST_PROBABILITY = 0.01
 
 
-def segment(signal: BodySignal, setup: TrialSetup, model: TrainedModel) -> list[Segmentation]:
+def segment(
+    signal: BodySignal, setup: TrialSetup, model: TrainedModel, steps: Steps | None = None
+) -> list[Segmentation]:
     return [phases_by(model.estimators["classifier"], model.method, signal, setup)]
 
 

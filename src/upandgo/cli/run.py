@@ -1,0 +1,103 @@
+"""`run`, `serve` and `status`: the nightly flow."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from upandgo.cli.arguments import Dask, Output, StudyPath, Workers
+from upandgo.cli.printing import print_table
+
+if TYPE_CHECKING:
+    from upandgo.flows.summary import RunSummary
+
+SITE_NOT_REACHED = 3
+
+
+def run(
+    study: StudyPath,
+    output: Output = None,
+    workers: Workers = None,
+    dask: Dask = None,
+    rebuild: Annotated[
+        bool, typer.Option("--rebuild", help="Measure everything again from the archive alone.")
+    ] = False,
+) -> None:
+    """Gather the sites, measure what is new, and publish."""
+    from upandgo.flows.launch import run_study
+
+    try:
+        summary = run_study(study, output, workers=workers, dask=dask, rebuild=rebuild)
+    except KeyboardInterrupt:
+        typer.echo("Stopped. What was published is whole, and the next run goes on.", err=True)
+        raise
+    finish(summary)
+
+
+def finish(summary: "RunSummary") -> None:
+    from upandgo.flows.summary import HEADINGS
+
+    print_table(HEADINGS, summary.rows())
+    for site, cause in summary.unreached.items():
+        typer.echo(f"\n{site} could not be reached, and keeps its earlier data. {cause}")
+    typer.echo(f"\nRun {summary.run_id} is {summary.outcome}.")
+    typer.echo(f"Warehouse: {summary.warehouse}\nPages:     {summary.overview}")
+    raise typer.Exit(SITE_NOT_REACHED if summary.unreached else 0)
+
+
+def serve(
+    study: StudyPath,
+    cron: Annotated[str, typer.Option(help="When to run.")] = "0 2 * * *",
+    timezone: Annotated[
+        str | None, typer.Option(help="Such as Europe/Rome; by default, this machine's.")
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="For the Prefect server that it starts, if it does."),
+    ] = None,
+    output: Output = None,
+    workers: Workers = None,
+    dask: Dask = None,
+) -> None:
+    """Run the study on a schedule, until stopped."""
+    from upandgo.flows.schedule import serve_study
+
+    serve_study(
+        study,
+        output,
+        cron=cron,
+        timezone=timezone,
+        port=port,
+        workers=workers,
+        dask=dask,
+        announce=typer.echo,
+    )
+
+
+def status(study: StudyPath, output: Output = None) -> None:
+    """Show the last runs, the sites, and any run under way."""
+    from upandgo.config.study_file import load_study
+    from upandgo.operations.status import study_status
+
+    settings = load_study(study, output)
+    state = study_status(settings)
+    typer.echo(f"{settings.name}, in {settings.output}")
+    if state.under_way:
+        since = f", since {state.started_at:%Y-%m-%d %H:%M:%S} UTC" if state.started_at else ""
+        typer.echo(f"A run is under way{since}.\n")
+    else:
+        typer.echo("The study is idle.\n")
+    if not state.runs:
+        typer.echo("No run has ended yet. Start one with `upandgo run`.")
+        return
+    print_table(
+        ("Run", "Started (UTC)", "Finished (UTC)", "Outcome"),
+        ((r.run_id, r.started_at, r.finished_at, r.outcome) for r in state.runs),
+    )
+    if state.runs[0].failure:
+        typer.echo(f"\nThe last run failed. {state.runs[0].failure}")
+    if state.sites:
+        typer.echo()
+        print_table(
+            ("Site", "Reached", "Last contact (UTC)", "Newest file (UTC)", "Name", "Trials"),
+            state.sites,
+        )

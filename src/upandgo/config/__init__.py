@@ -1,0 +1,1 @@
+"""Reading and checking `study.yaml`, and writing its template."""

@@ -1,0 +1,138 @@
+"""Read `study.yaml`, and report all of its mistakes at once."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from pydantic import ValidationError
+
+from upandgo.config.checks import (
+    Values,
+    check_output,
+    cross_check,
+    groups,
+    mapping,
+    own_method,
+)
+from upandgo.config.mistakes import mistakes_in
+from upandgo.config.yaml_document import Mistake, YamlDocument, read_yaml
+from upandgo.readers.text import decode_text
+from upandgo.schemas.connection import is_url
+from upandgo.schemas.errors import UsageError
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.study import Study
+
+STUDY_FILE_NAMES = ("study.yaml", "study.yml")
+_LARGEST_BYTES = 2_000_000
+_NAMED_ENTRIES = ("sites", "cohorts", "scales")
+
+
+def find_study_file(path: Path) -> Path:
+    """The settings file that `path` is, or holds."""
+    if path.is_file():
+        return path
+    if not path.is_dir():
+        raise UsageError(f"{path} does not exist. Give a study's folder, or its study.yaml.")
+    for name in STUDY_FILE_NAMES:
+        if (path / name).is_file():
+            return path / name
+    raise UsageError(f"{path} has no study.yaml. `upandgo init {path}` writes one.")
+
+
+def load_study(path: Path, output: Path | None = None) -> Study:
+    """The checked settings, with absolute paths; raises `UsageError`.
+
+    `output` overrides the file's, and is relative to the working directory.
+    """
+    file = find_study_file(path)
+    document = read_yaml(_text_of(file))
+    mistakes = list(document.mistakes)
+    if isinstance(document.values, dict):
+        values = _without_empty_keys(document.values)
+        mistakes += _take_own_model(values, document)
+        _make_paths_absolute(values, file.absolute().parent)
+        if output is not None:
+            values["output"] = _absolute(str(output), Path.cwd())
+        mistakes += cross_check(values)
+        if isinstance(values["output"], str):
+            mistakes += check_output(values, Path(values["output"]))
+        try:
+            study = Study.model_validate(values)
+        except ValidationError as error:
+            mistakes += mistakes_in(error)
+        else:
+            if not mistakes:
+                return study
+    not_settings = Mistake((), "This file must hold `name: value` settings.")
+    raise UsageError(_report(file, document, mistakes or [not_settings]))
+
+
+def _text_of(file: Path) -> str:
+    try:
+        if file.stat().st_size > _LARGEST_BYTES:
+            raise UsageError(f"{file} is too large to be a study's settings.")
+        return decode_text(file.read_bytes())
+    except OSError as error:
+        raise UsageError(f"{file} cannot be read: {error.strerror}.") from None
+    except Rejected as error:
+        raise UsageError(f"{file} cannot be read. {error}") from None
+
+
+def _without_empty_keys(value: Any, keep_empty: bool = False) -> Any:
+    """A key with nothing after it counts as absent, unless it names a site, cohort or scale."""
+    if isinstance(value, list):
+        return [_without_empty_keys(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    # `{rate_hz:200}` is a key with no value too, and dropping it would hide the slip.
+    return {
+        key: _without_empty_keys(item, key in _NAMED_ENTRIES)
+        for key, item in value.items()
+        if item is not None or keep_empty or not key.isidentifier()
+    }
+
+
+def _take_own_model(values: Values, document: YamlDocument) -> Iterator[Mistake]:
+    """`model: PATH` is short for the entry of the study's own method in `models`."""
+    if "model" not in values:
+        return
+    model, method = values.pop("model"), own_method(values)
+    if method in mapping(values, "models"):
+        yield Mistake(("model",), f"models names a file for {method} too. Keep one of the two.")
+    elif isinstance(values.setdefault("models", {}), dict):
+        values["models"][method] = model
+        document.lines["models", method] = document.lines["model",]
+
+
+def _absolute(path: str, folder: Path) -> str:
+    # Backslashes are read as separators everywhere, so that a study can move between systems.
+    written = os.path.expanduser(path.replace("\\", "/").replace("\0", ""))  # noqa: PTH111
+    return os.path.realpath(folder / written)
+
+
+def _make_paths_absolute(values: Values, folder: Path) -> None:
+    values.setdefault("output", str(Study.model_fields["output"].default))
+    models = mapping(values, "models")
+    paths = [(values, "output"), *((models, method) for method in models)]
+    for _, group in groups(values):
+        paths += [(mapping(group, "connection"), key) for key in ("key_file", "known_hosts")]
+        source = str(group.get("source"))
+        if source.startswith("file://"):
+            group["source"] = unquote(source.removeprefix("file://"))
+        if not is_url(str(group.get("source"))):
+            paths.append((group, "source"))
+    for holder, key in paths:
+        if isinstance(holder.get(key), str) and holder[key]:
+            holder[key] = _absolute(holder[key], folder)
+
+
+def _report(file: Path, document: YamlDocument, mistakes: list[Mistake]) -> str:
+    rows = set()
+    for mistake in mistakes:
+        key, line = document.locate(mistake.place)
+        rows.add((mistake.line or line, f", {key}" if key else "", mistake.message))
+    count = "a mistake" if len(rows) == 1 else f"{len(rows)} mistakes"
+    listed = (f"  line {line}{key}: {message}" for line, key, message in sorted(rows))
+    return "\n".join([f"{file} has {count}:", *listed])

@@ -1,0 +1,43 @@
+"""Comparing names as people type them, and suggesting the one that was meant."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+MOST_CHOICES_LISTED = 12
+
+
+def name_key(text: str) -> str:
+    """A name with only its letters and digits, so that `Height (cm)` is `height_cm`."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a slip for, if any is near."""
+    by_key = {name_key(choice): choice for choice in choices}
+    key = name_key(word)
+    near = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)
+    begun = [choice for choice in by_key if len(key) > 2 and choice.startswith(key)]
+    return by_key[(near or begun)[0]] if near or len(begun) == 1 else None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence with the nearest choice, else with all of them if they are few."""
+    choices = list(choices)
+    if meant := closest(word, choices):
+        return f"Did you mean '{meant}'?"
+    if 0 < len(choices) <= MOST_CHOICES_LISTED:
+        return f"The choices are: {', '.join(choices)}."
+    return ""
+
+
+def unknown(what: str, word: str, choices: Iterable[str]) -> str:
+    """Say that `word` is no known `what`, and what may have been meant."""
+    return f"There is no {what} '{word}'. {did_you_mean(word, choices)}".strip()
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A sort key that puts 2 before 10, and 2.2 before 2.10."""
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], name

@@ -1,0 +1,1 @@
+"""Signal processing that harmonization, segmentation and features share."""

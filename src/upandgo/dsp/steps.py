@@ -1,0 +1,111 @@
+"""Initial contacts of both feet, from the jolt that each gives the trunk or a thigh.
+
+The person's own average step is the pattern that is looked for, so no gait has to look normal.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from upandgo.dsp.filters import band_pass, running_mean
+from upandgo.dsp.rhythm import Indices, in_rhythm, local_maxima, usual_step_time_s
+from upandgo.dsp.walking import walking_weights
+from upandgo.schemas.placements import PLACEMENTS, Placement
+from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, RATE_HZ, BodySignal, Floats, V
+from upandgo.schemas.steps import Steps
+
+# In steps a step time: the body is loaded once in each.
+LOAD_BAND = (0.6, 1.4)
+JERK_SMOOTHING_S = 0.03
+# In step times, to either side of a contact.
+PATTERN_REACH = 0.45
+# Shares of the usual step's strength. A faint step counts only between clearer ones.
+FAINTEST = 0.08
+FAINTEST_FIRST = 0.2
+FAINTEST_LAST = 0.1
+# Beside small steps, the end of rising is as strong as one. But the first two steps shift the
+# weight sideways by this share of the usual, and come within so many step times of each other.
+LEAST_SWAY = 0.25
+LONGEST_FIRST = 1.45
+# By the time the first foot lands, the trunk is this near to its walking posture.
+MAX_FIRST_BOW_DEG = 13.0
+
+
+def detect_steps(signal: BodySignal, placement: Placement) -> Steps:
+    """Find the initial contacts of both feet; there are none if nobody walks."""
+    return Steps(contacts_s=_contacts_s(signal, placement))
+
+
+def _contacts_s(signal: BodySignal, placement: Placement) -> Floats:
+    walking = walking_weights(signal.vertical_acc_mps2, signal.up)
+    if not walking.any():
+        return np.empty(0)
+    step_s = usual_step_time_s(signal, walking, placement)
+    beats, strengths = _candidates(signal, placement, walking, step_s)
+    lean_deg = np.degrees(np.arccos(np.clip(running_mean(signal.up[:, V], step_s)[beats], -1, 1)))
+    strengths = np.minimum(strengths, 1) * np.interp(
+        lean_deg, PLACEMENTS[placement].step_lean_deg, (1, 0)
+    )
+    possible = (strengths > FAINTEST / 2) & ~signal.in_gap[beats]
+    beats, strengths = beats[possible], strengths[possible]
+
+    afoot = np.full(len(beats), True)
+    if PLACEMENTS[placement].segment == "trunk":
+        afoot &= _sway(signal, walking, step_s)[beats] >= LEAST_SWAY
+        afoot &= np.abs(running_mean(signal.pitch_deg, step_s)[beats]) < MAX_FIRST_BOW_DEG
+    times_steps = beats / RATE_HZ / step_s
+    contacts: list[int] = []
+    for bout in in_rhythm(times_steps, np.log(strengths / FAINTEST)):
+        followed = np.diff(times_steps[bout], append=np.inf) < LONGEST_FIRST
+        both_afoot = afoot[bout] & np.roll(afoot[bout], -1)
+        may_start = (strengths[bout] >= FAINTEST_FIRST) & followed & both_afoot
+        started = np.logical_or.accumulate(may_start)
+        going_on = np.logical_or.accumulate(strengths[bout][::-1] >= FAINTEST_LAST)[::-1]
+        contacts.extend(beats[bout][started & going_on])
+    return np.array(contacts) / RATE_HZ
+
+
+def _sway(signal: BodySignal, walking: Floats, step_s: float) -> Floats:
+    """How much the weight shifts from side to side around each sample: 1 in usual walking."""
+    sideways_mps2 = running_mean(signal.acc_mps2[:, ML], step_s / 2)
+    variance = running_mean(sideways_mps2**2, step_s) - running_mean(sideways_mps2, step_s) ** 2
+    sway_mps2 = np.sqrt(np.maximum(variance, 1e-9))
+    sway: Floats = sway_mps2 / np.average(sway_mps2, weights=walking)
+    return sway
+
+
+def _candidates(
+    signal: BodySignal, placement: Placement, walking: Floats, step_s: float
+) -> tuple[Indices, Floats]:
+    """Where the signal is most like the average step, and how strongly: 1 for a usual step."""
+    vertical_mps2 = signal.vertical_acc_mps2
+    load = band_pass(vertical_mps2, LOAD_BAND[0] / step_s, LOAD_BAND[1] / step_s)
+    loaded = local_maxima(load)
+    loaded = loaded[(walking[loaded] > 0) & (load[loaded] > 0)]
+    if not len(loaded):
+        return loaded, np.empty(0)
+    weights = walking[loaded] / walking[loaded].sum()
+
+    channels = [vertical_mps2]
+    if PLACEMENTS[placement].segment == "trunk":
+        # Either foot brakes the trunk alike, which is not so of one thigh.
+        channels.append(signal.acc_mps2[:, AP] - GRAVITY_MPS2 * signal.up[:, AP])
+    jerk = gaussian_filter1d(np.array(channels), JERK_SMOOTHING_S * RATE_HZ, order=1)
+    reach = round(PATTERN_REACH * step_s * RATE_HZ)
+    offsets = np.arange(-reach, reach + 1)
+
+    def average_around(centres: Indices) -> Floats:
+        average: Floats = weights @ jerk.take(centres[:, None] + offsets, axis=1, mode="clip")
+        return average
+
+    # The contact is the steepest rise towards the load.
+    lead = offsets[np.argmax(average_around(loaded)[0, : reach + 1])]
+    pattern = average_around(loaded + lead) * np.hanning(len(offsets))
+    match = np.sum(
+        [np.correlate(*pair, "same") for pair in zip(jerk, pattern, strict=True)], axis=0
+    )
+    usual_match = weights @ maximum_filter1d(match, reach).take(loaded + lead, mode="clip")
+    beats = local_maxima(match)
+    by_match = match[beats] / max(usual_match, 1e-12)
+    by_load = load.take(beats - lead, mode="clip") / (weights @ load[loaded])
+    # Trembling can match without any load. A soft step has a load and hardly any jolt.
+    return beats, np.minimum((by_match + by_load) / 2, 3 * by_load)

@@ -1,0 +1,40 @@
+"""What identifies a trial, and which trials may be pooled."""
+
+from typing import NamedTuple
+
+from upandgo.schemas.ids import id_key
+
+
+class Stratum(NamedTuple):
+    """What is never pooled. The fields are the warehouse's columns of the same names."""
+
+    test: str
+    placement: str
+
+
+STRATUM_COLUMNS = Stratum._fields
+# For SELECT, GROUP BY, PARTITION BY and USING.
+STRATUM_SQL = ", ".join(STRATUM_COLUMNS)
+
+
+class TrialKey(NamedTuple):
+    """What identifies a trial. The fields are the columns of `recordings` of the same names."""
+
+    site: str
+    participant_id: str
+    visit: str
+    test: str
+    placement: str
+    trial: str
+
+    @property
+    def stratum(self) -> Stratum:
+        return Stratum(*(getattr(self, column) for column in STRATUM_COLUMNS))
+
+    def normalized(self) -> "TrialKey":
+        """Return the key in the form in which two spellings of one trial are equal."""
+        return self._replace(
+            participant_id=id_key(self.participant_id),
+            visit=id_key(self.visit),
+            trial=id_key(self.trial),
+        )

@@ -1,0 +1,193 @@
+"""Whether a chain is a performance of the test, and what about it a person should check."""
+
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from upandgo.dsp.filters import band_pass, running_mean
+from upandgo.schemas.findings import Finding, segmenting
+from upandgo.schemas.placements import PLACEMENTS, Placement
+from upandgo.schemas.protocols import Protocol
+from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
+from upandgo.schemas.trial import LONGEST_STEP_M, TrialSetup
+from upandgo.segmentation.guided.describe import in_words
+from upandgo.segmentation.guided.moves import CLEAR, FAINT, Moves, Rotation, Transfer
+from upandgo.segmentation.guided.search import SKIPPED_TRANSFER, Chain, stray_cost
+
+# In the search's costs: one stray turn of 80 degrees, two of 50, or a clear transfer.
+MOST_STRAY_COST = 1.2
+NOTABLE_STRAY_DEG = 40.0
+ROUGH_ANGLE_SHARE = 0.9
+FEWEST_STEPS = 4
+# The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
+UNEVEN_WAYS = 0.5
+HALF_A_TEST = 0.4
+# The two ways may differ by this many steps in any case: the transfers and turns take some.
+SPARE_STEPS = 4
+LONG_STOP_S = 5.0
+# With each stride a thigh swings forward and back by more than the first angle, and a trunk by
+# less than the second. The band is in cycles a step.
+SWING_DEG = (7.0, 9.0)
+STRIDE_BAND = (0.35, 0.7)
+
+
+def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
+    """Whether the chain holds the test's walking, and leaves no large move unexplained."""
+    rotations, transfers = strays(moves, chain)
+    stray = sum(stray_cost(rotation.brisk_deg) for rotation in rotations)
+    if stray + SKIPPED_TRANSFER * sum(move.clarity for move in transfers) > MOST_STRAY_COST:
+        return False
+    if not protocol.of_kind("walk"):
+        return True
+    legs = _steps_by_leg(moves, chain, protocol)
+    # With no chair to come back to, only the steps tell that the way back was finished.
+    unfinished = not protocol.uses_chair and _uneven(legs, protocol, HALF_A_TEST)
+    straight = sum(len(moves.steps_between(a.end_s, b.start_s)) for a, b in pairwise(chain.chosen))
+    walked = sum(legs) >= FEWEST_STEPS and min(legs) > 0 and straight >= FEWEST_STEPS / 2
+    return walked and not unfinished
+
+
+def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
+    """Whether every transfer is clear, every angle in its range, and nothing else was done."""
+    return (
+        not _odd_moves(moves, chain)
+        and not any(
+            _is_unclear(found.transfer)
+            or (phase.range_deg and not _is_near(abs(found.angle_deg), *phase.range_deg))
+            for phase, found in zip(chain.landmarks, chain.chosen, strict=True)
+        )
+        and not _uneven(_steps_by_leg(moves, chain, protocol), protocol, UNEVEN_WAYS)
+    )
+
+
+def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
+    """The moves between the chain's phases that belong to none of them. A transfer may twist."""
+    low_s, high_s = chain.chosen[0].core_s[0], chain.chosen[-1].core_s[1]
+    turned = {rotation for found in chain.chosen for rotation in found.rotations}
+    seats = [found for found in chain.chosen if found.transfer]
+
+    def is_free(time_s: float) -> bool:
+        return low_s < time_s < high_s and not any(s.start_s <= time_s <= s.end_s for s in seats)
+
+    return (
+        [r for r in moves.rotations if is_free(r.middle_s) and r not in turned],
+        # A bow that may be either transfer is one move.
+        list({t.middle_s: t for t in moves.transfers if is_free(t.middle_s)}.values()),
+    )
+
+
+def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
+    """The longest time with no step between two of the chain's phases."""
+    stops = [(0.0, 0.0)]
+    for before, after in pairwise(chain.chosen):
+        steps_s = moves.steps_between(before.end_s, after.start_s)
+        stops += pairwise([before.end_s, *steps_s.tolist(), after.start_s])
+    return max(stops, key=lambda stop: stop[1] - stop[0])
+
+
+def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+    """What does not fit the protocol, in a performance that counts."""
+    findings = []
+    if odd := _odd_moves(moves, chain):
+        seen = ", ".join(f"{in_words(move)} at {move.middle_s:.1f} s" for move in odd)
+        findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
+
+    start_s, end_s = longest_stop(moves, chain)
+    if end_s - start_s > LONG_STOP_S:
+        message = f"No step was seen from {start_s:.1f} s to {end_s:.1f} s."
+        findings.append(segmenting.LONG_STOP.found(message))
+
+    for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
+        if (seat := found.transfer) and _is_unclear(seat):
+            message = f"{phase.name} rests on a faint change of posture at {seat.middle_s:.1f} s."
+            findings.append(segmenting.TRANSFER_UNCLEAR.found(message))
+        if seat and seat.attempts > 1:
+            message = f"{phase.name} includes {seat.attempts} attempts, from the first one on."
+            findings.append(segmenting.SEVERAL_ATTEMPTS.found(message))
+    return findings + _path_doubts(moves, chain, setup)
+
+
+def gap_doubts(signal: BodySignal, found: Segmentation) -> list[Finding]:
+    unseen = [
+        segment.phase
+        for segment in found.segments
+        if signal.in_gap[[round(segment.start_s * RATE_HZ), round(segment.end_s * RATE_HZ)]].any()
+    ]
+    message = f"Samples are missing at a bound of {', '.join(unseen)}."
+    return [segmenting.BOUNDARY_IN_GAP.found(message)] if unseen else []
+
+
+def placement_doubts(signal: BodySignal, moves: Moves, placement: Placement) -> list[Finding]:
+    if len(moves.steps_s) < FEWEST_STEPS:
+        return []
+    swing_deg = _stride_swing_deg(signal, moves.steps_s, moves.step_time_s)
+    in_pocket = PLACEMENTS[placement].segment == "thigh"
+    if swing_deg >= SWING_DEG[0] if in_pocket else swing_deg <= SWING_DEG[1]:
+        return []
+    message = (
+        f"The placement is given as {placement}, but the sensor tilts by {swing_deg:.0f}° with "
+        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}. If so, the phases' times "
+        "can be over half a second off."
+    )
+    return [segmenting.PLACEMENT_DOUBTFUL.found(message)]
+
+
+def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -> float:
+    """The usual range of the pitch that repeats with each stride."""
+    swing_deg = band_pass(signal.pitch_deg, *np.divide(STRIDE_BAND, step_time_s))
+    power = np.interp(steps_s, signal.time_s, running_mean(swing_deg**2, 2 * step_time_s))
+    return float(np.sqrt(8 * median(power.tolist())))
+
+
+def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:
+    rotations, transfers = strays(moves, chain)
+    return [
+        *(rotation for rotation in rotations if rotation.brisk_deg > NOTABLE_STRAY_DEG),
+        *(transfer for transfer in transfers if transfer.clarity >= FAINT),
+    ]
+
+
+def _is_unclear(transfer: Transfer | None) -> bool:
+    return transfer is not None and transfer.clarity < CLEAR and not transfer.cut_off
+
+
+def _is_near(angle_deg: float, low_deg: float, high_deg: float) -> bool:
+    """A rotation's rough bounds leave out a little of its angle."""
+    return ROUGH_ANGLE_SHARE * low_deg <= angle_deg <= high_deg
+
+
+def _path_doubts(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+    protocol = setup.protocol
+    if not protocol.of_kind("walk"):
+        return []
+    legs = _steps_by_leg(moves, chain, protocol)
+    if _uneven(legs, protocol, UNEVEN_WAYS):
+        out, back = sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])
+        message = f"The way out took {out} steps, and the way back {back}."
+        return [segmenting.PATH_MISMATCH.found(message)]
+    steps = len(moves.steps_between(chain.start_s, chain.end_s))
+    if setup.path_m and protocol.distance_m(setup.path_m) > (steps + 1) * LONGEST_STEP_M:
+        message = f"{steps} steps cannot cover the {protocol.distance_m(setup.path_m):g} m path."
+        return [segmenting.PATH_MISMATCH.found(message)]
+    return []
+
+
+def _steps_by_leg(moves: Moves, chain: Chain, protocol: Protocol) -> list[int]:
+    """The steps of each walk, from the middle of the move before it to that of the next."""
+    places = [protocol.phases.index(phase) for phase in chain.landmarks]
+    return [
+        len(moves.steps_between(before.core_s[1], after.core_s[0]))
+        for (before, after), (low, high) in zip(
+            pairwise(chain.chosen), pairwise(places), strict=True
+        )
+        if any(phase.kind == "walk" for phase in protocol.phases[low : high + 1])
+    ]
+
+
+def _uneven(legs: list[int], protocol: Protocol, share: float) -> bool:
+    if protocol.passes != 2 or len(legs) % 2:
+        return False
+    fewer, more = sorted([sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])])
+    return fewer < share * more and more - fewer > SPARE_STEPS

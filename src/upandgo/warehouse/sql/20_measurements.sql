@@ -1,0 +1,39 @@
+-- What measuring gave, for each trial.
+
+CREATE VIEW segments AS
+SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
+    s.corrected, s.cut_off
+FROM core.recordings r
+JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
+WHERE r.assessed AND s.is_current;
+COMMENT ON VIEW segments IS 'One row per trial, method and phase, with the reviewers'' corrections applied.';
+
+CREATE VIEW automatic_segments AS
+SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
+    s.corrected, s.cut_off
+FROM core.recordings r
+JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
+WHERE r.assessed AND s.is_automatic;
+COMMENT ON VIEW automatic_segments IS 'One row per trial, method and phase, as the method found it.';
+
+CREATE VIEW conditions AS
+SELECT r.recording_id, c.method, c.condition, c.passed
+FROM core.recordings r
+JOIN core.conditions c ON c.measurement_key = r.measurement_key AND c.trial = r.measured_trial
+WHERE r.assessed;
+COMMENT ON VIEW conditions IS 'One row per trial, method and logical condition of a correct segmentation.';
+
+CREATE VIEW method_runs AS
+SELECT r.recording_id, m.method, m.failure IS NULL AS succeeded, m.failure, m.elapsed_s,
+    m.first_step_s, m.trained_on_participant
+FROM core.recordings r
+JOIN core.method_runs m ON m.measurement_key = r.measurement_key AND m.trial = r.measured_trial
+WHERE r.assessed;
+COMMENT ON VIEW method_runs IS 'One row per trial and method that was tried on it, failures too.';
+
+CREATE VIEW features AS
+SELECT r.recording_id, f.feature, f.value
+FROM core.recordings r
+JOIN core.features f ON f.measurement_key = r.measurement_key AND f.trial = r.measured_trial
+WHERE r.status <> 'rejected';
+COMMENT ON VIEW features IS 'One row per measured trial and feature of its test.';

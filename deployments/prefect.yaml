@@ -1,4 +1,4 @@
-# The night as a deployment on a Prefect work pool. Set the study's path and the time zone, then,
+# The run as a deployment on a Prefect work pool. Set the study's path and the time zone, then,
 # where upandgo is installed and PREFECT_API_URL names your server:
 #   prefect work-pool create upandgo --type process
 #   prefect deploy --all --prefect-file prefect.yaml

@@ -1,4 +1,4 @@
-"""`run`, `serve` and `status`: the nightly flow."""
+"""`run`, `serve` and `status`: running a study, once or on a schedule."""
 
 from typing import TYPE_CHECKING, Annotated
 

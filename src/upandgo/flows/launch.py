@@ -1,4 +1,4 @@
-"""Running the nightly flow once, from this process."""
+"""Running the study's flow once, from this process."""
 
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -22,7 +22,7 @@ def run_study(
     rebuild: bool = False,
     offline: bool = False,
 ) -> RunSummary:
-    """Whatever can be refused is refused before a Prefect server is started for it."""
+    """Run a study once. Wrong settings are refused before a Prefect server is started."""
     study = load_study(study_path, output)
     find_models(study)
     folder = OutputFolder(study.output)

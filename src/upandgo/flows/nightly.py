@@ -1,4 +1,4 @@
-"""The night, from the sites to the pages. Read this first: it names every stage in its order."""
+"""One run, from the sites to the pages. Read this first: it names every stage in its order."""
 
 import logging
 import math
@@ -32,6 +32,7 @@ from upandgo.tasks.measure import measure_batch, write_batches
 from upandgo.warehouse.runs import Outcome
 
 CATCH_UP_TAG = "catch-up"
+ARTIFACT_KEY = "upandgo-night"
 SITES_AT_ONCE = 8
 # Starting a worker takes as long as measuring this many recordings.
 RECORDINGS_PER_WORKER = 60
@@ -58,20 +59,22 @@ def nightly(
     Args:
         study: The study's folder, or its study.yaml.
         output: The output folder, if not the one that the settings give.
-        workers: How many processes measure; by default, as many as the night can use.
+        workers: How many processes measure; by default, as many as the run can use.
         dask: The address of a Dask scheduler whose workers measure instead.
         rebuild: Measure everything again, from the archive.
         offline: Ask no site. A rebuild never does.
     """
     with journal() if _is_scheduled() else nullcontext():
         settings = load_study(Path(study), Path(output) if output else None)
-        summary = _attend(settings, workers, dask, rebuild=rebuild, offline=offline or rebuild)
+        summary = _run_and_notify(
+            settings, workers, dask, rebuild=rebuild, offline=offline or rebuild
+        )
         if summary and _is_scheduled():
             log.info("%s", summary.sentence())
         return summary
 
 
-def _attend(
+def _run_and_notify(
     settings: Study, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
 ) -> RunSummary | None:
     if _is_overtaken(settings):
@@ -87,11 +90,11 @@ def _attend(
         raise
     except UpandgoError:
         notify(settings, "failed")
-        create_markdown_artifact("# The run failed\n\nSee `upandgo status`.", key="upandgo-night")
+        create_markdown_artifact("# The run failed\n\nSee `upandgo status`.", key=ARTIFACT_KEY)
         raise
     if summary.outcome == "partial":
         notify(settings, summary.outcome, summary.unreached)
-    create_markdown_artifact(summary.markdown(), key="upandgo-night")
+    create_markdown_artifact(summary.markdown(), key=ARTIFACT_KEY)
     return summary
 
 

@@ -1,4 +1,4 @@
-"""Serving the nightly flow on a schedule."""
+"""Serving the study's flow on a schedule."""
 
 import asyncio
 import re
@@ -32,7 +32,7 @@ def serve_study(
     dask: str | None,
     announce: Callable[[str], None],
 ) -> None:
-    """Block until stopped. Each run reads the settings anew, in a process of its own."""
+    """Block until stopped. Each run reads the settings again, in a process of its own."""
     study = load_study(study_path, output)
     find_models(study)
     folder = OutputFolder(study.output)
@@ -61,7 +61,7 @@ def serve_study(
 
 
 def due_times(cron: str, now: datetime) -> tuple[datetime, datetime]:
-    """When the schedule last fell due, and when it next does."""
+    """Return the last and the next time at which the schedule is due."""
     try:
         if len(cron.split()) != 5:
             raise CronSimError("it needs five fields")

@@ -1,4 +1,4 @@
-"""Telling a webhook of a failed or partial night."""
+"""Telling a webhook of a failed or partial run."""
 
 import logging
 import os
@@ -15,7 +15,7 @@ log = logging.getLogger("upandgo")
 
 
 def notify(study: Study, outcome: Outcome, unreached: Iterable[str] = ()) -> None:
-    """Post a short JSON message. A webhook that fails does not change the night's outcome."""
+    """Post a short JSON message. A webhook that fails does not change the run's outcome."""
     if not study.webhook_env:
         return
     if not (url := os.environ.get(study.webhook_env)):
@@ -25,7 +25,7 @@ def notify(study: Study, outcome: Outcome, unreached: Iterable[str] = ()) -> Non
     detail = f"Not reached: {', '.join(sites)}." if sites else "See `upandgo status`."
     message = {
         # Slack, Mattermost and Teams all show `text`.
-        "text": f"upandgo, {study.name}: the night's outcome is {outcome}. {detail}",
+        "text": f"upandgo, {study.name}: the run's outcome is {outcome}. {detail}",
         "study": study.name,
         "outcome": outcome,
         "unreached_sites": sites,

@@ -1,4 +1,4 @@
-"""What a site has sent so far. One night's inventory is the next one's starting point."""
+"""What a site has sent so far. One run's inventory is the next one's starting point."""
 
 import hashlib
 from collections.abc import Sequence
@@ -64,7 +64,7 @@ class SiteInventory:
 
 
 def groups_by_source(groups: Sequence[RecordingGroup]) -> list[list[RecordingGroup]]:
-    """A site's groups, put together where they share a source, in the settings' order."""
+    """Collect a site's groups that share a source, in the order of the settings."""
     by_source: dict[str, list[RecordingGroup]] = {}
     for group in groups:
         by_source.setdefault(group.source, []).append(group)

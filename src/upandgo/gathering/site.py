@@ -91,7 +91,7 @@ class Gatherer:
 
 
 class _SourceVisit:
-    """One night's contact with one source."""
+    """One run's contact with one source."""
 
     def __init__(
         self,

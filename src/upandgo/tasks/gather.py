@@ -29,7 +29,7 @@ class Workload:
     to_do: list[Job]
 
 
-@run_task(name="Recall the last night")
+@run_task(name="Load the last run's inventories")
 def load_previous_inventories(context: RunContext) -> list[SiteInventory]:
     """The inventories as last published, less anyone who has withdrawn since."""
     start_staging(context.output)
@@ -62,7 +62,7 @@ def gather_site(context: RunContext, site: str, previous: SiteInventory) -> Site
     return gatherer.gather(previous)
 
 
-@run_task(name="Plan the night")
+@run_task(name="Plan the run")
 def plan_run(
     context: RunContext, inventories: Sequence[SiteInventory], *, rebuild: bool
 ) -> Workload:

@@ -1,4 +1,4 @@
-"""Tasks that build the warehouse from the night's results, check it and publish it."""
+"""Tasks that build the warehouse from the run's results, check it and publish it."""
 
 import shutil
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""The sites' inventories, from one night's warehouse to the next."""
+"""The sites' inventories, from one run's warehouse to the next."""
 
 import json
 from collections.abc import Sequence

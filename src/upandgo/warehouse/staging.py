@@ -112,5 +112,5 @@ def publish(output: OutputFolder) -> None:
         raise UpandgoError(
             f"The new warehouse could not take the place of {output.warehouse} "
             f"({error.strerror}). Close the programs that have it open, and run again. "
-            "The old warehouse is whole, and tonight's measurements are kept."
+            "The old warehouse is whole, and this run's measurements are kept."
         ) from error

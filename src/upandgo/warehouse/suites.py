@@ -30,7 +30,7 @@ class Suite:
 
 @dataclass(frozen=True)
 class Gathered:
-    """What the night counted at a site, before anything was loaded."""
+    """What the run counted at a site, before anything was loaded."""
 
     files: int
     recordings: int

@@ -26,7 +26,7 @@ from upandgo.schemas.study import Study
 
 STUDY_FILE_NAMES = ("study.yaml", "study.yml")
 _LARGEST_BYTES = 2_000_000
-_NAMED_ENTRIES = ("sites", "cohorts", "scales")
+_NAMED_ENTRIES = ("sites", "cohorts", "scales", "variables")
 
 
 def find_study_file(path: Path) -> Path:
@@ -117,12 +117,15 @@ def _make_paths_absolute(values: Values, folder: Path) -> None:
     models = mapping(values, "models")
     paths = [(values, "output"), *((models, method) for method in models)]
     for _, group in groups(values):
-        paths += [(mapping(group, "connection"), key) for key in ("key_file", "known_hosts")]
-        source = str(group.get("source"))
-        if source.startswith("file://"):
-            group["source"] = unquote(source.removeprefix("file://"))
-        if not is_url(str(group.get("source"))):
-            paths.append((group, "source"))
+        if isinstance(group.get("reports_to"), str):
+            group["reports_to"] = {"address": group["reports_to"]}
+        for holder, key in ((group, "source"), (mapping(group, "reports_to"), "address")):
+            paths += [(mapping(holder, "connection"), file) for file in ("key_file", "known_hosts")]
+            address = str(holder.get(key))
+            if address.startswith("file://"):
+                holder[key] = unquote(address.removeprefix("file://"))
+            if not is_url(str(holder.get(key))):
+                paths.append((holder, key))
     for holder, key in paths:
         if isinstance(holder.get(key), str) and holder[key]:
             holder[key] = _absolute(holder[key], folder)

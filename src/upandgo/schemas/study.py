@@ -1,5 +1,6 @@
 """The settings of `study.yaml`."""
 
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,6 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 from upandgo.core.spelling import unknown
 from upandgo.schemas.connection import Address, Connection, VariableName
 from upandgo.schemas.errors import UsageError
+from upandgo.schemas.ids import id_key
 from upandgo.schemas.patterns import RecordingPattern
 from upandgo.schemas.placements import Placement
 from upandgo.schemas.protocols import PROTOCOLS, Gait
@@ -16,10 +18,19 @@ from upandgo.schemas.sensor import Sensor, Settings
 
 # No test's path is this long, so a larger number is in centimetres.
 LONGEST_LEG_M = 99
+# The only condition of a study that names none.
+STANDARD_CONDITION = "standard"
+
+# The settings that a check over all of a site's recordings can call into question.
+Confirmable = Literal["path_m", "rate_hz", "acc_unit", "gyro_unit", "placement", "test", "axes"]
 
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_destination(value: Any) -> Any:
+    return {"address": value} if isinstance(value, str) else value
 
 
 _ONE_OR_MORE = BeforeValidator(_as_list)
@@ -42,6 +53,42 @@ def check_path(path_m: tuple[float, ...], test: str) -> None:
         raise UsageError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
 
 
+class Aliases(Settings):
+    """What sites write, and the study's name for it."""
+
+    cohort: dict[str, str] = Field(default={}, description="Other names of cohorts.")
+    visit: dict[str, str] = Field(default={}, description="Other names of visits.")
+    condition: dict[str, str] = Field(default={}, description="Other names of conditions.")
+    sex: dict[str, str] = Field(default={}, description="Other codes for `F`, `M` and `other`.")
+    test: dict[str, str] = Field(default={}, description="Other names of tests, in site tables.")
+
+    def resolve(self, kind: str, written: str) -> str:
+        """Return the study's name for a text, or the text itself if it has no alias."""
+        names: dict[str, str] = getattr(self, kind)
+        key = id_key(written)
+        return next((name for alias, name in names.items() if id_key(alias) == key), written)
+
+    def overridden_by(self, other: "Aliases") -> "Aliases":
+        """Return these aliases and the other's. Where both have one, the other's holds."""
+        merged = {}
+        for kind, names in self:
+            replaced = {id_key(alias) for alias in getattr(other, kind)}
+            kept = {alias: name for alias, name in names.items() if id_key(alias) not in replaced}
+            merged[kind] = kept | getattr(other, kind)
+        return Aliases(**merged)
+
+
+class Destination(Settings):
+    """Where a site's page is put after each run."""
+
+    address: Address = Field(description="A folder, or an SFTP or S3 address.")
+    connection: Connection | None = Field(
+        default=None,
+        description="How the address is reached. By default, the group's `connection` is used "
+        "if the address is on the same server as the source.",
+    )
+
+
 class RecordingGroup(Settings):
     """Recordings of one test, with one device, at one site."""
 
@@ -56,6 +103,28 @@ class RecordingGroup(Settings):
         default=Sensor(), description="What the files do not say about the sensor."
     )
     connection: Connection = Field(default=Connection(), description="How the source is reached.")
+    condition: str | None = Field(
+        default=None, description="The condition of these recordings, if their names give none."
+    )
+    duration_s: Positive | None = Field(default=None, description="The time set for a timed walk.")
+    aliases: Aliases = Field(
+        default=Aliases(), description="Aliases of this group, which overrule the study's."
+    )
+    ignore: Names = Field(
+        default=(), description="Patterns of files that are neither read nor reported."
+    )
+    id_column: str | None = Field(
+        default=None, description="The name of the participant id's column in the site's tables."
+    )
+    confirmed: Annotated[tuple[Confirmable, ...], _ONE_OR_MORE] = Field(
+        default=(), description="Settings that you have checked, so that no warning doubts them."
+    )
+    formerly: Names = Field(default=(), description="Earlier names of this site.")
+    reports_to: Annotated[Destination | None, BeforeValidator(_as_destination)] = Field(
+        default=None,
+        description="Where the site's page is put after each run: an address, or `address` and "
+        "`connection`.",
+    )
 
     @field_validator("recordings")
     @classmethod
@@ -85,6 +154,13 @@ class Cohort(Settings):
     scales: Names = Field(default=(), description="The scales to correlate features with.")
 
 
+class Variable(Settings):
+    """A further column of `participants` that the study keeps."""
+
+    name: str = Field(description="The variable's full name.")
+    type: Literal["number", "category"] = Field(description="The kind of its values.")
+
+
 class Statistics(Settings):
     """Choices for the cohort analyses."""
 
@@ -99,6 +175,13 @@ class Statistics(Settings):
     mdc95: dict[str, Positive] = Field(
         default={}, description="A known minimal detectable change between visits, by feature."
     )
+    covariates: Names = Field(
+        default=("age_years", "sex"),
+        description="The characteristics and variables that cohort differences are adjusted for.",
+    )
+    primary_features: Names = Field(
+        default=(), description="The features that the study chose in advance as its outcomes."
+    )
 
 
 class Study(Settings):
@@ -111,7 +194,29 @@ class Study(Settings):
         description="The sites, each with one group of recordings or a list of them."
     )
     output: Path = Field(default=Path("output"), description="The folder for warehouse and pages.")
-    visits: Names = Field(default=(), description="The visits' order; by default, natural order.")
+    visits: Names = Field(
+        default=(),
+        description="The visits, in order. Without it, the order comes from dates or from names.",
+    )
+    baseline_visit: str | None = Field(
+        default=None,
+        description="The visit at which cohorts are compared. Without it, each person's first "
+        "measured visit is used.",
+    )
+    visit_window_days: int = Field(
+        default=14, ge=0, description="How many days a file's date may be from its visit's date."
+    )
+    conditions: Names = Field(
+        default=(STANDARD_CONDITION,),
+        min_length=1,
+        description="The conditions in which tests are done. The first is the default.",
+    )
+    aliases: Aliases = Field(
+        default=Aliases(), description="What sites write, and the study's name for it."
+    )
+    variables: dict[str, Variable] = Field(
+        default={}, description="Further columns of `participants` to keep, by column name."
+    )
     method: str = Field(default="guided", description="The segmentation that feeds the features.")
     compare_methods: Names = Field(default=(), description="Further methods, run and scored.")
     models: dict[str, Path] = Field(
@@ -128,8 +233,25 @@ class Study(Settings):
         default=300, description="A recording that takes longer is rejected."
     )
     webhook_env: VariableName | None = Field(
-        default=None, description="The environment variable with the URL that hears of a bad night."
+        default=None,
+        description="The environment variable with the URL that is told when a run goes wrong.",
     )
+    heartbeat_env: VariableName | None = Field(
+        default=None,
+        description="The environment variable with the URL that is called after each good run.",
+    )
+
+    @property
+    def default_condition(self) -> str:
+        return self.conditions[0]
+
+    def aliases_for(self, *groups: RecordingGroup) -> Aliases:
+        """Return the study's aliases together with those of some groups."""
+        return reduce(Aliases.overridden_by, (group.aliases for group in groups), self.aliases)
+
+    def former_names(self, site: str) -> tuple[str, ...]:
+        """Return the earlier names that any of a site's groups gives."""
+        return tuple(dict.fromkeys(name for group in self.sites[site] for name in group.formerly))
 
     @property
     def all_scales(self) -> dict[str, Scale]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from upandgo.reports import wording
 from upandgo.reports.rendering import recording_href
 from upandgo.reports.tables import Cell, Field, Heading, Row, Table, custom, p_value, table, text
-from upandgo.reports.views import Views, grouped
+from upandgo.reports.views import Views, grouped, stratum_of
 
 NO_COHORT = "No cohort"
 
@@ -26,6 +26,10 @@ def unit(views: Views) -> Field:
 
 def phase() -> Field:
     return text("Phase", lambda row: wording.phase_label(row["phase"]))
+
+
+def stratum(views: Views) -> Field:
+    return text("Test", lambda row: row["test"] and views.label(stratum_of(row)))
 
 
 def setup() -> Field:

@@ -160,7 +160,7 @@ def _outliers(views: Views) -> dict[str, Any]:
     columns = [
         fields.trial(),
         fields.cohort(views),
-        fields.setup(),
+        fields.stratum(views),
         whole("Unusual features", "n_features"),
         text("The most unusual", views.feature_label),
         number("Value", "value"),

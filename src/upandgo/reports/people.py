@@ -6,7 +6,8 @@ from upandgo.reports import fields
 from upandgo.reports.charts.chart import Point
 from upandgo.reports.rendering import recording_href
 from upandgo.reports.tables import Row
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import IN_STRATUM, Views, grouped
+from upandgo.schemas.keys import STRATUM_SQL, Stratum
 
 FeatureKey = tuple[str, str | None]
 
@@ -17,20 +18,20 @@ def feature_key(row: Row) -> FeatureKey:
 
 
 def first_visit_values(
-    views: Views, setup: Setup, features: Iterable[FeatureKey]
+    views: Views, stratum: Stratum, features: Iterable[FeatureKey]
 ) -> dict[FeatureKey, list[Row]]:
-    """Each person's value as the analyses take it, with their trial furthest from the cohort."""
+    """Return each person's value as the analyses take it, with their most unusual trial."""
     names = sorted({feature for feature, _ in features})
     if not names:
         return {}
     rows = views.rows(
-        """WITH trials AS (
+        f"""WITH trials AS (
             SELECT site, participant_id, visit, trial, recording_id, r.cohort, feature, value,
                 CASE WHEN path_dependent THEN path_m END AS path_m
             FROM features JOIN recordings r USING (recording_id)
             JOIN feature_dictionary USING (feature)
-            SEMI JOIN first_visits USING (site, participant_id, test, placement, visit)
-            WHERE test = ? AND placement = ? AND list_contains(?, feature) AND value IS NOT NULL
+            SEMI JOIN first_visits USING (site, participant_id, {STRATUM_SQL}, visit)
+            WHERE {IN_STRATUM} AND list_contains(?, feature) AND value IS NOT NULL
         ), placed AS (
             SELECT *, abs(value - median(value) OVER (PARTITION BY cohort, feature, path_m)) AS away
             FROM trials
@@ -39,7 +40,7 @@ def first_visit_values(
             first(recording_id ORDER BY away DESC, recording_id) AS recording_id,
             first(trial ORDER BY away DESC, recording_id) AS trial
         FROM placed GROUP BY ALL ORDER BY ALL""",
-        *setup,
+        *stratum,
         names,
     )
     return grouped(rows, "feature", "path_m")
@@ -48,7 +49,7 @@ def first_visit_values(
 def trial_points(
     views: Views, rows: Sequence[Row], places: Iterable[tuple[float, float]], linked: Iterable[int]
 ) -> list[Point]:
-    """A point for each trial; those at the indices `linked` open the trial's page."""
+    """Make a point for each trial; those at the indices `linked` open the trial's page."""
     points = [
         Point(x, y, views.look(row["cohort"])) for row, (x, y) in zip(rows, places, strict=True)
     ]
@@ -59,6 +60,6 @@ def trial_points(
 
 
 def furthest(distances: Sequence[float], beyond: float = 0, at_most: int = 25) -> list[int]:
-    """The indices of the largest distances beyond a bound."""
+    """Return the indices of the largest distances beyond a bound."""
     far = [index for index, distance in enumerate(distances) if distance > beyond]
     return sorted(far, key=lambda index: -distances[index])[:at_most]

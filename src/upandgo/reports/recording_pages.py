@@ -14,17 +14,18 @@ from upandgo.reports.folder import ReportFolder
 from upandgo.reports.recording import device_facts, feature_rows, trial_view
 from upandgo.reports.rendering import page_digest, recording_page, render, site_href
 from upandgo.reports.tables import Cell, Row
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import Views, grouped, stratum_key, stratum_of
+from upandgo.schemas.keys import STRATUM_SQL
 from upandgo.schemas.protocols import PROTOCOLS
 
 _BATCH = 250
 # All that a page shows of its own recording. The same queries give the page's digest, so nothing
 # can be shown that the digest misses.
 _PARTS = {
-    "recording": """
-        SELECT recording_id, site, source_path, sha256, participant_id, visit, trial, cohort, test,
-            placement, path_m, status, method, format, rate_hz, duration_s, acc_unit, gyro_unit,
-            lost_share, mount, signal_path, measurement_key
+    "recording": f"""
+        SELECT recording_id, site, source_path, sha256, participant_id, visit, trial, cohort,
+            {STRATUM_SQL}, path_m, status, method, format, rate_hz, duration_s, acc_unit,
+            gyro_unit, lost_share, mount, signal_path, measurement_key
         FROM recordings""",
     "findings": """
         SELECT r.recording_id, code, severity, title, message, suggestion
@@ -46,7 +47,7 @@ _PARTS = {
 
 def write_recording_pages(views: Views, folder: ReportFolder, output: Path) -> None:
     dictionary = feature_rows(views.features.values())
-    shared = page_digest([views.study, dictionary])
+    shared = page_digest([views.study, views.has_conditions, dictionary])
     stale = {}
     for row in _digests(views):
         colour = views.colour(row["cohort"])
@@ -95,21 +96,21 @@ def _page(
     by_method = grouped(parts["segments"], "method")
     segments = by_method.pop(recording["method"], [])
     signals = _signals(output / recording["signal_path"]) if recording["signal_path"] else None
-    setup = Setup(recording["test"], recording["placement"])
+    stratum = stratum_of(recording)
     facts = [
         ("Site", Cell(recording["site"], href=site_href(recording["site"], "../"))),
         (
             "Cohort",
             Cell(recording["cohort"] or "unknown", colour=views.colour(recording["cohort"])),
         ),
-        ("Test", Cell(setup.label)),
+        ("Test", Cell(views.label(stratum))),
         ("Path, one way", Cell(f"{recording['path_m']} m")),
         *device_facts(recording),
     ]
     return {
         "study": views.study,
         "recording": recording,
-        "setup": setup,
+        "stratum_key": stratum_key(stratum),
         "facts": facts,
         "signal_is_lost": bool(recording["signal_path"]) and signals is None,
         "corrections": _corrections(recording, segments),
@@ -171,14 +172,14 @@ def ranges_script(views: Views) -> str:
     They move whenever a person joins that cohort. Kept in one file, they redraw no page.
     """
     ranges: dict[str, dict[str, Any]] = {}
-    for setup in views.setups:
-        rows = views.of_setup(
+    for stratum in views.strata:
+        rows = views.of_stratum(
             "reference_values",
-            setup,
+            stratum,
             "cohort = ? AND p5 IS NOT NULL",
             views.study["reference_cohort"],
         )
-        ranges[setup.key] = {
+        ranges[stratum_key(stratum)] = {
             " ".join(filter(None, (row["feature"], row["path_m"]))): [
                 wording.number(row["p5"]),
                 wording.number(row["p95"]),

@@ -20,6 +20,7 @@ from upandgo.reports.tables import (
 from upandgo.reports.views import Views, grouped
 from upandgo.schemas.findings.gathering import EXCLUDED
 from upandgo.schemas.findings.kind import GRAVEST_FIRST
+from upandgo.schemas.keys import STRATUM_SQL
 
 
 def site_report(views: Views, site: Row) -> dict[str, Any]:
@@ -191,17 +192,17 @@ def _incomplete_people(views: Views, site: str) -> Table:
 
 def _devices(views: Views, site: str) -> Table:
     rows = views.rows(
-        """SELECT test, placement, device, acc_unit, gyro_unit, mount, count(*) AS n,
+        f"""SELECT {STRATUM_SQL}, device, acc_unit, gyro_unit, mount, count(*) AS n,
             min(rate_hz) AS lowest_hz, max(rate_hz) AS highest_hz, max(lost_share) AS lost_share
         FROM recordings WHERE site = ? AND rate_hz IS NOT NULL GROUP BY ALL
-        ORDER BY test, placement, n DESC, device, acc_unit, gyro_unit, mount""",
+        ORDER BY {STRATUM_SQL}, n DESC, device, acc_unit, gyro_unit, mount""",
         site,
     )
     return table(
         "devices",
         rows,
         [
-            fields.setup(),
+            fields.stratum(views),
             whole("Trials", "n"),
             text("Format", "device"),
             number("Lowest rate (Hz)", "lowest_hz", 1),

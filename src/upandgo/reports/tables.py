@@ -1,12 +1,12 @@
 """Tables as the templates take them: rows from a query, seen through a list of columns."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from upandgo.reports import wording
+from upandgo.schemas.columns import Row as Row
 
-Row = Mapping[str, Any]
 # A column's name, or a function of the row.
 Source = str | Callable[[Row], Any]
 

@@ -6,13 +6,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from upandgo.reports import wording
 from upandgo.reports.charts.chart import Look
-from upandgo.reports.tables import Row
+from upandgo.reports.folder import file_stem
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import STRATUM_COLUMNS, STRATUM_SQL, Stratum
+from upandgo.warehouse.access import select
 
 # Okabe and Ito's palette without its faint yellow, then colours of Paul Tol's muted one. Both
 # stay distinct for colour-blind readers. A cohort's code always stands beside its colour.
@@ -26,23 +29,36 @@ _NO_COHORT = Look("#b8c0c9", "o")
 _MARKERS = "s^Dv"
 
 
-class Setup(NamedTuple):
-    """A test and a placement. Results of two setups are never pooled."""
+# A condition of a query, which takes `*stratum` as its parameters.
+IN_STRATUM = " AND ".join(f"{column} = ?" for column in STRATUM_COLUMNS)
+_STANDARD_CONDITION = "standard"
 
-    test: str
-    placement: str
+
+def stratum_of(row: Row) -> Stratum:
+    """Return the stratum that a row belongs to."""
+    return Stratum(*(row[column] for column in STRATUM_COLUMNS))
+
+
+def stratum_key(stratum: Stratum) -> str:
+    """Return the stratum's name in anchors and in the names of downloaded files."""
+    named = (part for part in stratum if part != _STANDARD_CONDITION)
+    return "-".join(file_stem(part).replace(" ", "~") for part in named)
+
+
+class Setup(Stratum):
+    """A stratum under its earlier name, for the pages that still use it."""
 
     @property
     def label(self) -> str:
-        return wording.setup_label(*self)
+        return wording.setup_label(self.test, self.placement)
 
     @property
     def key(self) -> str:
-        return f"{self.test}-{self.placement}"
+        return stratum_key(self)
 
 
 def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
-    """Rows by the value of one column, or by the tuple of several, in their order."""
+    """Group rows by the value of one column, or by the tuple of several, in their order."""
     groups = defaultdict(list)
     for row in rows:
         key = tuple(row[column] for column in columns)
@@ -51,24 +67,29 @@ def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
 
 
 class Views:
-    """Every query must fix its rows' order: a page is redrawn when they come in another."""
+    """Reads a warehouse for the pages.
+
+    Every query must fix the order of its rows, or its page is drawn again on every run.
+    """
 
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self._connection = connection
 
     def rows(self, sql: str, *parameters: Any) -> list[Row]:
-        cursor = self._connection.execute(sql, parameters)
-        names = [column[0] for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+        return select(self._connection, sql, *parameters)
 
-    def of_setup(self, view: str, setup: Setup, where: str = "true", *parameters: Any) -> list[Row]:
-        """An analysis's rows for one setup, in the order of cohorts, features and phases."""
+    def of_stratum(
+        self, view: str, stratum: Stratum, where: str = "true", *parameters: Any
+    ) -> list[Row]:
+        """Return an analysis's rows for one stratum, by cohort, feature and phase."""
         rows = self.rows(
-            f"SELECT * FROM {view} WHERE test = ? AND placement = ? AND ({where}) ORDER BY ALL",
-            *setup,
+            f"SELECT * FROM {view} WHERE {IN_STRATUM} AND ({where}) ORDER BY ALL",
+            *stratum,
             *parameters,
         )
         return sorted(rows, key=self._place)
+
+    of_setup = of_stratum
 
     def _place(self, row: Row) -> tuple[int, int, int]:
         cohort = self.cohorts.get(row.get("cohort", ""))
@@ -107,13 +128,28 @@ class Views:
         return {row["feature"]: row for row in rows}
 
     @cached_property
-    def setups(self) -> list[Setup]:
-        """Those with most recordings first."""
+    def strata(self) -> list[Stratum]:
+        """List the study's strata, those with most recordings first."""
         rows = self.rows(
-            "SELECT test, placement FROM recordings GROUP BY ALL "
-            "ORDER BY count(*) DESC, test, placement"
+            f"SELECT {STRATUM_SQL} FROM recordings GROUP BY ALL "
+            f"ORDER BY count(*) DESC, {STRATUM_SQL}"
         )
-        return [Setup(**row) for row in rows]
+        return [stratum_of(row) for row in rows]
+
+    @property
+    def setups(self) -> list[Setup]:
+        return [Setup(*stratum) for stratum in self.strata]
+
+    @cached_property
+    def has_conditions(self) -> bool:
+        """Say whether any trial has a condition other than the standard one."""
+        return any(part != _STANDARD_CONDITION for s in self.strata for part in s[2:])
+
+    def label(self, stratum: Stratum) -> str:
+        """Name a stratum, with its condition if the study has more than the standard one."""
+        test, placement, *conditions = stratum
+        named = [c.replace("_", " ") for c in conditions if c and self.has_conditions]
+        return ", ".join([wording.setup_label(test, placement), *named])
 
     def look(self, cohort: str | None) -> Look:
         known = self.cohorts.get(cohort or "")
@@ -129,37 +165,37 @@ class Views:
     @cached_property
     def confounds(self) -> list[Row]:
         return self.rows(
-            """SELECT * FROM confounds JOIN cohorts USING (cohort)
+            f"""SELECT * FROM confounds JOIN cohorts USING (cohort)
             ORDER BY cohort_order, list_position(['site', 'device', 'path'], factor),
-                test, placement"""
+                {STRATUM_SQL}"""
         )
 
     @staticmethod
     def main(rows: Iterable[Row]) -> list[Row]:
-        """The rows of the main features, in those features' order."""
+        """Return the rows of the main features, in those features' order."""
         by_feature = grouped(rows, "feature")
         return [row for name in wording.MAIN_FEATURES for row in by_feature.get(name, [])]
 
     def feature_label(self, row: Row) -> str:
-        """The label of a row's feature, with its path where it depends on one."""
+        """Return the label of a row's feature, with its path where it depends on one."""
         feature = row["feature"]
         return wording.feature_label(feature, self.features[feature]["label"], row.get("path_m"))
 
     def feature_unit(self, row: Row) -> str:
         return wording.unit_label(self.features[row["feature"]]["unit"])
 
-    def notes(self, setup: Setup | None, analysis: str) -> list[str]:
-        """What an analysis could not do for a setup; with none, for the study as a whole."""
+    def notes(self, stratum: Stratum | None, analysis: str) -> list[str]:
+        """List what an analysis could not do for a stratum or, with none, for the study."""
 
         def label(word: re.Match[str]) -> str:
             return self.feature_label({"feature": word[0]}) if word[0] in self.features else word[0]
 
-        rows = self._notes.get((analysis, *(setup or (None, None))), [])
+        rows = self._notes.get((analysis, *(stratum or [None] * len(STRATUM_COLUMNS))), [])
         return [re.sub(r"\w+", label, row["note"]) for row in rows]
 
     @cached_property
     def _notes(self) -> dict[Any, list[Row]]:
         rows = self.rows(
-            "SELECT DISTINCT analysis, test, placement, note FROM analysis_notes ORDER BY ALL"
+            f"SELECT DISTINCT analysis, {STRATUM_SQL}, note FROM analysis_notes ORDER BY ALL"
         )
-        return grouped(rows, "analysis", "test", "placement")
+        return grouped(rows, "analysis", *STRATUM_COLUMNS)

@@ -19,7 +19,7 @@ from upandgo.schemas.protocols import PhaseKind
 from upandgo.schemas.signals import Floats
 from upandgo.segmentation.guided import find_moves
 from upandgo.segmentation.guided.bounds import Landmark, fit_landmarks, lay_out
-from upandgo.segmentation.guided.selection import performances
+from upandgo.segmentation.guided.selection import select_performances
 from validation.markdown import table
 
 # The last turn's end and the descent's start pull on each other, so one round does not settle.
@@ -127,7 +127,7 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
             continue
         moves = find_moves(example.signal, placement, detect_steps(example.signal, placement))
         try:
-            chain = performances(example.signal, moves, setup.protocol)[0]
+            chain = select_performances(example.signal, moves, setup.protocol)[0]
         except Rejected:
             continue
         trials.append(Trial(example, fit_landmarks(example.signal, moves, chain, placement)))

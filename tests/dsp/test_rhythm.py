@@ -3,13 +3,13 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import upandgo
-from upandgo.dsp.rhythm import in_rhythm
+from upandgo.dsp.rhythm import track_beats
 from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ
 
 
 def bouts(worth_by_time):
     times = np.array(sorted(worth_by_time), dtype=float)
-    found = in_rhythm(times, np.array([worth_by_time[time] for time in times]))
+    found = track_beats(times, np.array([worth_by_time[time] for time in times]))
     return [times[bout].tolist() for bout in found if len(bout)]
 
 

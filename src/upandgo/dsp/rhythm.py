@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from upandgo.dsp.filters import band_pass
-from upandgo.dsp.walking import STEP_BAND_HZ, THINNING, widened
+from upandgo.dsp.walking import DECIMATION, STEP_BAND_HZ, running_maximum
 from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, V
 
@@ -20,14 +20,14 @@ WALKING_REACH_S = 1.0
 # Overtones above this are played down, lest one be taken for the step itself.
 OVERTONES_HZ = 1.8
 # Multiples of the step time fit a steady walk too, so a good fit that divides the best is taken.
-GOOD_FIT = 0.75
+GOOD_FIT_SHARE = 0.75
 WHOLE_MULTIPLE = 0.25
 # A fit counts for less unless this share of the bounce lies in this band about its step rate.
-LEAST_BOUNCE_SHARE = 0.2
+MIN_BOUNCE_SHARE = 0.2
 AT_STEP_RATE = (0.75, 1.25)
 
 # In step times. Beats further apart than this belong to different bouts.
-SPACING = (0.45, 1.9)
+BEAT_INTERVAL_STEPS = (0.45, 1.9)
 # In the unit of a beat's worth: the logarithm of its strength over the faintest that counts.
 OFF_BEAT_COST = 9.0
 NEW_BOUT_COST = 3.5
@@ -35,17 +35,19 @@ NEW_BOUT_COST = 3.5
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
     """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
-    walking = widened(walking, WALKING_REACH_S)
+    walking = running_maximum(walking, WALKING_REACH_S)
     first, last = np.flatnonzero(walking > 0)[[0, -1]]
     channels = np.vstack([signal.vertical_acc_mps2, signal.acc_mps2.T[1:], signal.gyro_dps.T]).T
-    waves = band_pass(channels[first : last + 1], SLOWEST_STRIDE_HZ, STEP_BAND_HZ[1])[::THINNING].T
-    waves = waves * np.sqrt(walking[first : last + 1 : THINNING])
+    waves = band_pass(channels[first : last + 1], SLOWEST_STRIDE_HZ, STEP_BAND_HZ[1])[
+        ::DECIMATION
+    ].T
+    waves = waves * np.sqrt(walking[first : last + 1 : DECIMATION])
     lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))
-    size = next_fast_len(waves.shape[1] + 2 * lags[-1] // THINNING + 1, real=True)
+    size = next_fast_len(waves.shape[1] + 2 * lags[-1] // DECIMATION + 1, real=True)
     power = np.abs(rfft(waves, size)) ** 2
-    frequency_hz = rfftfreq(size, THINNING / RATE_HZ)
+    frequency_hz = rfftfreq(size, DECIMATION / RATE_HZ)
     power /= OVERTONES_HZ**2 + frequency_hz**2
-    autocorrelation = irfft(power, size * THINNING)
+    autocorrelation = irfft(power, size * DECIMATION)
     autocorrelation /= np.maximum(autocorrelation[:, :1], 1e-12)
     signs = np.array(PLACEMENTS[placement].step_autocorrelation_weights)
     fit = signs @ autocorrelation[:, lags] + np.abs(signs).sum() * autocorrelation[
@@ -53,9 +55,9 @@ def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement)
     ].mean(axis=0)
     bounce_below = np.cumsum(power[V]) / max(power[V].sum(), 1e-12)
     low, high = np.interp(np.outer(AT_STEP_RATE, RATE_HZ / lags), frequency_hz, bounce_below)
-    fit *= np.minimum((high - low) / LEAST_BOUNCE_SHARE, 1)
+    fit *= np.minimum((high - low) / MIN_BOUNCE_SHARE, 1)
     best, peaks = lags[np.argmax(fit)], local_maxima(fit)
-    good = lags[peaks[fit[peaks] >= GOOD_FIT * fit.max()]]
+    good = lags[peaks[fit[peaks] >= GOOD_FIT_SHARE * fit.max()]]
     divisors = good[np.abs(best / good - np.round(best / good)) < WHOLE_MULTIPLE]
     return float(divisors.min(initial=best) / RATE_HZ)
 
@@ -64,7 +66,7 @@ def local_maxima(wave: Floats) -> Indices:
     return np.flatnonzero((wave[1:-1] > wave[:-2]) & (wave[1:-1] >= wave[2:])) + 1
 
 
-def in_rhythm(times_steps: Floats, worths: Floats) -> list[Indices]:
+def track_beats(times_steps: Floats, worths: Floats) -> list[Indices]:
     """The bouts of beats of greatest worth, less a cost for each uneven interval and each bout.
 
     This is dynamic programming, as in the beat tracker of Ellis 2007. It keeps a faint step that
@@ -76,14 +78,14 @@ def in_rhythm(times_steps: Floats, worths: Floats) -> list[Indices]:
     # The best run among those that ended too long ago to be continued.
     closed, closed_total, first_open = -1, 0.0, 0
     for beat, (time, worth) in enumerate(zip(times, worths.tolist(), strict=True)):
-        while time - times[first_open] > SPACING[1]:
+        while time - times[first_open] > BEAT_INTERVAL_STEPS[1]:
             if totals[first_open] > closed_total:
                 closed, closed_total = first_open, totals[first_open]
             first_open += 1
         total, source = closed_total - NEW_BOUT_COST, closed
         for earlier in range(first_open, beat):
             interval = time - times[earlier]
-            if interval < SPACING[0]:
+            if interval < BEAT_INTERVAL_STEPS[0]:
                 break
             continued = totals[earlier] - OFF_BEAT_COST * math.log(interval) ** 2
             if continued > total:
@@ -97,4 +99,4 @@ def in_rhythm(times_steps: Floats, worths: Floats) -> list[Indices]:
         kept.append(beat)
         beat = previous[beat]
     beats = np.array(kept[::-1], dtype=np.intp)
-    return np.split(beats, np.flatnonzero(np.diff(times_steps[beats]) > SPACING[1]) + 1)
+    return np.split(beats, np.flatnonzero(np.diff(times_steps[beats]) > BEAT_INTERVAL_STEPS[1]) + 1)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from upandgo.dsp.filters import band_pass, running_mean
-from upandgo.dsp.rhythm import Indices, in_rhythm, local_maxima, usual_step_time_s
+from upandgo.dsp.rhythm import Indices, local_maxima, track_beats, usual_step_time_s
 from upandgo.dsp.walking import walking_weights
 from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, RATE_HZ, BodySignal, Floats, V
@@ -17,15 +17,15 @@ from upandgo.schemas.steps import Steps
 LOAD_BAND = (0.6, 1.4)
 JERK_SMOOTHING_S = 0.03
 # In step times, to either side of a contact.
-PATTERN_REACH = 0.45
+PATTERN_REACH_STEPS = 0.45
 # Shares of the usual step's strength. A faint step counts only between clearer ones.
-FAINTEST = 0.08
-FAINTEST_FIRST = 0.2
-FAINTEST_LAST = 0.1
+MIN_STEP_STRENGTH = 0.08
+MIN_FIRST_STEP_STRENGTH = 0.2
+MIN_LAST_STEP_STRENGTH = 0.1
 # Beside small steps, the end of rising is as strong as one. But the first two steps shift the
 # weight sideways by this share of the usual, and come within so many step times of each other.
-LEAST_SWAY = 0.25
-LONGEST_FIRST = 1.45
+MIN_FIRST_SWAY_SHARE = 0.25
+MAX_FIRST_INTERVAL_STEPS = 1.45
 # By the time the first foot lands, the trunk is this near to its walking posture.
 MAX_FIRST_BOW_DEG = 13.0
 
@@ -45,21 +45,21 @@ def _contacts_s(signal: BodySignal, placement: Placement) -> Floats:
     strengths = np.minimum(strengths, 1) * np.interp(
         lean_deg, PLACEMENTS[placement].step_lean_deg, (1, 0)
     )
-    possible = (strengths > FAINTEST / 2) & ~signal.in_gap[beats]
+    possible = (strengths > MIN_STEP_STRENGTH / 2) & ~signal.in_gap[beats]
     beats, strengths = beats[possible], strengths[possible]
 
-    afoot = np.full(len(beats), True)
+    stepping = np.full(len(beats), True)
     if PLACEMENTS[placement].segment == "trunk":
-        afoot &= _sway(signal, walking, step_s)[beats] >= LEAST_SWAY
-        afoot &= np.abs(running_mean(signal.pitch_deg, step_s)[beats]) < MAX_FIRST_BOW_DEG
+        stepping &= _sway(signal, walking, step_s)[beats] >= MIN_FIRST_SWAY_SHARE
+        stepping &= np.abs(running_mean(signal.pitch_deg, step_s)[beats]) < MAX_FIRST_BOW_DEG
     times_steps = beats / RATE_HZ / step_s
     contacts: list[int] = []
-    for bout in in_rhythm(times_steps, np.log(strengths / FAINTEST)):
-        followed = np.diff(times_steps[bout], append=np.inf) < LONGEST_FIRST
-        both_afoot = afoot[bout] & np.roll(afoot[bout], -1)
-        may_start = (strengths[bout] >= FAINTEST_FIRST) & followed & both_afoot
+    for bout in track_beats(times_steps, np.log(strengths / MIN_STEP_STRENGTH)):
+        followed = np.diff(times_steps[bout], append=np.inf) < MAX_FIRST_INTERVAL_STEPS
+        both_stepping = stepping[bout] & np.roll(stepping[bout], -1)
+        may_start = (strengths[bout] >= MIN_FIRST_STEP_STRENGTH) & followed & both_stepping
         started = np.logical_or.accumulate(may_start)
-        going_on = np.logical_or.accumulate(strengths[bout][::-1] >= FAINTEST_LAST)[::-1]
+        going_on = np.logical_or.accumulate(strengths[bout][::-1] >= MIN_LAST_STEP_STRENGTH)[::-1]
         contacts.extend(beats[bout][started & going_on])
     return np.array(contacts) / RATE_HZ
 
@@ -90,7 +90,7 @@ def _candidates(
         # Either foot brakes the trunk alike, which is not so of one thigh.
         channels.append(signal.acc_mps2[:, AP] - GRAVITY_MPS2 * signal.up[:, AP])
     jerk = gaussian_filter1d(np.array(channels), JERK_SMOOTHING_S * RATE_HZ, order=1)
-    reach = round(PATTERN_REACH * step_s * RATE_HZ)
+    reach = round(PATTERN_REACH_STEPS * step_s * RATE_HZ)
     offsets = np.arange(-reach, reach + 1)
 
     def average_around(centres: Indices) -> Floats:

@@ -24,7 +24,7 @@ from upandgo.schemas.segments import Span
 MIN_ANGLE_DEG = 1.0
 
 FORMULAS: dict[str, Formula] = {}
-Measure = Callable[..., float]
+PhaseFormula = Callable[..., float]
 
 
 def feature(name: str) -> Callable[[Formula], Formula]:
@@ -32,10 +32,10 @@ def feature(name: str) -> Callable[[Formula], Formula]:
     return lambda formula: FORMULAS.setdefault(name, formula)
 
 
-def of_phase(name: str, **arguments: str) -> Callable[[Measure], Measure]:
+def of_phase(name: str, **arguments: str) -> Callable[[PhaseFormula], PhaseFormula]:
     """Register a function of a phase's signal, for each phase that has the dictionary's entry."""
 
-    def register(measure: Measure) -> Measure:
+    def register(measure: PhaseFormula) -> PhaseFormula:
         for phase in SIGNAL_PHASES:
             if (full_name := f"{phase.lower()}_{name}") in FEATURES:
                 FORMULAS[full_name] = partial(
@@ -46,10 +46,10 @@ def of_phase(name: str, **arguments: str) -> Callable[[Measure], Measure]:
     return register
 
 
-def of_channel(statistic: str) -> Callable[[Measure], Measure]:
+def of_channel(statistic: str) -> Callable[[PhaseFormula], PhaseFormula]:
     """Register a function of a phase's signal, a sensor and an axis, for all of them."""
 
-    def register(measure: Measure) -> Measure:
+    def register(measure: PhaseFormula) -> PhaseFormula:
         for sensor, axis in product(SENSORS, AXES):
             of_phase(f"{statistic}_{sensor}_{axis}", sensor=sensor, axis=axis)(measure)
         return measure

@@ -7,7 +7,7 @@ from upandgo.dsp.steps import detect_steps
 from upandgo.features.clipping import distorted, with_peaks_restored
 from upandgo.features.definitions import FORMULAS
 from upandgo.features.trial import Trial
-from upandgo.features.withholding import Withheld, explain
+from upandgo.features.withholding import Withheld, feature_findings
 from upandgo.schemas.features import features_of
 from upandgo.schemas.findings import Finding, measuring
 from upandgo.schemas.segments import Segmentation
@@ -27,7 +27,7 @@ def extract_features(
         trial = _with_clipped_withheld(trial, names)
     outcomes = {name: trial.outcome(name) for name in names}
     values = {name: None if isinstance(got, Withheld) else got for name, got in outcomes.items()}
-    return values, tuple(explain(outcomes))
+    return values, tuple(feature_findings(outcomes))
 
 
 def _with_clipped_withheld(trial: Trial, names: Sequence[str]) -> Trial:

@@ -1,7 +1,6 @@
 """Cadence, stride length and regularity, from the strides of the straight walks."""
 
 import math
-import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,7 +52,7 @@ def _regular(strides: Floats) -> Floats:
     if len(strides) < MIN_STRIDES:
         return strides[:0]
     times_s = strides[:, 2] - strides[:, 0]
-    regular = np.abs(times_s / statistics.median(times_s.tolist()) - 1) <= STRIDE_TIME_TOLERANCE
+    regular = np.abs(times_s / np.median(times_s) - 1) <= STRIDE_TIME_TOLERANCE
     enough = regular.sum() >= MIN_STRIDES and regular.mean() >= MIN_REGULAR_SHARE
     return strides[regular & enough]
 

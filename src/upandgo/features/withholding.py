@@ -20,7 +20,7 @@ def unmeasurable(cause: str) -> Withheld:
     return Withheld(measuring.PHASE_UNMEASURABLE, cause)
 
 
-def explain(outcomes: Mapping[str, float | Withheld]) -> Iterator[Finding]:
+def feature_findings(outcomes: Mapping[str, float | Withheld]) -> Iterator[Finding]:
     """A finding for each cause of withholding, and one for all the values that are implausible."""
     withheld: dict[tuple[FindingKind, str], list[str]] = {}
     odd = []

@@ -11,10 +11,14 @@ from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import thigh, trunk
 from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
-from upandgo.segmentation.guided.moves import FAINT, Moves, Rotation, Transfer
-from upandgo.segmentation.guided.plausibility import doubts_about, gap_doubts, placement_doubts
+from upandgo.segmentation.guided.moves import MIN_TRANSFER_CLARITY, Moves, Rotation, Transfer
+from upandgo.segmentation.guided.plausibility import (
+    gap_findings,
+    placement_findings,
+    plausibility_findings,
+)
 from upandgo.segmentation.guided.rotations import find_rotations
-from upandgo.segmentation.guided.selection import other_walking, performances
+from upandgo.segmentation.guided.selection import other_walking_findings, select_performances
 from upandgo.segmentation.guided.walking import walking_steps, walks_through
 from upandgo.segmentation.trained import TrainedModel
 
@@ -28,9 +32,9 @@ def segment(
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
     protocol, placement = setup.protocol, setup.placement
     moves = find_moves(signal, placement, steps or detect_steps(signal, placement))
-    misplaced = placement_doubts(signal, moves, placement)
+    misplaced = placement_findings(signal, moves, placement)
     try:
-        chains = performances(signal, moves, protocol)
+        chains = select_performances(signal, moves, protocol)
     except Rejected as refusal:
         if not misplaced:
             raise
@@ -38,15 +42,15 @@ def segment(
         remedy = misplaced[0].suggestion
         errors = (replace(error, suggestion=remedy) for error in refusal.findings)
         raise Rejected(*errors, *misplaced) from None
-    shared = misplaced + other_walking(moves, chains, protocol)
+    shared = misplaced + other_walking_findings(moves, chains, protocol)
     segmentations = []
     for chain in chains:
         landmarks = fit_landmarks(signal, moves, chain, placement)
         found = lay_out(
             landmarks, protocol, placement, setup.profile.boundary_offsets_s, signal.duration_s
         )
-        doubts = doubts_about(moves, chain, setup) + gap_doubts(signal, found)
-        segmentations.append(replace(found, findings=(*doubts, *shared)))
+        warnings = plausibility_findings(moves, chain, setup) + gap_findings(signal, found)
+        segmentations.append(replace(found, findings=(*warnings, *shared)))
     return segmentations
 
 
@@ -63,7 +67,7 @@ def find_moves(signal: BodySignal, placement: Placement, steps: Steps) -> Moves:
             transfers = trunk.find_transfers(signal, step_time_s)
     transfers = [
         # A gap upsets the tilt and the height alike, so what it touches is never sure.
-        replace(transfer, clarity=min(transfer.clarity, FAINT))
+        replace(transfer, clarity=min(transfer.clarity, MIN_TRANSFER_CLARITY))
         if signal.in_gap[samples(transfer.start_s, transfer.end_s)].any()
         else transfer
         for transfer in transfers

@@ -2,26 +2,28 @@
 
 from itertools import pairwise
 
-from upandgo.segmentation.guided.moves import CLEAR, Moves, Rotation, Transfer
+from upandgo.segmentation.guided.moves import CLEAR_TRANSFER_CLARITY, Moves, Rotation, Transfer
 
-NOTABLE_DEG = 35.0
-LONGEST_STORY = 7
+MIN_LISTED_TURN_DEG = 35.0
+MAX_MOVES_LISTED = 7
 
 
-def in_words(move: Rotation | Transfer) -> str:
+def describe_move(move: Rotation | Transfer) -> str:
     if isinstance(move, Rotation):
         return f"a {'left' if move.angle_deg > 0 else 'right'} turn of {abs(move.angle_deg):.0f}°"
-    if move.clarity < CLEAR:
+    if move.clarity < CLEAR_TRANSFER_CLARITY:
         return "a change of posture"
     return "standing up" if move.rising else "sitting down"
 
 
-def narrate(moves: Moves) -> str:
+def describe_moves(moves: Moves) -> str:
     """The moves in their order, or their counts if they are many."""
-    turns = [turn for turn in _joined(moves) if abs(turn.angle_deg) > NOTABLE_DEG]
-    transfers = [transfer for transfer in moves.transfers if transfer.clarity >= CLEAR]
+    turns = [turn for turn in _joined(moves) if abs(turn.angle_deg) > MIN_LISTED_TURN_DEG]
+    transfers = [
+        transfer for transfer in moves.transfers if transfer.clarity >= CLEAR_TRANSFER_CLARITY
+    ]
     events: list[Rotation | Transfer] = [*turns, *transfers]
-    if len(events) > LONGEST_STORY:
+    if len(events) > MAX_MOVES_LISTED:
         return (
             f"{_count(len(moves.steps_s), 'step')}, {_count(len(turns), 'turn')} and "
             f"{_count(len(transfers), 'move')} up or down in {moves.duration_s:.0f} s"
@@ -32,7 +34,7 @@ def narrate(moves: Moves) -> str:
     for index, between_s in enumerate(pairwise(times_s)):
         if (steps := len(moves.steps_between(*between_s))) > 1:
             parts.append(_count(steps, "step"))
-        parts += map(in_words, events[index : index + 1])
+        parts += map(describe_move, events[index : index + 1])
     return ", ".join(parts) or "no steps, turns or transfers"
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from upandgo.schemas.signals import Floats
 
 # A transfer's clarity: under the first it is not believed, and under the second it is flagged.
-FAINT = 0.3
-CLEAR = 0.5
+MIN_TRANSFER_CLARITY = 0.3
+CLEAR_TRANSFER_CLARITY = 0.5
 
 
 @dataclass(frozen=True)

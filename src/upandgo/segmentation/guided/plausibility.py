@@ -1,7 +1,6 @@
 """Whether a chain is a performance of the test, and what about it a person should check."""
 
 from itertools import pairwise
-from statistics import median
 
 import numpy as np
 
@@ -12,18 +11,24 @@ from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.schemas.trial import LONGEST_STEP_M, TrialSetup
-from upandgo.segmentation.guided.describe import in_words
-from upandgo.segmentation.guided.moves import CLEAR, FAINT, Moves, Rotation, Transfer
-from upandgo.segmentation.guided.search import SKIPPED_TRANSFER, Chain, stray_cost
+from upandgo.segmentation.guided.describe import describe_move
+from upandgo.segmentation.guided.moves import (
+    CLEAR_TRANSFER_CLARITY,
+    MIN_TRANSFER_CLARITY,
+    Moves,
+    Rotation,
+    Transfer,
+)
+from upandgo.segmentation.guided.search import SKIPPED_TRANSFER_COST, Chain, stray_cost
 
 # In the search's costs: one stray turn of 80 degrees, two of 50, or a clear transfer.
-MOST_STRAY_COST = 1.2
+MAX_STRAY_COST = 1.2
 NOTABLE_STRAY_DEG = 40.0
 ROUGH_ANGLE_SHARE = 0.9
-FEWEST_STEPS = 4
+MIN_STEPS = 4
 # The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
-UNEVEN_WAYS = 0.5
-HALF_A_TEST = 0.4
+WARN_RETURN_STEP_SHARE = 0.5
+MIN_RETURN_STEP_SHARE = 0.4
 # The two ways may differ by this many steps in any case: the transfers and turns take some.
 SPARE_STEPS = 4
 LONG_STOP_S = 5.0
@@ -35,17 +40,17 @@ STRIDE_BAND = (0.35, 0.7)
 
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     """Whether the chain holds the test's walking, and leaves no large move unexplained."""
-    rotations, transfers = strays(moves, chain)
+    rotations, transfers = unexplained_moves(moves, chain)
     stray = sum(stray_cost(rotation.brisk_deg) for rotation in rotations)
-    if stray + SKIPPED_TRANSFER * sum(move.clarity for move in transfers) > MOST_STRAY_COST:
+    if stray + SKIPPED_TRANSFER_COST * sum(move.clarity for move in transfers) > MAX_STRAY_COST:
         return False
     if not protocol.of_kind("walk"):
         return True
     legs = _steps_by_leg(moves, chain, protocol)
     # With no chair to come back to, only the steps tell that the way back was finished.
-    unfinished = not protocol.uses_chair and _uneven(legs, protocol, HALF_A_TEST)
+    unfinished = not protocol.uses_chair and _ways_differ(legs, protocol, MIN_RETURN_STEP_SHARE)
     straight = sum(len(moves.steps_between(a.end_s, b.start_s)) for a, b in pairwise(chain.chosen))
-    walked = sum(legs) >= FEWEST_STEPS and min(legs) > 0 and straight >= FEWEST_STEPS / 2
+    walked = sum(legs) >= MIN_STEPS and min(legs) > 0 and straight >= MIN_STEPS / 2
     return walked and not unfinished
 
 
@@ -58,11 +63,13 @@ def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
             or (phase.range_deg and not _is_near(abs(found.angle_deg), *phase.range_deg))
             for phase, found in zip(chain.landmarks, chain.chosen, strict=True)
         )
-        and not _uneven(_steps_by_leg(moves, chain, protocol), protocol, UNEVEN_WAYS)
+        and not _ways_differ(
+            _steps_by_leg(moves, chain, protocol), protocol, WARN_RETURN_STEP_SHARE
+        )
     )
 
 
-def strays(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
+def unexplained_moves(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
     """The moves between the chain's phases that belong to none of them. A transfer may twist."""
     low_s, high_s = chain.chosen[0].core_s[0], chain.chosen[-1].core_s[1]
     turned = {rotation for found in chain.chosen for rotation in found.rotations}
@@ -87,11 +94,11 @@ def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
     return max(stops, key=lambda stop: stop[1] - stop[0])
 
 
-def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+def plausibility_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
     """What does not fit the protocol, in a performance that counts."""
     findings = []
     if odd := _odd_moves(moves, chain):
-        seen = ", ".join(f"{in_words(move)} at {move.middle_s:.1f} s" for move in odd)
+        seen = ", ".join(f"{describe_move(move)} at {move.middle_s:.1f} s" for move in odd)
         findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
 
     start_s, end_s = longest_stop(moves, chain)
@@ -106,10 +113,10 @@ def doubts_about(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]
         if seat and seat.attempts > 1:
             message = f"{phase.name} includes {seat.attempts} attempts, from the first one on."
             findings.append(segmenting.SEVERAL_ATTEMPTS.found(message))
-    return findings + _path_doubts(moves, chain, setup)
+    return findings + _path_findings(moves, chain, setup)
 
 
-def gap_doubts(signal: BodySignal, found: Segmentation) -> list[Finding]:
+def gap_findings(signal: BodySignal, found: Segmentation) -> list[Finding]:
     unseen = [
         segment.phase
         for segment in found.segments
@@ -119,8 +126,8 @@ def gap_doubts(signal: BodySignal, found: Segmentation) -> list[Finding]:
     return [segmenting.BOUNDARY_IN_GAP.found(message)] if unseen else []
 
 
-def placement_doubts(signal: BodySignal, moves: Moves, placement: Placement) -> list[Finding]:
-    if len(moves.steps_s) < FEWEST_STEPS:
+def placement_findings(signal: BodySignal, moves: Moves, placement: Placement) -> list[Finding]:
+    if len(moves.steps_s) < MIN_STEPS:
         return []
     swing_deg = _stride_swing_deg(signal, moves.steps_s, moves.step_time_s)
     in_pocket = PLACEMENTS[placement].segment == "thigh"
@@ -138,19 +145,21 @@ def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -
     """The usual range of the pitch that repeats with each stride."""
     swing_deg = band_pass(signal.pitch_deg, *np.divide(STRIDE_BAND, step_time_s))
     power = np.interp(steps_s, signal.time_s, running_mean(swing_deg**2, 2 * step_time_s))
-    return float(np.sqrt(8 * median(power.tolist())))
+    return float(np.sqrt(8 * np.median(power)))
 
 
 def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:
-    rotations, transfers = strays(moves, chain)
+    rotations, transfers = unexplained_moves(moves, chain)
     return [
         *(rotation for rotation in rotations if rotation.brisk_deg > NOTABLE_STRAY_DEG),
-        *(transfer for transfer in transfers if transfer.clarity >= FAINT),
+        *(transfer for transfer in transfers if transfer.clarity >= MIN_TRANSFER_CLARITY),
     ]
 
 
 def _is_unclear(transfer: Transfer | None) -> bool:
-    return transfer is not None and transfer.clarity < CLEAR and not transfer.cut_off
+    return (
+        transfer is not None and transfer.clarity < CLEAR_TRANSFER_CLARITY and not transfer.cut_off
+    )
 
 
 def _is_near(angle_deg: float, low_deg: float, high_deg: float) -> bool:
@@ -158,12 +167,12 @@ def _is_near(angle_deg: float, low_deg: float, high_deg: float) -> bool:
     return ROUGH_ANGLE_SHARE * low_deg <= angle_deg <= high_deg
 
 
-def _path_doubts(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
+def _path_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
     protocol = setup.protocol
     if not protocol.of_kind("walk"):
         return []
     legs = _steps_by_leg(moves, chain, protocol)
-    if _uneven(legs, protocol, UNEVEN_WAYS):
+    if _ways_differ(legs, protocol, WARN_RETURN_STEP_SHARE):
         out, back = sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])
         message = f"The way out took {out} steps, and the way back {back}."
         return [segmenting.PATH_MISMATCH.found(message)]
@@ -186,7 +195,7 @@ def _steps_by_leg(moves: Moves, chain: Chain, protocol: Protocol) -> list[int]:
     ]
 
 
-def _uneven(legs: list[int], protocol: Protocol, share: float) -> bool:
+def _ways_differ(legs: list[int], protocol: Protocol, share: float) -> bool:
     if protocol.passes != 2 or len(legs) % 2:
         return False
     fewer, more = sorted([sum(legs[: len(legs) // 2]), sum(legs[len(legs) // 2 :])])

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from upandgo.dsp.filters import padded, running_mean, slope
+from upandgo.dsp.filters import running_mean
 from upandgo.dsp.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
@@ -28,7 +28,7 @@ def find_rotations(
 ) -> tuple[Rotation, ...]:
     """The rotations that remain once the pelvis's swing with each stride is averaged out."""
     course_deg = running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
-    rate_dps = slope(course_deg) * RATE_HZ
+    rate_dps = np.gradient(course_deg) * RATE_HZ
     # Judged at the steps, since a sensor in the hand turns faster than any walker.
     briskest_dps = np.abs(rate_dps[np.round(steps_s * RATE_HZ).astype(int)]).max(initial=0)
     slowest_dps = float(np.interp(briskest_dps, BRISKEST_DPS, SLOWEST_DPS))
@@ -64,7 +64,7 @@ def _to_one_side(
 
 def _distinct_peaks(rate_dps: Floats, slowest_dps: float) -> list[int]:
     """Of neighbouring peaks with no real dip between them, only the highest."""
-    maxima = local_maxima(padded(rate_dps, 1)) - 1
+    maxima = local_maxima(np.pad(rate_dps, 1)) - 1
     peaks: list[int] = []
     for peak in maxima[rate_dps[maxima] > slowest_dps].tolist():
         lower_dps = min(rate_dps[peak], rate_dps[peaks[-1]]) if peaks else np.inf

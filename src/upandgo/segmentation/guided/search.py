@@ -12,8 +12,8 @@ import numpy as np
 
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.signals import Floats
-from upandgo.segmentation.guided.moves import FAINT, Moves, Rotation, Transfer
-from upandgo.segmentation.guided.walking import LONGEST_STEP, bouts
+from upandgo.segmentation.guided.moves import MIN_TRANSFER_CLARITY, Moves, Rotation, Transfer
+from upandgo.segmentation.guided.walking import MAX_STEP_INTERVAL_STEPS, split_bouts
 
 # A turn may miss its nominal angle by this much, or by this share of it if that is more.
 # One without a range, as before a chair, may be finished in the seat and so miss by more.
@@ -25,18 +25,18 @@ STRAY_DEG = (20.0, 70.0)
 LONGEST_PAUSE_IN_TURN_S = 30.0
 # Costs: of each step where there should be none, of a clear transfer that is no phase, of time
 # without steps, of each stop in a walk, and of a turn that is as slow as a curve in the path.
-STEP_IN_PAUSE = 0.15
-SKIPPED_TRANSFER = 2.0
-STANDING_PER_S = 0.03
-WALK_WITHOUT_STEPS = 1.0
-STOP = 0.25
-CURVE = 1.0
+STEP_IN_PAUSE_COST = 0.15
+SKIPPED_TRANSFER_COST = 2.0
+STANDING_COST_PER_S = 0.03
+STEPLESS_WALK_COST = 1.0
+STOP_COST = 0.25
+CURVE_COST = 1.0
 # Steps inside the test earn their share of this, so that the fullest reading wins.
-ALL_STEPS = -1.0
+ALL_STEPS_COST = -1.0
 # Rotations are not joined beyond this cost.
-DEAREST_TURN = 2.0
+MAX_TURN_COST = 2.0
 # A turn's first or last part costs this if it is very slow, and nothing from half the fastest's.
-SLOW_END = 0.8
+SLOW_END_COST = 0.8
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
         Candidate(transfer.start_s, transfer.end_s, 1 - transfer.clarity, transfer=transfer)
         for transfer in moves.transfers
         if transfer.rising == (phase.kind == "rise")
-        and (transfer.clarity >= FAINT or transfer.cut_off)
+        and (transfer.clarity >= MIN_TRANSFER_CLARITY or transfer.cut_off)
     ]
 
 
@@ -135,9 +135,9 @@ def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
         for rotation in moves.rotations[index:]:
             if parts:
                 pause_s = (parts[-1].end_s, rotation.start_s)
-                cost += STEP_IN_PAUSE * len(moves.steps_between(*pause_s))
-                cost += STANDING_PER_S * (pause_s[1] - pause_s[0])
-                if pause_s[1] - pause_s[0] > LONGEST_PAUSE_IN_TURN_S or cost > DEAREST_TURN:
+                cost += STEP_IN_PAUSE_COST * len(moves.steps_between(*pause_s))
+                cost += STANDING_COST_PER_S * (pause_s[1] - pause_s[0])
+                if pause_s[1] - pause_s[0] > LONGEST_PAUSE_IN_TURN_S or cost > MAX_TURN_COST:
                     break
             parts, angle_deg = (*parts, rotation), angle_deg + rotation.angle_deg
             miss_deg = abs(abs(angle_deg) - nominal_deg)
@@ -147,16 +147,16 @@ def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
                 misfit = (miss_deg / slack_deg) ** 2
                 brisk_dps = max(part.mean_dps for part in parts) / 2
                 misfit += sum(
-                    SLOW_END * max(1 - r.mean_dps / brisk_dps, 0) for r in (first, rotation)
+                    SLOW_END_COST * max(1 - r.mean_dps / brisk_dps, 0) for r in (first, rotation)
                 )
-                misfit += CURVE * (1 - max(part.briskness for part in parts))
+                misfit += CURVE_COST * (1 - max(part.briskness for part in parts))
                 found.append(Candidate(first.start_s, rotation.end_s, cost + misfit, parts))
     return found
 
 
 def _walk_ends(moves: Moves, end: int) -> list[Candidate]:
     """Where a walk may start (0) or stop (-1): with a bout, or at a turn that is not the test's."""
-    times_s = {float(bout[end]) for bout in bouts(moves.steps_s, moves.step_time_s)}
+    times_s = {float(bout[end]) for bout in split_bouts(moves.steps_s, moves.step_time_s)}
     for rotation in moves.rotations:
         is_before = moves.steps_s < rotation.middle_s
         beside_s = moves.steps_s[is_before if end else ~is_before]
@@ -169,7 +169,7 @@ def _cheapest(
     moves: Moves, layers: list[list[Candidate]], walks: list[bool]
 ) -> tuple[tuple[Candidate, ...], float] | None:
     def earned(times_s: list[float]) -> Floats:
-        return ALL_STEPS * moves.steps_s.searchsorted(times_s) / max(len(moves.steps_s), 1)
+        return ALL_STEPS_COST * moves.steps_s.searchsorted(times_s) / max(len(moves.steps_s), 1)
 
     total = np.array([c.cost for c in layers[0]]) - earned([c.start_s for c in layers[0]])
     best_before, skipped = [], _skipped(moves)
@@ -190,7 +190,7 @@ def _skipped(moves: Moves) -> tuple[Floats, Floats]:
     """The times of all moves in order, and the cost of leaving out the first so many."""
     times_s = np.array([move.middle_s for move in moves.rotations + moves.transfers])
     costs = [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
-    costs += [SKIPPED_TRANSFER * transfer.clarity for transfer in moves.transfers]
+    costs += [SKIPPED_TRANSFER_COST * transfer.clarity for transfer in moves.transfers]
     order = times_s.argsort()
     return times_s[order], np.array([0.0, *accumulate(costs[index] for index in order)])
 
@@ -210,15 +210,15 @@ def _link_costs(
     costs = total[times_s.searchsorted(core_to_s, "left")]
     costs = costs - total[times_s.searchsorted(core_from_s, "right")][:, None]
     steps = _count_between(moves.steps_s, moves.steps_s, from_s, to_s)
-    standing_s = to_s - from_s[:, None] - (steps + LONGEST_STEP) * moves.step_time_s
-    costs += STANDING_PER_S * np.maximum(standing_s, 0)
+    standing_s = to_s - from_s[:, None] - (steps + MAX_STEP_INTERVAL_STEPS) * moves.step_time_s
+    costs += STANDING_COST_PER_S * np.maximum(standing_s, 0)
     if is_walk:
-        runs = bouts(moves.steps_s, moves.step_time_s)
+        runs = split_bouts(moves.steps_s, moves.step_time_s)
         stops_s, resumes_s = [run[-1] for run in runs[:-1]], [run[0] for run in runs[1:]]
-        costs += STOP * _count_between(np.array(stops_s), np.array(resumes_s), from_s, to_s)
-        costs += WALK_WITHOUT_STEPS * (steps == 0)
+        costs += STOP_COST * _count_between(np.array(stops_s), np.array(resumes_s), from_s, to_s)
+        costs += STEPLESS_WALK_COST * (steps == 0)
     else:
-        costs += STEP_IN_PAUSE * steps
+        costs += STEP_IN_PAUSE_COST * steps
     in_order = core_from_s[:, None] < core_to_s
     if not is_walk and before[0].rotations and after[0].transfer:
         # The descent may be half done before the turn is.

@@ -7,11 +7,11 @@ import numpy as np
 from upandgo.schemas.findings import Finding, Rejected, segmenting
 from upandgo.schemas.protocols import PROTOCOLS, Protocol
 from upandgo.schemas.signals import BodySignal
-from upandgo.segmentation.guided.describe import narrate
-from upandgo.segmentation.guided.moves import CLEAR, Moves
+from upandgo.segmentation.guided.describe import describe_moves
+from upandgo.segmentation.guided.moves import CLEAR_TRANSFER_CLARITY, Moves
 from upandgo.segmentation.guided.plausibility import (
-    FEWEST_STEPS,
     LONG_STOP_S,
+    MIN_STEPS,
     is_faultless,
     is_performance,
     longest_stop,
@@ -20,43 +20,43 @@ from upandgo.segmentation.guided.search import Chain, find_chains, stray_cost
 
 # Shares of the recording's steps that the test has to hold. The smaller one is enough for a
 # faultless chair test with no stop in it, which daily life seldom gives.
-MOST_STEPS = 0.55
-SOME_STEPS = 0.2
+MIN_STEP_SHARE = 0.55
+MIN_FAULTLESS_STEP_SHARE = 0.2
 # Walking outside the test is flagged from this share of a performance's steps.
 OTHER_WALKING_SHARE = 0.5
 # Straight steps this near to a walk's first or last may be its own, beyond a stop.
 NEARBY_S = 8.0
 # By how much another protocol has to explain the same stretch better.
-RIVAL_MARGIN = 0.7
+RIVAL_COST_MARGIN = 0.7
 # A worn sensor turns further than this, even on someone who only sits.
 STILL_DEG = 3.0
 # The search grows with the square of this. It is about an hour of housework.
-MOST_ROTATIONS = 800
+MAX_ROTATIONS = 800
 
 
-def performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[Chain]:
+def select_performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[Chain]:
     """Each performance of the declared test, in order of time. Raises `Rejected` if none."""
-    if len(moves.rotations) > MOST_ROTATIONS:
-        message = f"There is too much movement to search for a test. Seen: {narrate(moves)}."
+    if len(moves.rotations) > MAX_ROTATIONS:
+        message = f"There is too much movement to search for a test. Seen: {describe_moves(moves)}."
         raise Rejected(segmenting.TEST_NOT_FOUND.found(message))
     chains = _credible_chains(moves, protocol)
     chains = [chain for chain in chains if not _has_better_rival(moves, chain, protocol)]
     if not chains:
-        raise Rejected(_seen_instead(signal, moves, protocol))
+        raise Rejected(_explain_rejection(signal, moves, protocol))
     return sorted(chains, key=lambda chain: chain.start_s)
 
 
-def other_walking(moves: Moves, chains: list[Chain], protocol: Protocol) -> list[Finding]:
+def other_walking_findings(moves: Moves, chains: list[Chain], protocol: Protocol) -> list[Finding]:
     """A warning if so much walking is left over that the test may be mistaken, or one missed."""
-    is_outside = ~_within(moves, [(chain.start_s, chain.end_s) for chain in chains])
+    is_outside = ~_steps_inside(moves, [(chain.start_s, chain.end_s) for chain in chains])
     turning_s = [(r.start_s, r.end_s) for r in moves.rotations if stray_cost(r.brisk_deg)]
-    straight_s = moves.steps_s[is_outside & ~_within(moves, turning_s)]
+    straight_s = moves.steps_s[is_outside & ~_steps_inside(moves, turning_s)]
     usual = np.count_nonzero(~is_outside) / len(chains)
     nearby = (straight_s > chains[0].start_s - NEARBY_S) & (
         straight_s < chains[-1].end_s + NEARBY_S
     )
-    may_be_own = not protocol.uses_chair and np.count_nonzero(nearby) >= FEWEST_STEPS - 1
-    if len(straight_s) <= max(OTHER_WALKING_SHARE * usual, FEWEST_STEPS) and not may_be_own:
+    may_be_own = not protocol.uses_chair and np.count_nonzero(nearby) >= MIN_STEPS - 1
+    if len(straight_s) <= max(OTHER_WALKING_SHARE * usual, MIN_STEPS) and not may_be_own:
         return []
     spans = ", ".join(f"{chain.start_s:.0f} s to {chain.end_s:.0f} s" for chain in chains)
     message = f"{np.count_nonzero(is_outside)} steps lie outside the test, found from {spans}."
@@ -69,10 +69,10 @@ def _credible_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     faultless = [c for c in chains if protocol.uses_chair and is_faultless(moves, c, protocol)]
     if not faultless:
         chains = chains[:1]
-    if _share_of_steps(moves, chains) >= MOST_STEPS:
+    if _share_of_steps(moves, chains) >= MIN_STEP_SHARE:
         return chains
     fluent = [chain for chain in faultless if _is_fluent(moves, chain)]
-    return fluent if _share_of_steps(moves, fluent) >= SOME_STEPS else []
+    return fluent if _share_of_steps(moves, fluent) >= MIN_FAULTLESS_STEP_SHARE else []
 
 
 def _is_fluent(moves: Moves, chain: Chain) -> bool:
@@ -84,20 +84,20 @@ def _sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     return [c for c in find_chains(moves, protocol) if is_performance(moves, c, protocol)]
 
 
-def _within(moves: Moves, spans_s: list[tuple[float, float]]) -> np.ndarray:
+def _steps_inside(moves: Moves, spans_s: list[tuple[float, float]]) -> np.ndarray:
     starts_s, ends_s = np.reshape(spans_s, (-1, 2)).T[:, :, None]
     within: np.ndarray = ((moves.steps_s >= starts_s) & (moves.steps_s <= ends_s)).any(axis=0)
     return within
 
 
 def _share_of_steps(moves: Moves, chains: list[Chain]) -> float:
-    within = _within(moves, [(chain.start_s, chain.end_s) for chain in chains])
+    within = _steps_inside(moves, [(chain.start_s, chain.end_s) for chain in chains])
     return float(within.mean()) if len(within) else 1.0
 
 
 def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     """A TUG holds a walk with a turn, and a turn in parts can pass for two: compare them whole."""
-    if protocol.uses_chair and chain.cost + _share_of_steps(moves, [chain]) < RIVAL_MARGIN:
+    if protocol.uses_chair and chain.cost + _share_of_steps(moves, [chain]) < RIVAL_COST_MARGIN:
         return False
     for other in PROTOCOLS.values():
         if other == protocol or (protocol.uses_chair and not other.uses_chair):
@@ -108,7 +108,7 @@ def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
             fits = other.uses_chair or not protocol.of_kind("turn") or _turns_in_range(rival)
             if overlaps and fits and end_s - start_s < LONG_STOP_S and _may_rival(rival, other):
                 own_cost = chain.cost + _left_out(moves, chain, rival)
-                if rival.cost + _left_out(moves, rival, chain) < own_cost - RIVAL_MARGIN:
+                if rival.cost + _left_out(moves, rival, chain) < own_cost - RIVAL_COST_MARGIN:
                     return True
     return False
 
@@ -141,7 +141,7 @@ def _left_out(moves: Moves, chain: Chain, other: Chain) -> float:
     )
 
 
-def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Finding:
+def _explain_rejection(signal: BodySignal, moves: Moves, protocol: Protocol) -> Finding:
     if not len(moves.steps_s):
         tilt_deg = np.degrees(np.linalg.norm(signal.up - signal.up[0], axis=1).max())
         if tilt_deg < STILL_DEG and not moves.rotations:
@@ -153,27 +153,29 @@ def _seen_instead(signal: BodySignal, moves: Moves, protocol: Protocol) -> Findi
             f"The sensor moved, but no walking was seen in its {moves.duration_s:.0f} s."
         )
 
-    story = f"Seen: {narrate(moves)}."
+    description = f"Seen: {describe_moves(moves)}."
     if lost_s := signal.in_gap.mean() * signal.duration_s:
-        story += f" Gaps in the recording hide {lost_s:.1f} s."
+        description += f" Gaps in the recording hide {lost_s:.1f} s."
     readings = [(other, None) for other in PROTOCOLS.values() if other != protocol]
-    has_risen = any(move.rising and move.clarity >= CLEAR for move in moves.transfers)
+    has_risen = any(
+        move.rising and move.clarity >= CLEAR_TRANSFER_CLARITY for move in moves.transfers
+    )
     fits: list[tuple[float, int, Protocol, str | None]] = []
     for reading, missing in [*readings, *_parts(protocol, has_risen)]:
         chains = _credible_chains(moves, reading)[: 1 if missing else None]
         chains = [chain for chain in chains if missing or _may_rival(chain, reading)]
-        if chains and _share_of_steps(moves, chains) >= MOST_STEPS:
+        if chains and _share_of_steps(moves, chains) >= MIN_STEP_SHARE:
             explained = sum(bool(c.rotations or c.transfer) for c in chains[0].chosen)
             fits.append((chains[0].cost - explained, len(fits), reading, missing))
     if not fits:
-        message = f"No {protocol.label} was found; this looks like other activity. {story}"
+        message = f"No {protocol.label} was found; this looks like other activity. {description}"
         return segmenting.TEST_NOT_FOUND.found(message)
     _, _, reading, missing = min(fits)
     if missing:
-        return segmenting.TEST_INCOMPLETE.found(f"The {protocol.label} {missing}. {story}")
+        return segmenting.TEST_INCOMPLETE.found(f"The {protocol.label} {missing}. {description}")
     return segmenting.WRONG_TEST.found(
         f"Declared as {protocol.name}, but the movement is that of {reading.name} "
-        f"({reading.label}). {story}"
+        f"({reading.label}). {description}"
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
 
 import numpy as np
 
@@ -27,7 +26,7 @@ BUILD_UP_SPREAD = 0.4
 DEVIATIONS = np.linspace(-2.5, 2.5, 9)[:, None]
 # What a fit leaves over is correlated for about this many step times, and is at least this large.
 CORRELATED_STEPS = 0.8
-LEAST_RESIDUAL_DEG = 0.5
+MIN_RESIDUAL_DEG = 0.5
 # Holds back the fitted swing of the pelvis, which could otherwise stand in for the turn.
 SWING_RIDGE = 0.15
 
@@ -96,7 +95,7 @@ def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> flo
         for walk in (before, after)
         if len(walk) > 1.25 * stride
     ]
-    drift = median([0, *drifts]) if len(drifts) == 2 else 0
+    drift = np.median([0, *drifts]) if len(drifts) == 2 else 0
     before, after = before[-stride:], after[:stride]
     apart = last - first + (len(before) + len(after)) / 2
     return float(after.mean() - before.mean() - drift * apart)
@@ -129,6 +128,6 @@ def _fitted_start(rising_deg: Floats, begin: int, end: int, step: float) -> floa
     own_power = np.vecdot(curves, curves) - np.vecdot(curves @ fitter.T, curves @ nuisance)
     residual = values_deg @ own_deg - (curves @ own_deg) ** 2 / np.maximum(own_power, 1e-9)
     independent = (points[-1] - points[0]) / (CORRELATED_STEPS * step)
-    cost = independent * np.log(residual + len(points) * LEAST_RESIDUAL_DEG**2) + DEVIATIONS**2
+    cost = independent * np.log(residual + len(points) * MIN_RESIDUAL_DEG**2) + DEVIATIONS**2
     weights = np.exp((cost.min() - cost) / 2)
     return float(np.vdot(starts, weights) / weights.sum())

@@ -6,7 +6,6 @@ from dataclasses import replace
 from importlib import import_module
 from itertools import pairwise, product
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ import pytest
 from tests.trained import changed, cut, errors_s, example, model_for, segment
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.findings import Rejected, status_of
-from upandgo.schemas.placements import Placement
+from upandgo.schemas.placements import PLACEMENTS
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.published_figures import figures_of
 from upandgo.schemas.trial import TrialSetup
@@ -130,7 +129,7 @@ def test_a_transfer_that_the_recording_cuts_is_never_given_as_whole(name, test, 
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_other_tests_and_placements_are_refused_in_a_sentence(name):
     method = METHODS[name]
-    for test, placement in product(PROTOCOLS, get_args(Placement)):
+    for test, placement in product(PROTOCOLS, PLACEMENTS):
         if test not in method.tests or placement not in method.placements:
             setup = TrialSetup(protocol=PROTOCOLS[test], placement=placement)
             with pytest.raises(UsageError, match=f"{name} is for .* not for {test} .* {placement}"):

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upandgo.dsp.filters import band_pass, running_mean, slope
+from upandgo.dsp.filters import band_pass, running_mean
 from upandgo.dsp.walking import near_walking, walking_weights
-from upandgo.harmonization.orientation import cross
 from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
 
@@ -23,9 +22,9 @@ TRANSFER_LEAN = (0.08, 0.2)
 SEATED_THIGH_DEG = (20.0, 35.0)
 SWING_SKEW = (0.1, 0.6)
 # The cues' summed trust, less that of any which contradict, that settles the direction.
-SURE = 0.5
+MIN_TRUST = 0.5
 # Two trusted cues whose lines are 50 degrees apart settle nothing.
-CUES_CROSS = 0.77
+MAX_CUE_CROSS_PRODUCT = 0.77
 
 
 @dataclass(frozen=True)
@@ -102,12 +101,12 @@ def _in_walking_posture(up: Floats, walking: Floats) -> Floats:
 
 def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
     pendulum, lean = _pendulum_cue(motion), _transfer_lean_cue(motion)
-    if pendulum @ lean < 0 and np.linalg.norm(lean) >= SURE:
+    if pendulum @ lean < 0 and np.linalg.norm(lean) >= MIN_TRUST:
         # An odd gait can brake at another moment, but nobody rises from a chair leaning back.
         pendulum = -pendulum
     forward = pendulum + lean
-    across = np.linalg.norm(cross(pendulum, lean))
-    return forward, bool(np.linalg.norm(forward) >= SURE and across < CUES_CROSS)
+    across = np.linalg.norm(np.cross(pendulum, lean))
+    return forward, bool(np.linalg.norm(forward) >= MIN_TRUST and across < MAX_CUE_CROSS_PRODUCT)
 
 
 def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
@@ -117,7 +116,7 @@ def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
     vote = (np.sign(skew) * _trust(abs(skew), SWING_SKEW) + _pendulum_cue(motion) @ swing) / 2
     gait = vote * swing
     forward = seat + (1 - np.linalg.norm(seat)) * gait
-    sure = np.linalg.norm(forward) > SURE and seat @ gait > -SURE
+    sure = np.linalg.norm(forward) > MIN_TRUST and seat @ gait > -MIN_TRUST
     return forward, bool(sure)
 
 
@@ -143,7 +142,7 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
     before, after = (posture.T.take(now + way * reach, axis=1, mode="clip").T for way in (-1, 1))
     lean = weights @ ((before + after) / 2 - posture) / max(weights.sum(), 1e-12)
     # The plane in which the trunk tips is a surer line than the lean, which a limp would skew.
-    line = motion.main_line(slope(posture), running_mean(speed_mps**2, 1.5))
+    line = motion.main_line(np.gradient(posture, axis=0), running_mean(speed_mps**2, 1.5))
     trust = _trust(abs(float(lean @ line)), TRANSFER_LEAN) * _trust(
         speed_mps.max(), TRANSFER_SPEED_MPS
     )
@@ -156,7 +155,7 @@ def _seated_thigh_cue(motion: _Motion) -> Floats:
     nearness = near_walking(motion.walking, TRANSFER_REACH_S)
     excess_deg = np.maximum(tilt_deg - SEATED_THIGH_DEG[0], 0)
     # Weighing by the change of tilt makes a long sit count no more than a short one.
-    weights = excess_deg * np.abs(slope(excess_deg)) * nearness
+    weights = excess_deg * np.abs(np.gradient(excess_deg)) * nearness
     trust = _trust((tilt_deg * nearness).max(), SEATED_THIGH_DEG)
     return motion.direction(weights @ motion.up) * trust
 
@@ -168,14 +167,14 @@ def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
     hinge = motion.main_line(rate_dps, weights)
     swing_dps = rate_dps @ hinge
     skew = weights @ swing_dps**3 / max((weights @ swing_dps**2) ** 1.5, 1e-12)
-    return cross(motion.upright, hinge), float(skew)
+    return np.cross(motion.upright, hinge), float(skew)
 
 
 def _rotation(upright: Floats, forward: Floats) -> Floats:
     if np.linalg.norm(forward) < 1e-9:
         forward = np.eye(3)[np.argmin(np.abs(upright))]
-    right = _unit(cross(forward, upright))
-    return np.array([upright, right, cross(upright, right)])
+    right = _unit(np.cross(forward, upright))
+    return np.array([upright, right, np.cross(upright, right)])
 
 
 def _trust(value: float, between: tuple[float, float]) -> float:

@@ -1,4 +1,4 @@
-"""The gyroscope's bias, read from the stretches in which the sensor is provably still."""
+"""Estimate the gyroscope's bias from the stretches in which the sensor is provably still."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -35,7 +35,7 @@ MAX_DISAGREEMENT_LEFT = 0.7
 
 
 def still_bias_dps(signal: SensorSignal) -> Floats | None:
-    """What each gyroscope axis reads at rest, or None if the sensor is never provably at rest."""
+    """Measure what each axis reads at rest; None if the sensor is never provably at rest."""
     if len(signal.gyro_dps) < BLOCK_SAMPLES * WINDOW_BLOCKS:
         return None
     rate_dps, scatter_dps, still = _judge_windows(signal)
@@ -53,7 +53,7 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
 
 
 def rough_bias_dps(signal: SensorSignal) -> Floats | None:
-    """For a sensor that is never still: the rate in its lulls, if gravity confirms it as a bias."""
+    """Estimate the bias of a sensor that is never still, from its lulls, if gravity confirms it."""
     channels = np.hstack([signal.gyro_dps, signal.acc_mps2])
     means = running_mean(channels, LULL_S)
     variances = np.maximum(running_mean(channels**2, LULL_S) - means**2, 0)
@@ -70,14 +70,14 @@ def rough_bias_dps(signal: SensorSignal) -> Floats | None:
 
 
 def _disagreement(signal: SensorSignal, bias_dps: Floats) -> float:
-    """How fast gravity would wander in the room, if the gyroscope less this bias were right."""
+    """Measure how fast gravity would wander in the room if this were the bias."""
     acc_mps2, rate_rad_s = signal.acc_mps2, np.radians(signal.gyro_dps - bias_dps)
     wander = np.gradient(acc_mps2, axis=0) * RATE_HZ + np.cross(rate_rad_s, acc_mps2)
     return float(np.linalg.norm(low_pass(wander, SLOW_TILT_HZ), axis=1).mean())
 
 
 def _judge_windows(signal: SensorSignal) -> tuple[Floats, Floats, Mask]:
-    """Each window's mean rate, the scatter about it, and whether it may be still."""
+    """Compute each window's mean rate, the scatter about it, and whether it may be still."""
     gyro, acc = signal.gyro_dps.T, signal.acc_mps2.T
     # Interpolation is smooth whatever the sensor did meanwhile.
     unread = signal.in_gap | signal.gyro_clipped
@@ -106,7 +106,7 @@ def _judge_windows(signal: SensorSignal) -> tuple[Floats, Floats, Mask]:
 
 
 def _at_rest(rate_dps: Floats, weights: Floats) -> Mask:
-    """The best-supported group of windows that agree on the bias."""
+    """Select the best-supported group of windows that agree on the bias."""
     candidates = rate_dps[np.argsort(-weights, kind="stable")[:MAX_CANDIDATES]]
     distance2 = (
         np.square(candidates).sum(axis=1)[:, None]
@@ -119,7 +119,7 @@ def _at_rest(rate_dps: Floats, weights: Floats) -> Mask:
 
 
 def _distance_s(windows: np.ndarray, moving: np.ndarray) -> Floats:
-    """From each of `windows` to the nearest of `moving`."""
+    """Measure the time from each of `windows` to the nearest of `moving`."""
     if not len(moving):
         return np.zeros(len(windows))
     after = np.searchsorted(moving, windows)
@@ -129,7 +129,7 @@ def _distance_s(windows: np.ndarray, moving: np.ndarray) -> Floats:
 
 
 def _squared(axes: Floats) -> Floats:
-    """The squared length of vectors that are given as a row for each axis."""
+    """Compute the squared length of vectors that are given as a row for each axis."""
     squared: Floats = axes[0] ** 2 + axes[1] ** 2 + axes[2] ** 2
     return squared
 
@@ -139,7 +139,7 @@ def _scatter(mean_square: Floats, mean: Floats) -> Floats:
 
 
 def _windows(rows: Floats) -> Floats:
-    """The means of the blocks in each window of each row."""
+    """Average the blocks in each window of each row."""
     whole = rows[:, : rows.shape[1] // BLOCK_SAMPLES * BLOCK_SAMPLES]
     blocks = whole.reshape(len(rows), -1, BLOCK_SAMPLES) @ np.ones(BLOCK_SAMPLES) / BLOCK_SAMPLES
     return sliding_window_view(blocks, WINDOW_BLOCKS, axis=1)

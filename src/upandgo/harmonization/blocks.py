@@ -3,7 +3,6 @@
 import numpy as np
 
 from upandgo.harmonization.clock import Sampled
-from upandgo.harmonization.columns import rows_at, running_sums
 from upandgo.schemas.signals import Floats
 
 BLOCKS_A_SECOND = 10
@@ -11,18 +10,23 @@ BLOCK_S = 1 / BLOCKS_A_SECOND
 
 
 def block_means(sensor: Sampled, start_s: float, end_s: float) -> Floats:
-    """The mean of each tenth of a second."""
+    """Average the samples of each tenth of a second."""
     count = max(int((end_s - start_s) / BLOCK_S), 1)
     edges = np.searchsorted(sensor.time_s, start_s + BLOCK_S * np.arange(count + 1))
     first = np.minimum(edges[:-1], len(sensor.time_s) - 1)
     stop = np.maximum(edges[1:], first + 1)
-    sums = sensor.running_sums
-    means: Floats = (rows_at(sums, stop) - rows_at(sums, first)) / (stop - first)[:, None]
+    sums = _cumulative(sensor.values)
+    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
     return means
 
 
 def moving_means(values: Floats, width: int) -> Floats:
     width = min(width, len(values))
-    sums = running_sums(values)
+    sums = _cumulative(values)
     means: Floats = (sums[width:] - sums[:-width]) / width
     return means
+
+
+def _cumulative(values: Floats) -> Floats:
+    """Sum the rows before each row. The result has one row more than `values`."""
+    return np.cumsum(np.pad(values, ((1, 0), (0, 0))), axis=0)

@@ -1,11 +1,10 @@
-"""A sensor's time stamps put in order and freed of delivery delays; its rate and its gaps."""
+"""Sort a sensor's time stamps, remove delivery delays, and find its rate and its gaps."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from upandgo.harmonization.columns import lengths_of, median, rows_at, running_sums
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
@@ -47,15 +46,11 @@ class Sampled:
 
     @cached_property
     def medians(self) -> Floats:
-        return np.array([median(axis) for axis in self.values.T])
+        return np.asarray(np.median(self.values, axis=0))
 
     @cached_property
     def lengths(self) -> Floats:
-        return lengths_of(self.values)
-
-    @cached_property
-    def running_sums(self) -> Floats:
-        return running_sums(self.values)
+        return np.asarray(np.linalg.norm(self.values, axis=1))
 
     def lost_share(self, in_gaps_up_to_s: float = np.inf) -> float:
         widths_s = np.diff(self.gaps_s)
@@ -65,7 +60,7 @@ class Sampled:
     def only(self, kept: Mask) -> "Sampled":
         if kept.all():
             return self
-        values = rows_at(self.values, np.flatnonzero(kept))
+        values = np.asfortranarray(self.values[kept])
         return Sampled(time_s=self.time_s[kept], values=values, period_s=self.period_s)
 
 
@@ -85,7 +80,7 @@ def too_long(duration_s: float) -> Finding:
 
 
 def in_order(channel: Channel, findings: list[Finding]) -> Channel:
-    """Late packets in their place, and repeated ones once. Equal stamps may remain."""
+    """Sort late packets into place and drop repeated ones. Equal stamps may remain."""
     time_s, values = channel.time_s, channel.values
     if (stray := _stray_stamps(time_s)).any():
         message = f"Time stamps that are far from their neighbours: {stray.sum():,}."
@@ -108,7 +103,7 @@ def in_order(channel: Channel, findings: list[Finding]) -> Channel:
 
 
 def _stray_stamps(time_s: Floats) -> Mask:
-    """Single wrong stamps. Where time only moves on, each is the median of its neighbourhood."""
+    """Find single wrong stamps: a right one is the median of its neighbours."""
     stray = np.zeros(len(time_s), bool)
     if len(time_s) < 20:
         return stray
@@ -123,7 +118,7 @@ def _stray_stamps(time_s: Floats) -> Mask:
 
 
 def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
-    """The times at which the samples were taken, given stamps in order that span some time."""
+    """Estimate when the samples were taken, from sorted stamps that span some time."""
     time_s, values = channel.time_s, np.asfortranarray(channel.values, dtype=float)
     if _stamped_on_delivery(channel):
         time_s = _without_delays(time_s)
@@ -135,16 +130,16 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
         findings.append(CLOCK_REPAIRED.found(message))
     steps_s = np.diff(time_s[new])
     # The mean, since stamps in whole milliseconds alternate about the true period.
-    period_s = steps_s[steps_s < 1.75 * median(steps_s)].mean()
+    period_s = steps_s[steps_s < 1.75 * np.median(steps_s)].mean()
     return Sampled(time_s=time_s, values=values, period_s=float(period_s)).only(new)
 
 
 def _stamped_on_delivery(channel: Channel) -> bool:
-    """Whether uneven stamps are wrong, which shows in a signal that is smoother without them."""
+    """Test whether uneven stamps are wrong: the signal is then smoother without them."""
     steps_s = np.diff(channel.time_s)
     if len(steps_s) <= 20:
         return False
-    usual_s = median(steps_s)
+    usual_s = np.median(steps_s)
     if np.mean(steps_s <= 0.1 * usual_s) > 0.1:
         return True
     bursts = np.mean(steps_s <= 0.51 * usual_s) > 0.03
@@ -160,7 +155,7 @@ def _stamped_on_delivery(channel: Channel) -> bool:
 
 
 def _without_delays(time_s: Floats) -> Floats:
-    """Even times for stamps that were given on delivery.
+    """Compute even times for samples that were stamped on delivery.
 
     A delay is made up for by the burst that follows it, and a loss never is. So the least delay
     of the coming second stays level, except for a step up at each loss.

@@ -31,18 +31,13 @@ def estimate_orientation(acc_mps2: Floats, gyro_dps: Floats, *, bias_known: bool
 
 
 def heading_deg(up: Floats, gyro_dps: Floats) -> Floats:
-    """Rotation about gravity since the first sample, from a signal in body axes."""
+    """Integrate the rotation about gravity since the first sample, from a signal in body axes."""
     rate_dps = np.einsum("ij,ij->i", gyro_dps, up)
     return np.concatenate([[0.0], np.cumsum(rate_dps[1:] + rate_dps[:-1]) / (2 * RATE_HZ)])
 
 
-def cross(a: Floats, b: Floats) -> Floats:
-    """`np.cross` along the first axis, without its overhead."""
-    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
-
-
 def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
-    """What `offlineVQF` finds, without the two passes that it spends on the bias in any case.
+    """Estimate "up" as `offlineVQF` does, without its two passes for the bias.
 
     Seen from a frame that the gyroscope holds still, gravity is the slow part of the acceleration.
     """
@@ -64,13 +59,13 @@ def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
 
 
 def _rotated(vectors: Floats, scalar: Floats, axis: Floats) -> Floats:
-    """Each column of `vectors`, turned by a unit quaternion that is given in its two parts."""
-    twice = 2 * cross(axis, vectors)
-    return vectors + scalar * twice + cross(axis, twice)
+    """Rotate each column of `vectors` by a unit quaternion that is given in its two parts."""
+    twice = 2 * np.cross(axis, vectors, axis=0)
+    return vectors + scalar * twice + np.cross(axis, twice, axis=0)
 
 
 def _lagging_low_pass(rows: Floats, memory_s: float) -> Floats:
-    """One pass of VQF's Butterworth filter along each row, at rest on the row's first value."""
+    """Run VQF's Butterworth filter once along each row, from rest at the row's first value."""
     b, a = BasicVQF.filterCoeffs(memory_s, 1 / RATE_HZ)
     count, level = rows.shape[1], rows[:, :1]
     fed = np.array([np.convolve(row, b)[:count] for row in rows - level])

@@ -1,11 +1,10 @@
-"""Samples at any times to samples at `RATE_HZ`."""
+"""Resample from any times to `RATE_HZ`."""
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from upandgo.dsp.filters import low_pass
 from upandgo.harmonization.clock import Sampled
-from upandgo.harmonization.columns import rows_at
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
 
 ANTI_ALIAS_HZ = 40.0
@@ -16,7 +15,7 @@ _SAME_TIME_S = 1e-5
 
 
 def resampled(sensor: Sampled, count: int) -> Floats:
-    """`count` samples from time zero. Before the first sample and after the last, values hold."""
+    """Resample to `count` samples from time zero, holding the first and the last value."""
     grid_s = np.arange(count) / RATE_HZ
     start_s, end_s = sensor.time_s[[0, -1]]
     even_s = np.linspace(start_s, end_s, max(round((end_s - start_s) / sensor.period_s), 1) + 1)
@@ -31,7 +30,7 @@ def resampled(sensor: Sampled, count: int) -> Floats:
 
 
 def _bridged(sensor: Sampled, even_s: Floats) -> Floats:
-    """Values at the sensor's own rate, on a monotone cubic, which never overshoots in a gap.
+    """Interpolate at the sensor's own rate on a monotone cubic, which never overshoots in a gap.
 
     Importing `scipy.interpolate` for this would add a tenth to the time of `upandgo analyze`.
     """
@@ -44,16 +43,16 @@ def _bridged(sensor: Sampled, even_s: Floats) -> Floats:
     product = before * after
     slopes = 2 * np.maximum(product, 0) / np.where(product > 0, before + after, 1)
     left = np.minimum(np.searchsorted(time_s, even_s, side="right") - 1, len(rises) - 1)
-    step_s, rise = rows_at(steps_s, left), rows_at(rises, left)
+    step_s, rise = steps_s[left], rises[left]
     share = (even_s - time_s[left])[:, None] / step_s
-    leaving, arriving = (rows_at(slopes, end) * step_s - rise for end in (left, left + 1))
+    leaving, arriving = (slopes[end] * step_s - rise for end in (left, left + 1))
     bend = (1 - share) * leaving - share * arriving
-    on_curve: Floats = rows_at(values, left) + share * (rise + (1 - share) * bend)
+    on_curve: Floats = values[left] + share * (rise + (1 - share) * bend)
     return on_curve
 
 
 def between(spans_s: Floats, count: int) -> Mask:
-    """The samples at `RATE_HZ` that lie strictly inside any of these spans."""
+    """Mark the samples at `RATE_HZ` that lie strictly inside any of these spans."""
     if not len(spans_s):
         return np.zeros(count, bool)
     first = np.floor((spans_s[:, 0] + _SAME_TIME_S) * RATE_HZ) + 1

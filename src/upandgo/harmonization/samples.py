@@ -1,4 +1,4 @@
-"""A recording's samples checked against the schema, and mended where that is safe."""
+"""Check a recording's samples against the schema, and repair them where that is safe."""
 
 from collections import defaultdict
 
@@ -25,12 +25,12 @@ from upandgo.schemas.signals import Channel, Floats, RawRecording
 SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 # An axis is dead if it holds one value for this long while the others take this many.
 _DEAD_S = 2.0
-_LIVELY_VALUES = 25
+_MIN_DISTINCT_VALUES = 25
 _TURNING_DPS = 10.0
 
 
 def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
-    """Accelerometer and gyroscope with only readable samples, in order of time.
+    """Keep the readable samples of the accelerometer and the gyroscope, in order of time.
 
     Raises `Rejected` if too little is left to look any further.
     """
@@ -56,7 +56,7 @@ def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
 
 
 def _failed_checks(channels: dict[str, Channel]) -> dict[str, set[str]]:
-    """The names of the checks that each sensor's frame fails."""
+    """Name the checks that each sensor's frame fails."""
     import pandas as pd
     from pandera.errors import SchemaErrors
 
@@ -88,7 +88,7 @@ def _readable_part(channel: Channel, name: str, findings: list[Finding]) -> Chan
 
 
 def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
-    """A sensor that lies still may well repeat a value, so something else must be seen to move."""
+    """Find axes that hold one value while something else moves. A still sensor may repeat one."""
     findings = []
     time_s = channel.time_s
     for axis, values in zip(AXES, channel.values.T, strict=True):
@@ -99,8 +99,8 @@ def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
         if not throughout and (end_s - start_s < _DEAD_S or at_limit):
             continue
         meanwhile = other.values[(other.time_s >= start_s) & (other.time_s <= end_s)]
-        if _lively(channel.values[run]) or (
-            _swings(meanwhile, other.values) and _lively(meanwhile)
+        if _takes_many_values(channel.values[run]) or (
+            _exceeds_noise(meanwhile, other.values) and _takes_many_values(meanwhile)
         ):
             since_s, until_s = start_s - time_s[0], end_s - time_s[0]
             when = "throughout" if throughout else f"from {since_s:.1f} s to {until_s:.1f} s"
@@ -110,7 +110,7 @@ def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
 
 
 def without_frozen(gyro: Sampled) -> Sampled:
-    """A receiver that loses its sensor may repeat the last sample, as no turning body does."""
+    """Drop the repeats of the last sample that a receiver writes when it loses its sensor."""
     repeated = np.append(False, (gyro.values[1:] == gyro.values[:-1]).all(axis=1))
     if not 0 < repeated.mean() < 0.3:
         return gyro
@@ -120,12 +120,12 @@ def without_frozen(gyro: Sampled) -> Sampled:
     return gyro.only(~frozen)
 
 
-def _lively(values: Floats) -> bool:
-    return any(len(np.unique(axis)) >= _LIVELY_VALUES for axis in values.T)
+def _takes_many_values(values: Floats) -> bool:
+    return any(len(np.unique(axis)) >= _MIN_DISTINCT_VALUES for axis in values.T)
 
 
-def _swings(part: Floats, whole: Floats) -> bool:
-    """Whether a stretch holds more than noise: it is smooth, and large for its recording."""
+def _exceeds_noise(part: Floats, whole: Floats) -> bool:
+    """Test whether a stretch holds more than noise: it is smooth, and large for its recording."""
     if len(part) < 3:
         return False
     spread = part.std(axis=0).max()

@@ -1,4 +1,4 @@
-"""A recording as read, to checked samples at 100 Hz in m/s² and deg/s."""
+"""Check a recording, and convert it to samples at 100 Hz in m/s² and deg/s."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,6 @@ from upandgo.harmonization.clock import (
     rate_disagreement,
     too_long,
 )
-from upandgo.harmonization.columns import median
 from upandgo.harmonization.resampling import between, resampled
 from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
 from upandgo.harmonization.saturation import clipped_samples, passes_range
@@ -44,7 +43,7 @@ MANY_LOST_SHARE = 0.05
 # A clock may run a little slow and still count as being at a limit.
 _RATE_TOLERANCE = 0.97
 _NARROWEST_RANGE_G, _NARROWEST_RANGE_DPS = 1.4, 100.0
-_WILDEST_G, _WILDEST_DPS = 250.0, 8000.0
+_MAX_ACC_G, _MAX_RATE_DPS = 250.0, 8000.0
 
 
 @dataclass(frozen=True)
@@ -58,14 +57,14 @@ class _Checked:
 
 
 def describe(raw: RawRecording, sensor: Sensor) -> tuple[DeviceFacts, tuple[Finding, ...]]:
-    """What a recording is, and its faults. A short, still or slow one is not refused."""
+    """Describe a recording and its faults. A short, still or slow one is not refused."""
     checked = _check(raw, sensor, to_measure=False)
     *_, clipping = _clipping(checked, raw, sensor)
     return checked.facts, (*checked.findings, *clipping)
 
 
 def standardize(raw: RawRecording, sensor: Sensor) -> tuple[SensorSignal, DeviceFacts]:
-    """The signal to measure from. Raises `Rejected` with every fault that was found."""
+    """Make the signal to measure from. Raises `Rejected` with every fault that was found."""
     checked = _check(raw, sensor, to_measure=True)
     acc, gyro = checked.acc, checked.gyro
     count = int(min(acc.time_s[-1], gyro.time_s[-1]) * RATE_HZ + 1e-3) + 1
@@ -96,7 +95,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     duration_s = _shared_s(acc, gyro)
     findings += rate_disagreement("The settings say", sensor.rate_hz, 1 / acc.period_s)
     if to_measure:
-        findings += _limits(acc, gyro, duration_s)
+        findings += _check_limits(acc, gyro, duration_s)
 
     # Devices write zeros for the samples that they do not have yet, or have lost.
     if 0.5 < (reported := np.asarray(acc.values.any(axis=1))).mean() < 1:
@@ -110,8 +109,8 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     if acc_unit is None or gyro_unit is None or status_of(findings) == "rejected":
         raise Rejected(*dict.fromkeys(findings), *_gap_findings(acc, gyro))
 
-    acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _WILDEST_G * GRAVITY_MPS2, "acc", findings)
-    gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _WILDEST_DPS, "gyro", findings)
+    acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _MAX_ACC_G * GRAVITY_MPS2, "acc", findings)
+    gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _MAX_RATE_DPS, "gyro", findings)
     gyro = without_frozen(gyro)
     if to_measure:
         findings += axes_disagreement(acc, gyro)
@@ -121,7 +120,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         duration_s=duration_s,
         acc_unit=acc_unit,
         gyro_unit=gyro_unit,
-        median_acc_mps2=median(_lengths_beside(acc, gyro)),
+        median_acc_mps2=float(np.median(_lengths_beside(acc, gyro))),
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
         lost_share=max(acc.lost_share(), gyro.lost_share()),
     )
@@ -168,10 +167,10 @@ def _lengths_beside(one: Sampled, other: Sampled) -> Floats:
 
 
 def _scaled(
-    sensor: Sampled, scale: float, wildest: float, name: str, findings: list[Finding]
+    sensor: Sampled, scale: float, limit: float, name: str, findings: list[Finding]
 ) -> Sampled:
     sensor = replace(sensor, values=sensor.values * scale)
-    possible = np.abs(sensor.values).max(axis=1) < wildest
+    possible = np.abs(sensor.values).max(axis=1) < limit
     if possible.all():
         return sensor
     message = f"Samples beyond the range of any {SENSOR_NAMES[name]}: {(~possible).sum():,}."
@@ -181,7 +180,7 @@ def _scaled(
     return sensor.only(possible)
 
 
-def _limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:
+def _check_limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Finding]:
     findings = []
     rate_hz, name = min((1 / acc.period_s, "accelerometer"), (1 / gyro.period_s, "gyroscope"))
     sampled = f"The {name} is sampled at {rate_hz:.3g} Hz"
@@ -261,6 +260,6 @@ def _clipping(
 
 
 def _around(sensor: Sampled, flagged: Mask, count: int) -> Mask:
-    """The samples at `RATE_HZ` that are drawn from flagged ones."""
+    """Mark the samples at `RATE_HZ` that are drawn from flagged ones."""
     reach_s = max(sensor.period_s, 1 / RATE_HZ)
     return between(sensor.time_s[flagged, None] + [-reach_s, reach_s], count)

@@ -1,4 +1,4 @@
-"""The units of a recording: as stated, and as gravity and the movement bear out."""
+"""Determine a recording's units, from what is stated and from gravity and the movement."""
 
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -7,7 +7,6 @@ import numpy as np
 
 from upandgo.harmonization.blocks import BLOCKS_A_SECOND, block_means, moving_means
 from upandgo.harmonization.clock import Sampled
-from upandgo.harmonization.columns import lengths_of, median, percentiles
 from upandgo.harmonization.tilting import dps_by_tilt
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
@@ -30,8 +29,8 @@ Unit = TypeVar("Unit", AccUnit, GyroUnit)
 _ABOUT_ONE_G = (0.75, 1.4)
 _CALIBRATED_WITHIN_G = 0.08
 # A person who walks or turns reaches the first; no body-worn gyroscope passes the second.
-_LEAST_TURNING_DPS = 15.0
-_FASTEST_DPS = 4000.0
+_MIN_TURNING_DPS = 15.0
+_MAX_RATE_DPS = 4000.0
 # The tilting of gravity shows the gyroscope's scale to within this factor.
 _TILT_FACTOR = 5.0
 
@@ -58,8 +57,8 @@ class Stated(Generic[Unit]):
 def acc_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[AccUnit]
 ) -> tuple[AccUnit | None, list[Finding]]:
-    """The unit in which gravity has its length, or None with an error."""
-    length = median(acc.lengths)
+    """Find the unit in which gravity has its length, or return None with an error."""
+    length = float(np.median(acc.lengths))
     seen = f"the acceleration's usual length is {length:.4g}"
     blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
     seconds, calm = moving_means(blocks, BLOCKS_A_SECOND), _calm_length(blocks)
@@ -68,14 +67,17 @@ def acc_unit_of(
     if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
-    steady = _steady(seconds, 0.8) and median(lengths_of(seconds)) > 0.7 * length
+    steady = (
+        _has_steady_length(seconds, 0.8)
+        and np.median(np.linalg.norm(seconds, axis=1)) > 0.7 * length
+    )
     if not (size_is_enough or steady):
         message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
         return None, [NO_GRAVITY.found(message)]
     if (
         length > 20
-        and _whole(acc.values)
-        and (unit is None or (_whole(gyro.values) and unit != stated.unit))
+        and _are_integers(acc.values)
+        and (unit is None or (_are_integers(gyro.values) and unit != stated.unit))
     ):
         return None, [RAW_COUNTS.found(f"The values are whole numbers, and {seen}.")]
     if unit is None:
@@ -90,9 +92,9 @@ def acc_unit_of(
 
 
 def _size_shows_gravity(acc: Sampled, calm: float, unit: AccUnit, is_stated: bool) -> bool:
-    """Walking without gravity has a length near 1 m/s², which could pass for 1 g."""
+    """Test whether the length is gravity: walking alone, near 1 m/s², could pass for 1 g."""
     if unit == "g":
-        return is_stated and (_steady(acc.values, 0.5) or _calibrated(calm, unit))
+        return is_stated and (_has_steady_length(acc.values, 0.5) or _calibrated(calm, unit))
     return is_stated or _calibrated(calm, unit)
 
 
@@ -108,8 +110,8 @@ def _about_one_g(length: float, unit: AccUnit) -> bool:
     return _ABOUT_ONE_G[0] < _in_g(length, unit) < _ABOUT_ONE_G[1]
 
 
-def _steady(vectors: Floats, least_ratio: float) -> bool:
-    low, high = percentiles(lengths_of(vectors), [25, 75])
+def _has_steady_length(vectors: Floats, least_ratio: float) -> bool:
+    low, high = np.percentile(np.linalg.norm(vectors, axis=1), [25, 75])
     return bool(low > least_ratio * high)
 
 
@@ -125,22 +127,30 @@ def _wrong_scale(length: float, seen: str) -> Finding:
 
 
 def _calm_length(blocks: Floats) -> float:
-    """The length of the mean acceleration in the calmest fifth of the seconds."""
+    """Measure the length of the mean acceleration in the calmest fifth of the seconds."""
     means = moving_means(blocks, BLOCKS_A_SECOND)
     variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - means**2).sum(axis=1)
-    return median(lengths_of(means[np.argsort(variance)[: len(means) // 5 + 1]]))
+    calmest = means[np.argsort(variance)[: len(means) // 5 + 1]]
+    return float(np.median(np.linalg.norm(calmest, axis=1)))
 
 
 def gyro_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[GyroUnit], acc_unit: AccUnit | None
 ) -> tuple[GyroUnit | None, list[Finding]]:
-    """The unit that the tilting of gravity shows, else the stated one, else the likelier."""
-    swing = float(percentiles(lengths_of(gyro.values - gyro.medians), [99])[0])
+    """Choose the unit that the tilting of gravity shows, else the stated one, else the likelier."""
+    swing = float(np.percentile(np.linalg.norm(gyro.values - gyro.medians, axis=1), 99))
     seen = f"the rotation reaches {swing:.3g}"
-    possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _FASTEST_DPS]
+    possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _MAX_RATE_DPS]
     scale = dps_by_tilt(acc, gyro) if acc_unit else None
-    shown = next((u for u in possible if scale and _alike(scale, DPS_PER_UNIT[u])), None)
-    if swing > 20 and _whole(gyro.values) and not (stated.unit and shown) and _counts(scale, swing):
+    shown = next(
+        (u for u in possible if scale and _within_tilt_factor(scale, DPS_PER_UNIT[u])), None
+    )
+    if (
+        swing > 20
+        and _are_integers(gyro.values)
+        and not (stated.unit and shown)
+        and _looks_like_counts(scale, swing)
+    ):
         return None, [RAW_COUNTS.found(f"The gyroscope gives whole numbers, and {seen}.")]
     if shown:
         findings = stated.disagreement("rotation", shown, f"; gravity tilts as for {shown}")
@@ -153,9 +163,9 @@ def gyro_unit_of(
     if scale:
         message = f"By the tilting of gravity, one unit of the gyroscope is {scale:.2g} deg/s."
         return None, [GYRO_UNIT_WRONG.found(message)]
-    moves = acc_unit is not None and _moves(acc)
+    moves = acc_unit is not None and _is_moving(acc)
     if stated.unit:
-        too_slow = moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _LEAST_TURNING_DPS / 2
+        too_slow = moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _MIN_TURNING_DPS / 2
         if too_slow and (stated.setting, stated.header) == ("deg/s", "rad/s"):
             return "rad/s", stated.disagreement("rotation", "rad/s", f"; {seen}")
         findings = stated.disagreement("rotation", stated.unit)
@@ -163,26 +173,26 @@ def gyro_unit_of(
             message = f"The sensor moves, yet {seen} {stated.unit} only. It may be in rad/s."
             findings.append(GYRO_UNIT_UNCERTAIN.found(message))
         return stated.unit, findings
-    unit: GyroUnit = "rad/s" if moves and swing < _LEAST_TURNING_DPS else "deg/s"
-    clear = swing > 1.5 * _LEAST_TURNING_DPS or (moves and swing < 0.8 * _LEAST_TURNING_DPS)
+    unit: GyroUnit = "rad/s" if moves and swing < _MIN_TURNING_DPS else "deg/s"
+    clear = swing > 1.5 * _MIN_TURNING_DPS or (moves and swing < 0.8 * _MIN_TURNING_DPS)
     if clear:
         return unit, [UNIT_INFERRED.found(f"Rotation was read as {unit}: {seen}.")]
     message = f"Rotation was read as {unit}, but there is too little movement to be sure: {seen}."
     return unit, [GYRO_UNIT_UNCERTAIN.found(message)]
 
 
-def _counts(dps_per_unit: float | None, swing: float) -> bool:
+def _looks_like_counts(dps_per_unit: float | None, swing: float) -> bool:
     return dps_per_unit < 0.7 if dps_per_unit else swing > 1000
 
 
-def _alike(one: float, other: float) -> bool:
+def _within_tilt_factor(one: float, other: float) -> bool:
     return 1 / _TILT_FACTOR < one / other < _TILT_FACTOR
 
 
-def _moves(acc: Sampled) -> bool:
-    low, middle, high = percentiles(acc.lengths, [2, 50, 98])
+def _is_moving(acc: Sampled) -> bool:
+    low, middle, high = np.percentile(acc.lengths, [2, 50, 98])
     return bool(high - low > 0.1 * middle)
 
 
-def _whole(values: Floats) -> bool:
+def _are_integers(values: Floats) -> bool:
     return bool(values.any() and (values == np.round(values)).all())

@@ -3,15 +3,25 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
 
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.ids import id_key
 from upandgo.schemas.trial import TrialSetup
 
 
+class Classifier(Protocol):
+    """A fitted classifier of scikit-learn or XGBoost."""
+
+    def predict(self, inputs: NDArray, /) -> NDArray: ...
+
+    def predict_proba(self, inputs: NDArray, /) -> NDArray: ...
+
+
 def person_hash(salt: str, site: str, participant_id: str) -> str:
-    """Stands for a person in a model file, which is passed around and must not list ids."""
+    """Hash a person's id for a model file, which is passed around and must not list ids."""
     return hashlib.sha256(
         json.dumps([salt, id_key(site), id_key(participant_id)]).encode()
     ).hexdigest()
@@ -24,7 +34,7 @@ class TrainedModel:
     method: str
     test: str
     placement: str
-    estimators: dict[str, Any]
+    estimators: dict[str, Classifier]
     settings: dict[str, Any]
     card: dict[str, Any]
     salt: str

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from upandgo.schemas.segments import Segmentation
+from upandgo.segmentation.trained import Classifier
 
 # With fewer, none can be held out while others are left to choose settings on.
 FEWEST_PEOPLE = 3
@@ -14,7 +15,7 @@ FEWEST_PEOPLE = 3
 class Fitted:
     """Estimators fitted on everyone, and what others like them did for people left out."""
 
-    estimators: dict[str, Any]
+    estimators: dict[str, Classifier]
     settings: dict[str, Any]
     # How people were kept out, in a sentence.
     scheme: str

@@ -13,15 +13,14 @@ from upandgo.dsp.steps import detect_steps
 from upandgo.gathering.examples import Example
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segment
+from upandgo.schemas.segments import Segment, Span
 from upandgo.schemas.signals import Floats
 from upandgo.segmentation.methods import Method
-from upandgo.segmentation.published.runs import Span
 
 Labels = Literal["references", "rules"]
 # A start and an end for every phase of a protocol; NaN where unknown.
 Bounds = dict[str, Span]
-UNKNOWN: Span = (math.nan, math.nan)
+UNKNOWN = Span(math.nan, math.nan)
 # Longer than this, the time between two steps is a pause.
 LONGEST_STEP_S = 2.0
 
@@ -51,7 +50,7 @@ def bounds_of(segments: Iterable[Segment], protocol: Protocol) -> Bounds:
             before[1] = after[0]
         elif math.isnan(after[0]):
             after[0] = before[1]
-    return {name: (start_s, end_s) for name, (start_s, end_s) in times.items()}
+    return {name: Span(start_s, end_s) for name, (start_s, end_s) in times.items()}
 
 
 def is_known(span_s: Span) -> bool:

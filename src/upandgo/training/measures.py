@@ -14,6 +14,7 @@ from upandgo.analyses.boundaries import accuracy_ad, sample_scores
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import Floats
+from upandgo.segmentation.trained import Classifier
 from upandgo.training.labels import Bounds, LabelledTrial, bounds_of
 
 Classes = NDArray[np.intp]
@@ -77,7 +78,7 @@ def paired_tests(truth: Classes, ours: Classes, theirs: Classes) -> dict[str, An
 
 
 def permutation_importance(
-    classifier: Any,
+    classifier: Classifier,
     inputs: NDArray,
     truth: Classes,
     trial: NDArray,

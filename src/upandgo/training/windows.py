@@ -16,7 +16,7 @@ from sklearn.utils.class_weight import compute_sample_weight
 from xgboost import XGBClassifier
 
 from upandgo.schemas.errors import UsageError
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import Floats
 from upandgo.segmentation.published.envelopes import Envelopes, movement_window
 from upandgo.segmentation.published.window_features import (
@@ -27,6 +27,7 @@ from upandgo.segmentation.published.window_features import (
     window_features,
 )
 from upandgo.segmentation.published.windows import CLASSES, STAND, TURN, WALK, phases_by
+from upandgo.segmentation.trained import Classifier
 from upandgo.training.fitted import FEWEST_PEOPLE, Fitted
 from upandgo.training.labels import LabelledTrial, is_known, person_numbers
 from upandgo.training.measures import (
@@ -103,7 +104,7 @@ def fit_windows(
     development, test = windows.of(~tested), windows.of(tested)
     held_out: list[Segmentation | None] = [None] * len(trials)
 
-    def segment_with(classifier: Any, wanted: NDArray[np.bool_]) -> None:
+    def segment_with(classifier: Classifier, wanted: NDArray[np.bool_]) -> None:
         for number in np.flatnonzero(wanted).tolist():
             example = trials[number].example
             held_out[number] = attempt(phases_by, classifier, method, example.signal, example.setup)
@@ -168,13 +169,13 @@ def labelled_windows(trial: LabelledTrial) -> tuple[Floats, Classes]:
     )
     used = truth != _UNUSED
     envelopes = Envelopes.of(signal)
-    movement_s = movement_window(signal, envelopes) or (0, signal.duration_s)
+    movement_s = movement_window(signal, envelopes) or Span(0, signal.duration_s)
     classified = classified_envelopes(signal, trial.example.setup.placement, envelopes, movement_s)
     return window_features(classified, centres_s[used]), truth[used]
 
 
 def _comparisons(
-    method: str, classifier: Any, development: _Windows, test: _Windows, seed: int
+    method: str, classifier: Classifier, development: _Windows, test: _Windows, seed: int
 ) -> dict[str, Any]:
     def predicted(other: str, features: Sequence[str]) -> Classes:
         fitted = _fit(other, development.with_only(features), seed)
@@ -200,7 +201,7 @@ def _comparisons(
     }
 
 
-def _fit(method: str, windows: _Windows, seed: int) -> Any:
+def _fit(method: str, windows: _Windows, seed: int) -> Classifier:
     counts = np.bincount(windows.truth, minlength=len(CLASSES))
     if counts.min() < 2:
         raise UsageError(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpbsv
 
-from upandgo.dsp.filters import padded, running_mean
+from upandgo.dsp.filters import running_mean
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.traces import smoothed
 
@@ -43,6 +43,6 @@ def _drift(integral_mps: Floats, bend_s: float) -> Floats:
         if failed:
             raise np.linalg.LinAlgError("The drift of the vertical speed has no solution")
         weights = 1 / (1 + ((integral_mps - drift_mps) / LEVEL_SPEED_MPS) ** 2)
-        around = np.correlate(padded(weights, 2, weights[0], weights[-1]), [0.2] * 5)
+        around = np.correlate(np.pad(weights, 2, mode="edge"), [0.2] * 5)
         weights = np.minimum(weights, around)
     return drift_mps

@@ -64,7 +64,7 @@ class _Swing:
 
 
 def find_transfers(signal: BodySignal, steps_s: Floats, step_time_s: float) -> list[Transfer]:
-    """Every change between a seated and an upright thigh."""
+    """Find every change between a seated and an upright thigh."""
     raised_deg = smoothed(-signal.pitch_deg, SMOOTHING_S)
     lift_mps = smoothed(vertical_speed_mps(signal.vertical_acc_mps2, step_time_s), SMOOTHING_S)
     turning_dps = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
@@ -110,7 +110,7 @@ def _descent(swing: _Swing, activity: Floats) -> Transfer:
 
 
 def _rest_before(activity: Floats, moving: int, reach: int) -> float:
-    """Where rest ends: the mean over all thresholds, so that no single one decides."""
+    """Find where rest ends, as the mean over all thresholds, so that no single one decides."""
     low, high = RESTING_SHARES
     backwards = activity[max(moving - reach, 0) : moving + 1][::-1]
     is_moving = np.log(np.clip(backwards, low, high) / low) / np.log(high / low)
@@ -159,7 +159,7 @@ def _swing(share: Floats, lift_mps: Floats, on_seat: int, seat_deg: float) -> _S
 
 
 def _earlier_attempt(share: Floats, before: int) -> int | None:
-    """Where the thigh left the seat, only to come back to it just before `before`."""
+    """Find where the thigh left the seat, only to come back to it just before `before`."""
     low = max(before - round(RETRY_WITHIN_S * RATE_HZ), 0)
     seated = np.flatnonzero(share[low:before] > 1 - RETRY_SHARE / 2)
     if not len(seated):

@@ -5,7 +5,7 @@ from statistics import fmean, linear_regression
 
 import numpy as np
 
-from upandgo.dsp.filters import padded, running_mean, slope
+from upandgo.dsp.filters import running_mean
 from upandgo.dsp.rhythm import local_maxima
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
 from upandgo.segmentation.guided.height import vertical_speed_mps
@@ -53,7 +53,7 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
     pitch_deg = smoothed(signal.pitch_deg, PITCH_SMOOTHING_S)
     speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
     trunk = _Trunk(
-        pitch_deg, running_mean(pitch_deg, step_time_s), slope(pitch_deg) * RATE_HZ, speed_mps
+        pitch_deg, running_mean(pitch_deg, step_time_s), np.gradient(pitch_deg) * RATE_HZ, speed_mps
     )
     level_mps = running_mean(speed_mps, step_time_s)
     seen = [
@@ -78,7 +78,7 @@ def _is_echo(transfer: Transfer, strength: float, other: Transfer, other_strengt
 
 def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:
     """The first, the highest and the last sample of each hump."""
-    peaks = local_maxima(padded(values, 1)) - 1
+    peaks = local_maxima(np.pad(values, 1)) - 1
     peaks = peaks[values[peaks] > lowest]
     taken = np.zeros(len(values), dtype=bool)
     humps = []

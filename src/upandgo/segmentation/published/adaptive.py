@@ -24,7 +24,7 @@ Departures from the paper:
 import numpy as np
 
 from upandgo.dsp.filters import low_pass, running_mean
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import BodySignal, samples
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
@@ -39,7 +39,7 @@ from upandgo.segmentation.published.envelopes import (
     threshold,
     turning_dps,
 )
-from upandgo.segmentation.published.runs import Span, runs, sample, span
+from upandgo.segmentation.published.runs import runs, sample, span
 from upandgo.segmentation.trained import TrainedModel
 
 NAME = "adaptive"

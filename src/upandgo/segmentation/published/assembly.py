@@ -9,10 +9,9 @@ from itertools import pairwise
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.published import METHOD_MISSED_PHASE
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segment, Segmentation
+from upandgo.schemas.segments import Segment, Segmentation, Span
 from upandgo.schemas.signals import BodySignal
-from upandgo.segmentation.published.plausibility import cut_off_phases, doubts
-from upandgo.segmentation.published.runs import Span
+from upandgo.segmentation.published.plausibility import check_plausibility, cut_off_phases
 
 SHORTEST_TEST_S = 3.0
 SHORTEST_PHASE_S = 0.1
@@ -60,7 +59,7 @@ def assemble(
     if empty := [s.phase for s in segments if s.duration_s < SHORTEST_PHASE_S / 2]:
         raise missed(method, empty, "the phases around leave no time for it")
 
-    findings = tuple(doubts(method, signal, protocol, segments))
+    findings = tuple(check_plausibility(method, signal, protocol, segments))
     if any(finding.severity == "error" for finding in findings):
         raise Rejected(*findings)
     return Segmentation(

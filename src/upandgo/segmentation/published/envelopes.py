@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from upandgo.dsp.filters import low_pass, running_mean
+from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
-from upandgo.segmentation.published.runs import Span, runs, sample, span
+from upandgo.segmentation.published.runs import runs, sample, span
 
 CUTOFF_HZ = 6.0
 BASELINE_HZ = 0.25

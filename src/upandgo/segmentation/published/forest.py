@@ -22,13 +22,13 @@ Departures from the paper:
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
@@ -40,8 +40,10 @@ from upandgo.segmentation.published.forest_features import (
     Frames,
     frames_of,
 )
-from upandgo.segmentation.published.runs import Span
 from upandgo.segmentation.trained import TrainedModel
+
+if TYPE_CHECKING:
+    from sklearn.ensemble import RandomForestClassifier
 
 NAME = "forest"
 
@@ -50,7 +52,7 @@ NAME = "forest"
 class SubtaskForest:
     """One subtask's forest, the share of the trial that it looks at, and what it is fed."""
 
-    classifier: Any
+    classifier: "RandomForestClassifier"
     share: tuple[float, float]
     direction: Direction
     features: tuple[str, ...]
@@ -104,4 +106,4 @@ def _likeliest_stretch(time_s: Floats, probability: Floats) -> Span | None:
     if end == 0:
         return None
     half_hop_s = HOP / RATE_HZ / 2
-    return time_s[np.argmin(lead[:end])] - half_hop_s, time_s[end - 1] + half_hop_s
+    return Span(time_s[np.argmin(lead[:end])] - half_hop_s, time_s[end - 1] + half_hop_s)

@@ -31,12 +31,12 @@ from mobgap.initial_contacts import IcdIonescu
 from mobgap.turning import TdElGohary
 
 from upandgo.schemas.protocols import Gait, Phase
-from upandgo.schemas.segments import Segment, Segmentation
+from upandgo.schemas.segments import Segment, Segmentation, Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
-from upandgo.segmentation.published.runs import Span, sample, span
+from upandgo.segmentation.published.runs import sample, span
 from upandgo.segmentation.published.transfers import find_transfers
 from upandgo.segmentation.trained import TrainedModel
 
@@ -63,10 +63,10 @@ def segment(
     frame = _mobgap_frame(signal)
     turns = protocol.of_kind("turn")
     events = _transfers(signal)
-    test_s = (events["stand_up"][1], events["sit_down"][1])
+    test_s = Span(events["stand_up"][1], events["sit_down"][1])
     events |= _turns(signal, frame, turns, test_s)
 
-    walking_s = _walking(frame, setup.gait, (events["stand_up"][0], events[turns[-1].name][0]))
+    walking_s = _walking(frame, setup.gait, Span(events["stand_up"][0], events[turns[-1].name][0]))
     with warnings.catch_warnings():
         # mobgap warns of each second in which it has no steps, which it also marks with NaN.
         warnings.simplefilter("ignore", UserWarning)
@@ -146,7 +146,7 @@ def _name_turns(
             return {}
         turn = waiting.pop(0)
         while len(waiting) > len(phases) - position - 1:
-            joined = (turn[0], waiting[0][1])
+            joined = Span(turn[0], waiting[0][1])
             most_deg = JOINED_TURN_SHARE * (phase.nominal_deg or 0)
             if not abs(signal.angle_deg(*turn)) < abs(signal.angle_deg(*joined)) < most_deg:
                 break
@@ -166,7 +166,7 @@ def _walking(frame: pd.DataFrame, gait: Gait, between_s: Span) -> Span:
     if listed.empty:
         raise missed(NAME, ["the walks"], f"{type(detector).__name__} sees no gait sequence")
     start_s, end_s = span(listed["start"].min(), listed["end"].max())
-    return max(start_s, between_s[0]), end_s
+    return Span(max(start_s, between_s[0]), end_s)
 
 
 def _steps_s(frame: pd.DataFrame, walking_s: Span) -> Floats:

@@ -66,10 +66,10 @@ def cut_off_phases(signal: BodySignal, segments: Sequence[Segment]) -> frozenset
     )
 
 
-def doubts(
+def check_plausibility(
     method: str, signal: BodySignal, protocol: Protocol, segments: Sequence[Segment]
 ) -> Iterator[Finding]:
-    """An error for what cannot be the test, and a warning for what may not be."""
+    """Give an error for what cannot be the test, and a warning for what may not be."""
     movement = _Movement(signal)
     for phase, segment in zip(protocol.phases, segments, strict=True):
         for doubt, what in movement.against(phase, segment):

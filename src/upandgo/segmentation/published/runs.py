@@ -3,14 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, Mask
-
-# A start and an end, in seconds from the first sample.
-Span = tuple[float, float]
 
 
 def runs(mask: Mask, *, bridge_s: float = 0.0, at_least_s: float = 0.0) -> NDArray[np.intp]:
-    """A row of first and last sample for each true stretch, once short breaks are bridged."""
+    """List the first and last sample of each true stretch, after bridging short breaks."""
     (true,) = mask.nonzero()
     if not true.size:
         return np.empty((0, 2), np.intp)
@@ -21,7 +19,7 @@ def runs(mask: Mask, *, bridge_s: float = 0.0, at_least_s: float = 0.0) -> NDArr
 
 
 def span(first: int, last: int) -> Span:
-    return float(first / RATE_HZ), float(last / RATE_HZ)
+    return Span(float(first / RATE_HZ), float(last / RATE_HZ))
 
 
 def sample(time_s: float) -> int:

@@ -41,25 +41,25 @@ from upandgo.segmentation.trained import TrainedModel
 
 NAME = "threshold"
 CUTOFF_HZ = 4.0
-WINDOW = sample(0.33)
-STEP = 0.1
+WINDOW_SAMPLES = sample(0.33)
+THRESHOLD_STEP_SHARE = 0.1
 # After so many steps down, a threshold is at a seventh and would take sway for a subtask.
-MOST_STEPS = 18
-PAUSE = sample(1.0)
+MAX_THRESHOLD_STEPS = 18
+PAUSE_SAMPLES = sample(1.0)
 TURN_CHANGE_DEG = 35.0
 TURN_SD_DEG = 5.0
 # In SDs above the walking mean: the change, then either pair of SD thresholds for pitch and rate.
 TRANSFER_CHANGE_SDS = 3
 TRANSFER_SD_SDS = ((5, 5), (6, 3))
-SHORTEST_RISE = sample(1.0)
-SHORTEST_SUBTASK = sample(0.5)
+MIN_RISE_SAMPLES = sample(1.0)
+MIN_SUBTASK_SAMPLES = sample(0.5)
 HESITATION_S = 0.5
 # The turns are all there once each has this share of its nominal angle.
 WHOLE_TURN_SHARES = (0.6, 1.4)
 BASELINE_STEPS = 4
 LONGEST_STEP_S = 2.0
 
-Samples = tuple[int, int]
+SampleRange = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class _Windows:
 
     @classmethod
     def of(cls, values: Floats) -> "_Windows":
-        trailing = {"size": WINDOW, "origin": (WINDOW - 1) // 2, "mode": "nearest"}
+        trailing = {"size": WINDOW_SAMPLES, "origin": (WINDOW_SAMPLES - 1) // 2, "mode": "nearest"}
         mean, mean_square = (uniform_filter1d(values**power, **trailing) for power in (1, 2))
         change = maximum_filter1d(values, **trailing) - minimum_filter1d(values, **trailing)
         return cls(change, np.sqrt((mean_square - mean**2).clip(0)))
@@ -91,23 +91,25 @@ def segment(
     steps = steps or detect_steps(signal, setup.placement)
     walking = _straight_walking(signal, steps.contacts_s)
 
-    rise = _transfer(tilt, walking, SHORTEST_RISE, stop=last)
+    rise = _transfer(tilt, walking, MIN_RISE_SAMPLES, stop=last)
     if rise is None:
         raise missed(NAME, ["stand_up"])
     phases = protocol.of_kind("turn")
-    turns = _turns(azimuth, phases, rise[1] + PAUSE)
+    turns = _turns(azimuth, phases, rise[1] + PAUSE_SAMPLES)
     events = {phase.name: span(*turn) for phase, turn in zip(phases, turns, strict=True)}
     events["stand_up"] = span(*rise)
 
     backwards = slice(last + 1 - walking.stop, last + 1 - walking.start)
-    if sit := _transfer(tilt[::-1], backwards, SHORTEST_SUBTASK, stop=last - turns[-2][1] - PAUSE):
+    if sit := _transfer(
+        tilt[::-1], backwards, MIN_SUBTASK_SAMPLES, stop=last - turns[-2][1] - PAUSE_SAMPLES
+    ):
         events["sit_down"] = span(last - sit[1], last - sit[0])
     return [assemble(NAME, signal, protocol, events)]
 
 
 def _lowered() -> Floats:
     """A threshold's share of its first value, at each search."""
-    return (1 - STEP) ** np.arange(MOST_STEPS + 1, dtype=float)
+    return (1 - THRESHOLD_STEP_SHARE) ** np.arange(MAX_THRESHOLD_STEPS + 1, dtype=float)
 
 
 def _straight_walking(signal: BodySignal, steps_s: Floats) -> slice:
@@ -125,13 +127,13 @@ def _straight_walking(signal: BodySignal, steps_s: Floats) -> slice:
     return straight[(len(straight) - 1) // 2]
 
 
-def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Samples]:
+def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[SampleRange]:
     """The first turns from the sample `first` on, under the highest thresholds that give all."""
     windows = _Windows.of(azimuth)
-    before = np.r_[np.full(WINDOW, azimuth[0]), azimuth[:-WINDOW]]
+    before = np.r_[np.full(WINDOW_SAMPLES, azimuth[0]), azimuth[:-WINDOW_SAMPLES]]
     least, most = WHOLE_TURN_SHARES
     for share in _lowered():
-        turns: list[Samples] = []
+        turns: list[SampleRange] = []
         searched_from = first
         for start, end in _crossings(windows, np.sign(azimuth - before), share):
             angle_deg = abs(azimuth[end] - before[start])
@@ -141,10 +143,10 @@ def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Sampl
             if not least < angle_deg / (phases[len(turns)].nominal_deg or 1) < most:
                 break
             start = max(start, searched_from)
-            turns.append((start, max(end, start + SHORTEST_SUBTASK)))
+            turns.append((start, max(end, start + MIN_SUBTASK_SAMPLES)))
             if len(turns) == len(phases):
                 return turns
-            searched_from = turns[-1][1] + PAUSE
+            searched_from = turns[-1][1] + PAUSE_SAMPLES
     raise missed(
         NAME,
         [phase.name for phase in phases],
@@ -152,7 +154,7 @@ def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Sampl
     )
 
 
-def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[Samples]:
+def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[SampleRange]:
     """Stretches above the SD threshold in which the change threshold is crossed."""
     above = windows.sd > share * TURN_SD_DEG
     stretches = sorted(
@@ -170,7 +172,7 @@ def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[S
     return ((start, end) for start, end, _ in joined)
 
 
-def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> Samples | None:
+def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> SampleRange | None:
     """The first transfer before the sample `stop`. `tilt` holds pitch and its rate."""
     pitch, rate = (_Windows.of(column) for column in tilt.T)
     stop = max(stop, 0)
@@ -197,13 +199,13 @@ def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> Samples
         return None
     crossed = int(changing(share).argmax())
     for lowered in share * _lowered():
-        begun = varying(lowered)[..., crossed : crossed + WINDOW].all(axis=1).any(axis=0)
+        begun = varying(lowered)[..., crossed : crossed + WINDOW_SAMPLES].all(axis=1).any(axis=0)
         if begun.any():
             start = crossed + int(begun.argmax())
             break
     else:
         return None
-    for raised in share * (1 + STEP) ** np.arange(MOST_STEPS + 1):
+    for raised in share * (1 + THRESHOLD_STEP_SHARE) ** np.arange(MAX_THRESHOLD_STEPS + 1):
         moving = np.logical_or.reduce(varying(raised)[..., start:], axis=(0, 1))
         calm = runs(~moving, at_least_s=HESITATION_S)
         if calm.size:

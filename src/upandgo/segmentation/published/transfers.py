@@ -20,8 +20,9 @@ import pywt
 from scipy.signal import find_peaks
 
 from upandgo.dsp.filters import low_pass, running_mean
+from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
-from upandgo.segmentation.published.runs import Span, runs, sample, span
+from upandgo.segmentation.published.runs import runs, sample, span
 
 CUTOFF_HZ = 5.0
 SMOOTHING_S = 0.25

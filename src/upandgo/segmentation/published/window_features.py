@@ -5,9 +5,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import entr
 
 from upandgo.schemas.placements import PLACEMENTS, Placement
+from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.segmentation.published.envelopes import GYRO_WINDOW_S, Envelopes, rms, turning_dps
-from upandgo.segmentation.published.runs import Span, sample
+from upandgo.segmentation.published.runs import sample
 
 WINDOW_S = 1.0
 HISTOGRAM_BINS = 10

@@ -19,11 +19,9 @@ Departures from the paper, besides those that `adaptive` lists for these rules:
   rotation is that about gravity, and each envelope is divided by its median over the movement.
 """
 
-from typing import Any
-
 import numpy as np
 
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import BodySignal, Floats
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
@@ -34,7 +32,7 @@ from upandgo.segmentation.published.window_features import (
     classified_envelopes,
     window_features,
 )
-from upandgo.segmentation.trained import TrainedModel
+from upandgo.segmentation.trained import Classifier, TrainedModel
 
 CLASSES = ("stand", "walk", "turn")
 STAND, WALK, TURN = range(len(CLASSES))
@@ -49,7 +47,9 @@ def segment(
     return [phases_by(model.estimators["classifier"], model.method, signal, setup)]
 
 
-def phases_by(classifier: Any, method: str, signal: BodySignal, setup: TrialSetup) -> Segmentation:
+def phases_by(
+    classifier: Classifier, method: str, signal: BodySignal, setup: TrialSetup
+) -> Segmentation:
     """The test, as this classifier labels the windows of its movement."""
     protocol = setup.protocol
     require_length(method, signal, protocol)
@@ -71,13 +71,13 @@ def phases_by(classifier: Any, method: str, signal: BodySignal, setup: TrialSetu
     changes = _ordered_changes(np.log(by_phase.clip(LEAST_PROBABILITY)))
     risen_s, *turning_s = centres_s[changes] - HOP_S / 2
     events = {
-        "stand_up": (start_s, risen_s),
-        "turn_around": (turning_s[0], turning_s[1]),
-        "final_turn": (turning_s[2], turning_s[3]),
+        "stand_up": Span(start_s, risen_s),
+        "turn_around": Span(turning_s[0], turning_s[1]),
+        "final_turn": Span(turning_s[2], turning_s[3]),
     }
     if sit := sitting(envelopes, float(np.mean(events["final_turn"])), end_s):
         events["sit_down"] = sit
-        events["final_turn"] = turning_s[2], min(turning_s[3], sit[0] + WINDOW_S / 2)
+        events["final_turn"] = Span(turning_s[2], min(turning_s[3], sit[0] + WINDOW_S / 2))
     return assemble(method, signal, protocol, events)
 
 

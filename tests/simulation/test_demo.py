@@ -6,9 +6,9 @@ import pytest
 
 import upandgo
 from upandgo.schemas.findings import CATALOGUE
-from upandgo.simulation.delivery import Delivery
 from upandgo.simulation.faults import plant_faults
 from upandgo.simulation.members import recruit
+from upandgo.simulation.site_writer import SiteWriter
 from upandgo.simulation.sites import SITES
 
 pytestmark = pytest.mark.slow
@@ -24,10 +24,10 @@ def rows(demo):
 def planted():
     members = recruit(list(SITES.values()), 0, later_visits=True)
     deliveries = (
-        Delivery(site, members[name], "l-test", lambda path, data: None)
+        SiteWriter(site, members[name], "l-test", lambda path, data: None)
         for name, site in SITES.items()
     )
-    faults = [fault for delivery in deliveries for fault in plant_faults(delivery)]
+    faults = [fault for writer in deliveries for fault in plant_faults(writer)]
     assert {fault.site for fault in faults} == set(SITES)
     return faults
 

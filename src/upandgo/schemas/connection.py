@@ -53,7 +53,7 @@ BlockName = Annotated[str, AfterValidator(_check_block_name)]
 
 
 class Connection(BaseModel):
-    """Credentials and patience for one source."""
+    """The credentials, time limit and retries for one source."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True

@@ -4,12 +4,11 @@ from math import exp
 
 from numpy.random import Generator
 
+from upandgo.schemas.segments import Span
 from upandgo.simulation.person import Person, bounded_normal
 from upandgo.simulation.script import Bout, Jolt, Script, Sweep, Tremble
 
-Span = tuple[float, float]
-
-SHORTEST_STRAIGHT_S = 0.7
+MIN_STRAIGHT_S = 0.7
 # People slow down before the pelvis turns, and are up to speed a little after.
 ANTICIPATION_S = 0.3
 # The hips travel from the seat to over the feet.
@@ -26,8 +25,8 @@ class Actor:
         self.now_s = 0.0
         self._next_contact_s: float | None = None
 
-    def about(self, value: float, spread: float = 0.05) -> float:
-        """No move is made twice in just the same way."""
+    def vary(self, value: float, spread: float = 0.05) -> float:
+        """Return the value with a random error of about `spread`, as a share of the value."""
         return value * exp(spread * bounded_normal(self.rng))
 
     def either_side(self) -> int:
@@ -46,16 +45,16 @@ class Actor:
     def rise(self) -> Span:
         """Lean forward, leave the seat just before the deepest lean, and straighten up."""
         person, script = self.person, self.script
-        start_s, duration_s = self.now_s, self.about(person.rise_s)
+        start_s, duration_s = self.now_s, self.vary(person.rise_s)
         end_s = start_s + duration_s
-        deepest_s = start_s + duration_s * self.about(0.5)
+        deepest_s = start_s + duration_s * self.vary(0.5)
         seat_off_s = deepest_s - 0.14 * duration_s
-        lean_deg = self.about(person.flexion_deg) + person.stoop_deg / 2
+        lean_deg = self.vary(person.flexion_deg) + person.stoop_deg / 2
         script.move_to("pitch_deg", lean_deg, start_s, deepest_s)
         script.move_to("pitch_deg", person.stoop_deg, deepest_s - 0.04 * duration_s, end_s)
         script.move_to("height_m", 0, seat_off_s, end_s)
         script.move_by("surge_m", SEAT_TO_FEET_M, start_s + 0.2 * duration_s, end_s)
-        script.jolts.append(Jolt(seat_off_s + 0.05, self.about(0.8, 0.3), 0.05))
+        script.jolts.append(Jolt(seat_off_s + 0.05, self.vary(0.8, 0.3), 0.05))
         self._lean_aside(start_s, end_s)
         self.now_s = end_s
         return start_s, end_s
@@ -63,14 +62,14 @@ class Actor:
     def fail_to_rise(self) -> Span:
         """Lift off the seat by a few centimetres and fall back."""
         person, script = self.person, self.script
-        start_s, duration_s = self.now_s, self.about(1.1 * person.rise_s)
+        start_s, duration_s = self.now_s, self.vary(1.1 * person.rise_s)
         top_s, end_s = start_s + 0.58 * duration_s, start_s + duration_s
         landing_s = start_s + 0.82 * duration_s
         script.move_to("pitch_deg", 0.9 * person.flexion_deg, start_s, top_s - 0.1 * duration_s)
         script.move_to("pitch_deg", -person.recline_deg * self.rng.uniform(0.2, 0.9), top_s, end_s)
         script.move_by("height_m", self.rng.uniform(0.04, 0.12), start_s + 0.3 * duration_s, top_s)
         script.move_to("height_m", -person.rise_m, top_s, landing_s + 0.05)
-        script.jolts.append(Jolt(landing_s, self.about(person.seat_impact_mps2, 0.2), 0.045))
+        script.jolts.append(Jolt(landing_s, self.vary(person.seat_impact_mps2, 0.2), 0.045))
         script.exert(0.8, start_s, end_s)
         self.now_s = end_s
         return start_s, end_s
@@ -79,23 +78,23 @@ class Actor:
         """Lean forward while going down, meet the seat, and lean back."""
         person, script = self.person, self.script
         start_s = self.now_s
-        duration_s = self.rng.uniform(1.0, 1.3) if dropping else self.about(person.sit_s)
+        duration_s = self.rng.uniform(1.0, 1.3) if dropping else self.vary(person.sit_s)
         end_s = start_s + duration_s
-        landing_s = start_s + duration_s * self.about(0.48 if dropping else 0.6)
+        landing_s = start_s + duration_s * self.vary(0.48 if dropping else 0.6)
         deepest_s = start_s + 0.8 * (landing_s - start_s)
-        lean_deg = self.about(person.flexion_deg, 0.1) * (0.45 if dropping else 0.9)
+        lean_deg = self.vary(person.flexion_deg, 0.1) * (0.45 if dropping else 0.9)
         impact_mps2 = person.seat_impact_mps2 + (self.rng.uniform(7, 13) if dropping else 0)
         script.move_to("pitch_deg", lean_deg + person.stoop_deg / 2, start_s, deepest_s)
-        script.move_to("pitch_deg", -self.about(person.recline_deg, 0.12), deepest_s, end_s)
+        script.move_to("pitch_deg", -self.vary(person.recline_deg, 0.12), deepest_s, end_s)
         script.move_to("height_m", -person.rise_m, start_s, landing_s + 0.06 * duration_s)
         script.move_by("surge_m", -SEAT_TO_FEET_M, start_s, landing_s + 0.15 * duration_s)
-        script.jolts.append(Jolt(landing_s, self.about(impact_mps2, 0.15), 0.04))
+        script.jolts.append(Jolt(landing_s, self.vary(impact_mps2, 0.15), 0.04))
         self._lean_aside(start_s, end_s)
         self.now_s = end_s
         return start_s, end_s
 
     def _lean_aside(self, start_s: float, end_s: float) -> None:
-        """A transfer loads the stronger leg, and is never quite straight."""
+        """Lean towards the stronger leg during a transfer, and back again."""
         middle_s = (start_s + end_s) / 2
         roll_deg = -6 * self.person.limp + self.rng.normal(0, 1.5)
         twist_deg = 5 * self.person.limp + self.rng.normal(0, 2)
@@ -124,14 +123,14 @@ class Actor:
             bout.contacts_s.append(self._next_contact_s)
             # People hurry off the weak leg, so the step that lands on it is the longer in time.
             uneven = 1 + 0.16 * person.limp * bout.side(len(bout.contacts_s))
-            self._next_contact_s += self.about(
+            self._next_contact_s += self.vary(
                 person.step_time_s * step_time_share * uneven, person.step_time_cv
             )
 
     def walk_to(self, distance_m: float) -> None:
         """Walk on until `distance_m` have been covered since the recording began."""
         remaining_m = distance_m - self.script.walked_m(self.now_s)
-        self.now_s += max(remaining_m / self.person.speed_mps, SHORTEST_STRAIGHT_S)
+        self.now_s += max(remaining_m / self.person.speed_mps, MIN_STRAIGHT_S)
         self._step_until(self.now_s)
 
     def walk(self, length_m: float) -> None:
@@ -148,7 +147,7 @@ class Actor:
         return last_s
 
     def turn_speed_mps(self, angle_deg: float) -> float:
-        """A corner takes half as much off the speed as turning round does."""
+        """Return the speed in a turn. A corner slows a person half as much as a half turn."""
         slowing = (1 - self.person.turn_speed_share) * min(abs(angle_deg) / 180, 1)
         return self.person.speed_mps * (1 - slowing)
 
@@ -177,7 +176,7 @@ class Actor:
         return start_s, end_s
 
     def turn_on_the_spot(self, angle_deg: float) -> Span:
-        duration_s = self.about(self.person.half_turn_s * (abs(angle_deg) / 180) ** 0.6)
+        duration_s = self.vary(self.person.half_turn_s * (abs(angle_deg) / 180) ** 0.6)
         return self.turn(angle_deg, duration_s, speed_mps=0.1, then_stop=True)
 
     def freeze(self, duration_s: float) -> None:
@@ -192,7 +191,7 @@ class Actor:
         script, start_s = self.script, self.now_s
         out_s = start_s + self.rng.uniform(0.6, 1.3) + abs(pitch_deg) / 100
         back_s = out_s + self.rng.uniform(0, 2)
-        self.now_s = back_s + self.about(out_s - start_s, 0.15)
+        self.now_s = back_s + self.vary(out_s - start_s, 0.15)
         for sign, span in ((1, (start_s, out_s)), (-1, (back_s, self.now_s))):
             script.move_by("pitch_deg", sign * pitch_deg, *span)
             script.move_by("roll_deg", sign * roll_deg, *span)

@@ -14,7 +14,7 @@ Scene = Callable[[Actor, Course], None]
 
 
 def _nothing(actor: Actor, course: Course) -> None:
-    """Most cases add nothing to the test."""
+    """Add nothing before or after the test."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,22 +50,22 @@ def _very_slow(actor: Actor, course: Course) -> Person:
     protocol = course.protocol
     person = replace(
         actor.person,
-        rise_s=actor.about(4.5, 0.1),
-        sit_s=actor.about(4.5, 0.1),
-        half_turn_s=actor.about(10, 0.1),
-        corner_s=actor.about(5.5, 0.1),
-        first_step_delay_s=actor.about(2, 0.2),
-        sit_delay_s=actor.about(1.5, 0.2),
+        rise_s=actor.vary(4.5, 0.1),
+        sit_s=actor.vary(4.5, 0.1),
+        half_turn_s=actor.vary(10, 0.1),
+        corner_s=actor.vary(5.5, 0.1),
+        first_step_delay_s=actor.vary(2, 0.2),
+        sit_delay_s=actor.vary(1.5, 0.2),
         turn_pulsing=0.6,
         turn_speed_share=0.6,
         step_time_cv=0.07,
-        heel_strike_mps2=actor.about(1.0, 0.15),
-        sway_m=actor.about(0.035, 0.1),
-        yaw_deg=actor.about(2.5, 0.15),
+        heel_strike_mps2=actor.vary(1.0, 0.15),
+        sway_m=actor.vary(0.035, 0.1),
+        yaw_deg=actor.vary(2.5, 0.15),
     )
     lost_s = 5.0 * len(protocol.of_kind("turn")) ** 0.8 + (12.5 if protocol.uses_chair else 0)
     speed_mps = protocol.distance_m(course.path_m) / (120 - lost_s)
-    step_time_s = actor.about(1.0, 0.08)
+    step_time_s = actor.vary(1.0, 0.08)
     return replace(person, step_time_s=step_time_s, step_length_m=speed_mps * step_time_s)
 
 
@@ -73,19 +73,19 @@ def _shuffling(actor: Actor, course: Course) -> Person:
     person = actor.person
     return replace(
         person,
-        step_length_m=actor.about(0.2, 0.15),
-        step_time_s=actor.about(0.46, 0.07),
+        step_length_m=actor.vary(0.2, 0.15),
+        step_time_s=actor.vary(0.46, 0.07),
         step_time_cv=0.06,
-        heel_strike_mps2=actor.about(0.7, 0.2),
-        sway_m=actor.about(0.012, 0.15),
-        yaw_deg=actor.about(1.5, 0.15),
-        roll_deg=actor.about(0.9, 0.15),
-        pitch_deg=actor.about(0.5, 0.15),
-        stoop_deg=actor.about(12, 0.2),
-        half_turn_s=max(person.half_turn_s, actor.about(4.2, 0.12)),
-        corner_s=max(person.corner_s, actor.about(2.5, 0.12)),
-        first_step_delay_s=actor.about(0.8, 0.3),
-        sit_delay_s=actor.about(0.5, 0.3),
+        heel_strike_mps2=actor.vary(0.7, 0.2),
+        sway_m=actor.vary(0.012, 0.15),
+        yaw_deg=actor.vary(1.5, 0.15),
+        roll_deg=actor.vary(0.9, 0.15),
+        pitch_deg=actor.vary(0.5, 0.15),
+        stoop_deg=actor.vary(12, 0.2),
+        half_turn_s=max(person.half_turn_s, actor.vary(4.2, 0.12)),
+        corner_s=max(person.corner_s, actor.vary(2.5, 0.12)),
+        first_step_delay_s=actor.vary(0.8, 0.3),
+        sit_delay_s=actor.vary(0.5, 0.3),
     )
 
 
@@ -94,10 +94,10 @@ def _limping(actor: Actor, course: Course) -> Person:
     return replace(
         person,
         limp=actor.either_side() * actor.rng.uniform(0.85, 1),
-        step_length_m=min(person.step_length_m, actor.about(0.46)),
-        step_time_s=max(person.step_time_s, actor.about(0.66)),
-        half_turn_s=max(person.half_turn_s, actor.about(3.0)),
-        corner_s=max(person.corner_s, actor.about(1.9)),
+        step_length_m=min(person.step_length_m, actor.vary(0.46)),
+        step_time_s=max(person.step_time_s, actor.vary(0.66)),
+        half_turn_s=max(person.half_turn_s, actor.vary(3.0)),
+        corner_s=max(person.corner_s, actor.vary(1.9)),
         sway_m=1.4 * person.sway_m,
         yaw_deg=1.25 * person.yaw_deg,
     )
@@ -107,20 +107,20 @@ def _with_frame(actor: Actor, course: Course) -> Person:
     return replace(
         actor.person,
         uses_frame=True,
-        step_length_m=actor.about(0.3, 0.1),
-        step_time_s=actor.about(0.85, 0.08),
+        step_length_m=actor.vary(0.3, 0.1),
+        step_time_s=actor.vary(0.85, 0.08),
         step_time_cv=0.07,
-        heel_strike_mps2=actor.about(1.3, 0.2),
+        heel_strike_mps2=actor.vary(1.3, 0.2),
         limp=actor.either_side() * 0.5,
-        stoop_deg=actor.about(17, 0.15),
-        yaw_deg=actor.about(2.2, 0.15),
-        half_turn_s=actor.about(6, 0.12),
-        corner_s=actor.about(3.4, 0.12),
+        stoop_deg=actor.vary(17, 0.15),
+        yaw_deg=actor.vary(2.2, 0.15),
+        half_turn_s=actor.vary(6, 0.12),
+        corner_s=actor.vary(3.4, 0.12),
         turn_pulsing=0.65,
-        rise_s=actor.about(2.8, 0.12),
-        sit_s=actor.about(3.0, 0.12),
-        first_step_delay_s=actor.about(1.5, 0.2),
-        sit_delay_s=actor.about(1.0, 0.3),
+        rise_s=actor.vary(2.8, 0.12),
+        sit_s=actor.vary(3.0, 0.12),
+        first_step_delay_s=actor.vary(1.5, 0.2),
+        sit_delay_s=actor.vary(1.0, 0.3),
     )
 
 
@@ -134,7 +134,7 @@ def _turning_in_small_steps(actor: Actor, course: Course) -> Person:
         turn_step_time_share=0.9,
         turn_pulsing=0.85,
         turn_speed_share=0.15,
-        sit_delay_s=actor.about(0.3, 0.3),
+        sit_delay_s=actor.vary(0.3, 0.3),
     )
 
 

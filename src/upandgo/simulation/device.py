@@ -70,10 +70,8 @@ class Fitting:
         device = self.device
         sensed = self.sense(motion, device.rate_hz, rng)
         time_s = np.arange(len(sensed)) / device.rate_hz
-        acc_g = _digitised(
-            sensed[:, :3] / GRAVITY_MPS2, device.acc_resolution_g, device.acc_range_g
-        )
-        gyro_dps = _digitised(sensed[:, 3:], device.gyro_resolution_dps, device.gyro_range_dps)
+        acc_g = _digitize(sensed[:, :3] / GRAVITY_MPS2, device.acc_resolution_g, device.acc_range_g)
+        gyro_dps = _digitize(sensed[:, 3:], device.gyro_resolution_dps, device.gyro_range_dps)
         return RawRecording(
             format="simulated",
             acc=Channel(time_s=time_s, values=acc_g * GRAVITY_MPS2 * ACC_PER_MPS2[device.acc_unit]),
@@ -86,7 +84,7 @@ class Fitting:
 
 
 def strap_on(device: Device, rng: np.random.Generator) -> Fitting:
-    """The hollow of the back tips a sensor forward, and no belt sits quite straight."""
+    """Mount a sensor on the back, tipped forward by the spine and slightly crooked."""
     x, y = (np.array(DIRECTIONS[direction]) for direction in device.mount)
     askew = Rotation.from_rotvec(rng.normal([0, -8, 0], [3, 6, 2.5]), degrees=True)
     return Fitting(
@@ -97,5 +95,5 @@ def strap_on(device: Device, rng: np.random.Generator) -> Fitting:
     )
 
 
-def _digitised(values: Floats, resolution: float, limit: float) -> Floats:
+def _digitize(values: Floats, resolution: float, limit: float) -> Floats:
     return np.clip(np.round(values / resolution) * resolution, -limit, limit)

@@ -11,7 +11,7 @@ import pyarrow.csv
 
 from upandgo.schemas.signals import Floats, RawRecording
 
-Row = Mapping[str, str | float | None]
+TableRow = Mapping[str, str | float | None]
 
 AXES = "xyz"
 # Enough for the finest resolution of any simulated device, in any unit.
@@ -105,7 +105,7 @@ def mobilise_d_mat(trials: Mapping[str, RawRecording], test_name: str) -> bytes:
     return header + file.getvalue()[MAT_HEADER_BYTES:]
 
 
-def table_file(rows: Sequence[Row], suffix: str) -> bytes:
+def table_file(rows: Sequence[TableRow], suffix: str) -> bytes:
     """A site's table as `csv`, `tsv` or `xlsx`. A cell that a row lacks is empty."""
     header = list(dict.fromkeys(name for row in rows for name in row))
     cells: list[Sequence[object]] = [header, *([row.get(name) for name in header] for row in rows)]

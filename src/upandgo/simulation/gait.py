@@ -13,7 +13,7 @@ from upandgo.simulation.script import Bout
 UP, RIGHT, FORWARD, YAW, PITCH, ROLL = range(6)
 
 # The pelvis is lowest in double support, this share of a step after the heel lands.
-LOWEST_AT = 0.11
+LOWEST_POINT_STEP_SHARE = 0.11
 HEEL_STRIKE_DELAY_S, HEEL_STRIKE_WIDTH_S = 0.055, 0.03
 REBOUND_DELAY_S, REBOUND_WIDTH_S = 0.19, 0.038
 MARGIN_S = 2.5
@@ -21,11 +21,11 @@ MARGIN_S = 2.5
 
 @dataclass(frozen=True)
 class Stepping:
-    """The steps' share of the movement. `phase` counts steps, and `vigour` is 1 in full stride."""
+    """The steps' movement. `phase` counts steps, and `intensity` is 1 in a full stride."""
 
     displacement: Floats
     phase: Floats
-    vigour: Floats
+    intensity: Floats
 
 
 def pendulum_rise_m(step_length_m: Floats, person: Person) -> Floats:
@@ -41,7 +41,7 @@ def add_bump(track: Floats, time_s: Floats, at_s: float, width_s: float, height:
     track[first:last] += height * np.exp(-0.5 * ((time_s[first:last] - at_s) / width_s) ** 2)
 
 
-def stepping(
+def simulate_steps(
     bouts: list[Bout], person: Person, time_s: Floats, walked_m: Floats, rng: np.random.Generator
 ) -> Stepping:
     """The oscillation of all bouts of walking."""
@@ -49,14 +49,14 @@ def stepping(
     for bout in bouts:
         reach_s = (bout.contacts_s[0] - MARGIN_S, bout.contacts_s[-1] + MARGIN_S)
         span = slice(*np.searchsorted(time_s, reach_s))
-        part = _one_bout(bout, person, time_s[span], walked_m[span], rng)
+        part = _simulate_bout(bout, person, time_s[span], walked_m[span], rng)
         whole.displacement[:, span] += part.displacement
-        np.copyto(whole.phase[span], part.phase, where=part.vigour > whole.vigour[span])
-        whole.vigour[span] += part.vigour
+        np.copyto(whole.phase[span], part.phase, where=part.intensity > whole.intensity[span])
+        whole.intensity[span] += part.intensity
     return whole
 
 
-def _one_bout(
+def _simulate_bout(
     bout: Bout, person: Person, time_s: Floats, walked_m: Floats, rng: np.random.Generator
 ) -> Stepping:
     step_s, count = person.step_time_s, len(bout.contacts_s)
@@ -94,7 +94,7 @@ def _one_bout(
     strike_dip_m = person.heel_strike_mps2 * fullness * HEEL_STRIKE_WIDTH_S**2
     rise_m = np.maximum(pendulum_rise_m(lengths_m, person) - 0.7 * strike_dip_m, 0.002 * fullness)
     rise = envelope(rise_m, 0.04)
-    low = step - 2 * np.pi * LOWEST_AT
+    low = step - 2 * np.pi * LOWEST_POINT_STEP_SHARE
     moved[UP] -= rise / 2 * (1 + np.cos(low) + 0.045 * np.cos(2 * low + 0.5))
     moved[UP] += 0.25 * person.limp * rise * np.sin(stride)
 
@@ -104,10 +104,10 @@ def _one_bout(
     braking = step - 2 * np.pi * 0.04
     moved[FORWARD] += surge * sum(np.sin(k * braking) / k**3.2 for k in (1, 2, 3))
 
-    vigour = envelope(fullness, 0)
+    intensity = envelope(fullness, 0)
     # A frame is moved first, and the body catches up with it.
     catching_up_m = person.step_length_m * (0.2 if person.uses_frame else 0.03 * limp)
-    moved[FORWARD] += catching_up_m * vigour * np.sin(stride)
+    moved[FORWARD] += catching_up_m * intensity * np.sin(stride)
 
     sway = envelope(np.full(count, person.sway_m), 0.1)
     moved[RIGHT] += sway * (np.sin(stride - 0.25) + 0.06 * np.sin(3 * stride + 0.6))
@@ -119,12 +119,12 @@ def _one_bout(
     roll = envelope(person.roll_deg * np.sqrt(fullness), 0.1)
     moved[ROLL] -= roll * (0.8 * np.sin(stride + 0.5) + 0.28 * np.sin(3 * stride - 0.7))
     # The trunk lurches over the weak leg while it bears the weight.
-    moved[ROLL] += 4 * person.limp * vigour * (1 + weak_side * np.sin(stride)) ** 2 / 4
+    moved[ROLL] += 4 * person.limp * intensity * (1 + weak_side * np.sin(stride)) ** 2 / 4
 
     nod = envelope(person.pitch_deg * fullness, 0.12)
     moved[PITCH] += nod * (np.sin(step - 1.0) + 0.25 * np.sin(2 * step - 1.2))
-    moved[PITCH] += (2.5 if person.uses_frame else 1.5 * person.limp) * vigour * np.sin(stride)
-    return Stepping(moved, phase, vigour)
+    moved[PITCH] += (2.5 if person.uses_frame else 1.5 * person.limp) * intensity * np.sin(stride)
+    return Stepping(moved, phase, intensity)
 
 
 def _add_heel_strikes(

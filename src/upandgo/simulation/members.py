@@ -11,14 +11,14 @@ from scipy.special import ndtri
 
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
 from upandgo.schemas.signals import Floats
-from upandgo.simulation.person import COHORTS, Person, Spread, draw_person
+from upandgo.simulation.person import COHORTS, MeanAndSd, Person, draw_person
 from upandgo.simulation.sites import Site
 
 BASELINE, RETEST, FOLLOW_UP = VISITS = ("baseline", "retest", "month6")
 # How many of a cohort come back, and for a follow-up, the mean change in severity by then.
 RETESTED = {"HA": 10, "PFF": 10}
 FOLLOWED_UP = {"PFF": (10, -1.0), "PD": (8, 0.6)}
-DAY_TO_DAY_SPREAD = 0.03
+DAY_TO_DAY_CV = 0.03
 
 NOISE_SCALE = {"NOISE": Scale(name="Simulated noise", min=0, max=100, better="higher")}
 
@@ -50,8 +50,8 @@ SCORES: dict[str, tuple[ScoreModel, ...]] = {
 }
 
 
-def seed_of(*labels: object) -> int:
-    """A seed of its own for each thing, so that adding one thing changes no other."""
+def derive_seed(*labels: object) -> int:
+    """Derive a seed from labels, so that adding one simulated thing changes no other."""
     return crc32("/".join(map(str, labels)).encode())
 
 
@@ -75,7 +75,7 @@ class Member:
             severity=self.severity[visit],
             height_cm=self.height_cm,
         )
-        return person.varied(np.random.default_rng(seed_of(self.seed, visit)), DAY_TO_DAY_SPREAD)
+        return person.varied(np.random.default_rng(derive_seed(self.seed, visit)), DAY_TO_DAY_CV)
 
     def scores_at(self, visit: str) -> dict[str, float]:
         scores = {}
@@ -83,7 +83,7 @@ class Member:
             scale = (BUILT_IN_SCALES | NOISE_SCALE)[model.scale]
             # Most of what severity leaves unexplained stays with the person from visit to visit.
             lasting, passing = (
-                np.random.default_rng(seed_of(self.seed, model.scale, when)).normal()
+                np.random.default_rng(derive_seed(self.seed, model.scale, when)).normal()
                 for when in ("always", visit)
             )
             unexplained = sqrt(1 - model.correlation**2) * (0.96 * lasting + 0.28 * passing)
@@ -109,13 +109,13 @@ def recruit(sites: Sequence[Site], seed: int, *, later_visits: bool) -> dict[str
 
 
 def _cohort(code: str, size: int, seed: int, later_visits: bool) -> Iterator[Member]:
-    model, rng = COHORTS[code], np.random.default_rng(seed_of(seed, code))
+    model, rng = COHORTS[code], np.random.default_rng(derive_seed(seed, code))
     is_man = rng.permutation(size) < round(size * model.men / model.size)
-    severity = _spread_by(rng.normal(size=size), (0, 1))
-    ages = _spread_by(0.25 * severity + rng.normal(size=size), model.age_years)
-    heights = _spread_by(1.7 * is_man + rng.normal(size=size), model.height_cm)
+    severity = _with_mean_and_sd(rng.normal(size=size), (0, 1))
+    ages = _with_mean_and_sd(0.25 * severity + rng.normal(size=size), model.age_years)
+    heights = _with_mean_and_sd(1.7 * is_man + rng.normal(size=size), model.height_cm)
     bulk = heights / model.height_cm[1] + rng.normal(size=size)
-    weights = _spread_by(bulk, model.weight_kg, skew=0.35)
+    weights = _with_mean_and_sd(bulk, model.weight_kg, skew=0.35)
     turn_to_return = rng.permutation(size)
     followed, mean_change = FOLLOWED_UP.get(code, (0, 0.0))
     for index in range(size):
@@ -133,12 +133,12 @@ def _cohort(code: str, size: int, seed: int, later_visits: bool) -> Iterator[Mem
             height_cm=round(float(heights[index]), 1),
             weight_kg=round(float(weights[index]), 1),
             severity=by_visit,
-            seed=seed_of(seed, code, index),
+            seed=derive_seed(seed, code, index),
         )
 
 
-def _spread_by(order: Floats, spread: Spread, skew: float = 0) -> Floats:
-    """Values with just this mean and SD, ranked as `order` is. A small sample would miss both."""
+def _with_mean_and_sd(order: Floats, spread: MeanAndSd, skew: float = 0) -> Floats:
+    """Make values with exactly this mean and SD, ranked as `order` is."""
     mean, sd = spread
     if len(order) == 1:
         return np.array([float(mean)])

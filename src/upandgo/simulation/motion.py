@@ -17,7 +17,7 @@ from upandgo.simulation.gait import (
     YAW,
     Stepping,
     add_bump,
-    stepping,
+    simulate_steps,
 )
 from upandgo.simulation.person import Person
 from upandgo.simulation.script import Script, Sweep, Track
@@ -28,7 +28,7 @@ LEVER_M = (0.08, 0.0, -0.1)
 # A bell-shaped speed with steeper flanks than minimum jerk has, so that a move's ends can be seen.
 RAMP_SHAPE = 2.4
 # Spare samples at both ends, where differences are one-sided.
-PADDING = 2
+PADDING_SAMPLES = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,25 +59,28 @@ class Motion:
 
 def perform(script: Script, person: Person, duration_s: float, rng: np.random.Generator) -> Motion:
     """Act a script out."""
-    time_s = np.arange(-PADDING, round(duration_s * MOTION_RATE_HZ) + 1 + PADDING) / MOTION_RATE_HZ
+    time_s = (
+        np.arange(-PADDING_SAMPLES, round(duration_s * MOTION_RATE_HZ) + 1 + PADDING_SAMPLES)
+        / MOTION_RATE_HZ
+    )
 
     def track(name: Track) -> Floats:
         return _track(script, name, time_s)
 
     speed_mps = track("speed_mps")
     walked_m = np.cumsum(speed_mps) / MOTION_RATE_HZ
-    steps = stepping(script.bouts, person, time_s, walked_m, rng)
+    steps = simulate_steps(script.bouts, person, time_s, walked_m, rng)
     course_deg = np.zeros(len(time_s))
     for sweep in script.sweeps:
         _add_sweep(course_deg, sweep, time_s, steps, person)
 
-    effort = person.unsteadiness * (track("effort") + steps.vigour * np.sqrt(person.speed_mps))
+    effort = person.unsteadiness * (track("effort") + steps.intensity * np.sqrt(person.speed_mps))
     moved = steps.displacement + _shocks(script, time_s)
     moved += _irregularity(effort, track("worn"), rng)
 
     # People lean into a curve, though the pelvis by less than would balance the pull.
-    pull_mps2 = speed_mps * np.radians(_rate(course_deg))
-    banking_deg = -0.3 * np.degrees(_blurred(pull_mps2) / GRAVITY_MPS2)
+    pull_mps2 = speed_mps * np.radians(_differentiate(course_deg))
+    banking_deg = -0.3 * np.degrees(_smooth(pull_mps2) / GRAVITY_MPS2)
     angles_deg = np.array(
         [
             course_deg + track("heading_deg") + moved[YAW],
@@ -88,7 +91,7 @@ def perform(script: Script, person: Person, duration_s: float, rng: np.random.Ge
     attitude = _Attitude(np.radians(angles_deg))
 
     cos, sin = np.cos(np.radians(course_deg)), np.sin(np.radians(course_deg))
-    advance_m = (speed_mps + _rate(track("surge_m"))) / MOTION_RATE_HZ
+    advance_m = (speed_mps + _differentiate(track("surge_m"))) / MOTION_RATE_HZ
     hips_m = np.array(
         [
             track("height_m") + moved[UP],
@@ -101,7 +104,7 @@ def perform(script: Script, person: Person, duration_s: float, rng: np.random.Ge
     force_mps2[:, 1:-1] = np.diff(position_m, 2) * MOTION_RATE_HZ**2
     force_mps2[UP] += GRAVITY_MPS2
 
-    kept = slice(PADDING, -PADDING)
+    kept = slice(PADDING_SAMPLES, -PADDING_SAMPLES)
     return Motion(
         position_m=position_m.T[kept],
         heading_deg=angles_deg[0, kept],
@@ -109,7 +112,7 @@ def perform(script: Script, person: Person, duration_s: float, rng: np.random.Ge
         roll_deg=angles_deg[2, kept],
         walked_m=walked_m[kept],
         acc_mps2=attitude.to_trunk(*force_mps2).T[kept],
-        gyro_dps=attitude.trunk_rates(*_rate(angles_deg)).T[kept],
+        gyro_dps=attitude.trunk_rates(*_differentiate(angles_deg)).T[kept],
     )
 
 
@@ -148,11 +151,11 @@ class _Attitude:
         return np.array([x, y, z + roll])
 
 
-def _rate(values: Floats) -> Floats:
+def _differentiate(values: Floats) -> Floats:
     return np.gradient(values, axis=-1) * MOTION_RATE_HZ
 
 
-def _blurred(values: Floats) -> Floats:
+def _smooth(values: Floats) -> Floats:
     window = np.hanning(round(0.6 * MOTION_RATE_HZ) + 1)
     return np.convolve(values, window / window.sum(), mode="same")
 
@@ -170,7 +173,7 @@ def _track(script: Script, name: Track, time_s: Floats) -> Floats:
 def _add_sweep(
     course_deg: Floats, sweep: Sweep, time_s: Floats, steps: Stepping, person: Person
 ) -> None:
-    """The rotation builds up within a step, peaks near the middle, and is fastest on one foot."""
+    """Add a turn that builds up in one step, peaks near its middle and is fastest on one foot."""
     first, last = np.searchsorted(time_s, (sweep.start_s, sweep.end_s))
     duration_s = sweep.end_s - sweep.start_s
     progress = (time_s[first:last] - sweep.start_s) / duration_s
@@ -178,7 +181,7 @@ def _add_sweep(
     rate = np.sin(np.pi / 2 * np.minimum(np.minimum(progress, 1 - progress) / flank, 1)) ** 1.5
     rate *= 1 + 0.7 * np.sin(np.pi * progress) + sweep.skew * np.sin(2 * np.pi * progress)
     on_one_foot = -np.cos(2 * np.pi * (steps.phase[first:last] - 0.1))
-    rate *= 1 + sweep.pulsing * on_one_foot * np.minimum(2 * steps.vigour[first:last], 1)
+    rate *= 1 + sweep.pulsing * on_one_foot * np.minimum(2 * steps.intensity[first:last], 1)
     course_deg[first:last] += sweep.angle_deg * np.cumsum(rate) / rate.sum()
     course_deg[last:] += sweep.angle_deg
 
@@ -205,7 +208,7 @@ def _shocks(script: Script, time_s: Floats) -> Floats:
 
 
 def _irregularity(effort: Floats, worn: Floats, rng: np.random.Generator) -> Floats:
-    """What no step repeats: the roughness of moving, and the breathing and sway of rest."""
+    """Draw the random part of movement: roughness in walking, breathing and sway at rest."""
     length = next_fast_len(len(effort), real=True)
     frequency_hz = rfftfreq(length, 1 / MOTION_RATE_HZ)
     frequency_hz = frequency_hz[frequency_hz < 25]

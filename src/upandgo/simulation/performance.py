@@ -5,8 +5,8 @@ from itertools import accumulate
 from typing import Literal
 
 from upandgo.schemas.protocols import Phase, Protocol
-from upandgo.schemas.segments import Segment, Segmentation
-from upandgo.simulation.actor import SEAT_TO_FEET_M, Actor, Span
+from upandgo.schemas.segments import Segment, Segmentation, Span
+from upandgo.simulation.actor import SEAT_TO_FEET_M, Actor
 from upandgo.simulation.person import bounded_normal
 
 
@@ -93,10 +93,10 @@ def _walk_and_turn(
     assert turn.nominal_deg is not None
     if turn.nominal_deg < 180:
         side = -course.corner_side if turn.opposes else course.corner_side
-        duration_s = actor.about(person.corner_s, 0.07)
+        duration_s = actor.vary(person.corner_s, 0.07)
     else:
         side = actor.either_side() if at_chair else course.turn_side
-        duration_s = actor.about(person.half_turn_s * (0.85 if at_chair else 1), 0.07)
+        duration_s = actor.vary(person.half_turn_s * (0.85 if at_chair else 1), 0.07)
     angle_deg = side * (turn.nominal_deg * person.turn_completeness + 3.5 * bounded_normal(rng))
     speed_mps = actor.turn_speed_mps(turn.nominal_deg) * (0.4 if at_chair else 1)
 

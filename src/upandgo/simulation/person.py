@@ -9,7 +9,7 @@ from numpy.random import Generator
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import Gait
 
-Spread = tuple[float, float]
+MeanAndSd = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,10 +24,10 @@ class CohortModel:
     gait: Gait
     size: int
     men: int
-    age_years: Spread
-    height_cm: Spread
-    weight_kg: Spread
-    impairment: Spread
+    age_years: MeanAndSd
+    height_cm: MeanAndSd
+    weight_kg: MeanAndSd
+    impairment: MeanAndSd
     turn_time: float = 1.0
     pelvic_rotation: float = 1.0
     trunk_flexion: float = 1.0

@@ -11,16 +11,16 @@ from ruamel.yaml import YAML
 
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import PROTOCOLS
-from upandgo.simulation.delivery import Delivery
 from upandgo.simulation.faults import PlantedFault, plant_faults
 from upandgo.simulation.folder import StudyFolder
 from upandgo.simulation.members import BASELINE, NOISE_SCALE, RETEST, SCORES, VISITS, recruit
 from upandgo.simulation.person import COHORTS
+from upandgo.simulation.site_writer import SiteWriter
 from upandgo.simulation.sites import MOBILISE_D_TESTS, SITES, TINY_SITES, Site, sites_with
 
 __all__ = ["PlantedFault", "write_study"]
 
-TRIALS_A_VISIT = 2
+TRIALS_PER_VISIT = 2
 # A published method for each test that needs no model, and no slow import.
 COMPARED_METHODS = {"l-test": "threshold", "tug": "adaptive"}
 
@@ -50,23 +50,23 @@ def write_study(
     is_demo = not tiny and recordings is None
     sites: Sequence[Site] = TINY_SITES if tiny else list(SITES.values())
     if recordings is not None:
-        sites = sites_with(ceil(recordings / TRIALS_A_VISIT))
+        sites = sites_with(ceil(recordings / TRIALS_PER_VISIT))
     try:
         target = StudyFolder(Path(folder))
         target.put("study.yaml", _study_file(sites, test, seed, is_demo=is_demo))
         members = recruit(sites, seed, later_visits=is_demo)
         planted, trials_left = [], recordings or inf
         for site in sites:
-            delivery = Delivery(site, members[site.name], test, partial(_put, target, site))
-            for member in delivery.members:
+            writer = SiteWriter(site, members[site.name], test, partial(_put, target, site))
+            for member in writer.members:
                 for visit in member.severity:
-                    delivery.record_visit(member, visit, int(min(TRIALS_A_VISIT, trials_left)))
-                    trials_left -= TRIALS_A_VISIT
+                    writer.record_visit(member, visit, int(min(TRIALS_PER_VISIT, trials_left)))
+                    trials_left -= TRIALS_PER_VISIT
             if is_demo if faults is None else faults:
-                planted += plant_faults(delivery)
+                planted += plant_faults(writer)
                 if site is sites[0]:
-                    delivery.correct_last_phase()
-            delivery.put_tables()
+                    writer.correct_last_phase()
+            writer.put_tables()
         target.finish()
     except OSError as error:
         raise UsageError(

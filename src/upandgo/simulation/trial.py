@@ -23,7 +23,7 @@ from upandgo.simulation.truth import true_features, with_angles
 HARD_CASES = tuple(HARD)
 WRONG_TESTS = tuple(WRONG)
 USUAL_PATHS_M = {"l-test": (7.0, 3.0), "tug": (3.0,), "walk-turn": (10.0,), "walk": (10.0,)}
-TRIAL_TO_TRIAL_SPREAD = 0.03
+TRIAL_TO_TRIAL_CV = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ def simulate_trial(
     streams = np.random.default_rng([seed, crc32(cohort.encode())]).spawn(4)
     for_person, for_acting, for_motion, for_device = streams
     person = person or draw_person(model, for_person, severity=severity)
-    actor = Actor(person.varied(for_acting, TRIAL_TO_TRIAL_SPREAD), for_acting)
+    actor = Actor(person.varied(for_acting, TRIAL_TO_TRIAL_CV), for_acting)
     drawn_sides = actor.either_side(), actor.either_side()
     course = Course(
         protocol=protocol,

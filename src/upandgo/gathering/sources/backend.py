@@ -50,7 +50,7 @@ class Backend(ABC):
     """A connection to one source, with paths relative to it. `Source` times and retries its calls.
 
     Raise `FileNotFoundError` or `PermissionError` for a path, and `SiteUnreachable` for what a
-    retry cannot mend. Any other error is retried on a new connection.
+    retry cannot fix. Any other error is retried on a new connection.
     """
 
     def __init__(self, source: str, connection: Connection, credentials: Mapping[str, str]) -> None:

@@ -8,8 +8,8 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 
-def within(timeout_s: float, call: Callable[[], Result]) -> Result:
-    """The call's result, or `TimeoutError`. A call that hangs is left behind on its thread."""
+def call_with_timeout(timeout_s: float, call: Callable[[], Result]) -> Result:
+    """Return the call's result, or raise `TimeoutError` and leave the call on its thread."""
     outcome: Future[Result] = Future()
 
     def run() -> None:

@@ -1,4 +1,4 @@
-"""A source as the night sees it: every call ends, is retried, and fails in one of two ways."""
+"""Access to a site's files, with a time limit and retries on every call."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -15,15 +15,15 @@ from upandgo.gathering.sources.backend import (
     SiteUnreachable,
     SourceFile,
 )
-from upandgo.gathering.sources.deadline import Result, within
+from upandgo.gathering.sources.deadline import Result, call_with_timeout
 from upandgo.schemas.connection import Connection, without_credentials
 
 _PATH_ERRORS = (FileNotFoundError, NotADirectoryError, IsADirectoryError, PermissionError)
 # A backstop against a loop of links that a server does not reveal.
-_DEEPEST_FOLDER = 32
+_MAX_FOLDER_DEPTH = 32
 
 
-class _GaveUp(Exception):
+class _RetriesExhausted(Exception):
     """A call failed for good. Whether the source or only one path is at fault is still open."""
 
 
@@ -66,7 +66,7 @@ class Source:
         while waiting:
             listing = self._list(waiting.pop())
             files += listing.files
-            waiting += [f for f in listing.folders if f.path.count("/") < _DEEPEST_FOLDER]
+            waiting += [f for f in listing.folders if f.path.count("/") < _MAX_FOLDER_DEPTH]
         return sorted(files)
 
     def describe(self, path: str) -> SourceFile:
@@ -93,9 +93,9 @@ class Source:
             if folder.path:
                 return Listing()
             cause = "There is no such folder. Check source in the settings."
-        except _GaveUp as error:
+        except _RetriesExhausted as error:
             cause = str(error)
-            if folder.path and not self._answers():
+            if folder.path and not self._is_reachable():
                 raise self._unreachable(cause) from None
         if not folder.path:
             raise self._unreachable(cause)
@@ -115,14 +115,14 @@ class Source:
             cause = "access is denied"
         except _PATH_ERRORS:
             cause = "it is no longer there"
-        except _GaveUp as error:
-            if not self._answers():
+        except _RetriesExhausted as error:
+            if not self._is_reachable():
                 raise self._unreachable(str(error)) from None
             cause = f"its source answers, but does not deliver it. {error}".rstrip(".")
         raise FileUnavailable(f"{path} cannot be read: {cause}.")
 
-    def _answers(self) -> bool:
-        """Whether the source still lists, so that one bad file does not end its site's night."""
+    def _is_reachable(self) -> bool:
+        """Check that the source can still be listed, so that one bad file stops no other."""
         try:
             self._timed(partial(self._connected().list_folder, Folder()))
         except Exception:
@@ -148,7 +148,7 @@ class Source:
                 said = self._redacted(str(error).rstrip(".")) or type(error).__name__
                 cause = f"It failed {'once' if tries == 1 else f'{tries} times'}: {said}."
                 self._disconnect()
-        raise _GaveUp(cause)
+        raise _RetriesExhausted(cause)
 
     def _connected(self) -> Backend:
         if self._backend is None:
@@ -166,7 +166,7 @@ class Source:
                 self._timed(backend.close)
 
     def _timed(self, call: Callable[[], Result]) -> Result:
-        return within(self._connection.timeout_s, call)
+        return call_with_timeout(self._connection.timeout_s, call)
 
     def _redacted(self, text: str) -> str:
         for secret in self._secrets:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from upandgo.simulation.files import Row, table_file
-from upandgo.simulation.members import Member, seed_of
+from upandgo.simulation.files import TableRow, table_file
+from upandgo.simulation.members import Member, derive_seed
 from upandgo.simulation.sites import Site
 from upandgo.simulation.trial import SimulatedTrial, simulate_trial
 
@@ -13,14 +13,14 @@ SOURCE = "simulated"
 REFERENCE_FEATURES = ("w_cadence", "w_stride_length", "w_speed", "total_duration")
 
 
-class Delivery:
+class SiteWriter:
     """Passes each file to `put`, by its path in the site's folder. Tables go last."""
 
     def __init__(
         self, site: Site, members: Sequence[Member], test: str, put: Callable[[str, bytes], None]
     ) -> None:
         self.site, self.members, self.test, self.put = site, members, test, put
-        self.tables: dict[str, list[Row]] = defaultdict(list)
+        self.tables: dict[str, list[TableRow]] = defaultdict(list)
         for member in members:
             self._enrol(member)
 
@@ -46,14 +46,14 @@ class Delivery:
         person = changes.pop("person", None) or member.person_at(visit)
         return simulate_trial(
             test=test,
-            seed=seed_of(member.seed, visit, trial),
+            seed=derive_seed(member.seed, visit, trial),
             cohort=member.cohort,
             person=person,
             path_m=self.site.path_m(test),
             device=self.site.device,
             corner_side=self.site.corner_side,
             # People have a side that they prefer to turn to.
-            turn_side=1 if seed_of(member.seed, "side") % 2 else -1,
+            turn_side=1 if derive_seed(member.seed, "side") % 2 else -1,
             **changes,
         )
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ from upandgo.schemas.signals import RecordingFiles
 from upandgo.schemas.study import check_path
 from upandgo.schemas.trial import HEIGHT_RANGE_CM, SENSOR_HEIGHT_RANGE_CM
 from upandgo.segmentation.methods import METHODS
+from upandgo.segmentation.trained import TrainedModel
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -54,6 +56,7 @@ def analyze(
     height_cm: float | None = None,
     sensor_height_cm: float | None = None,
     gait: str = "fast",
+    duration_s: float | None = None,
     **sensor: Any,
 ) -> list[TrialResult]:
     """Measure a file, a zip or a folder that is one recording: one result for each trial in it.
@@ -73,10 +76,11 @@ def analyze(
             {
                 "test": test,
                 "placement": placement,
-                "path_m": [path_m] if isinstance(path_m, int | float) else path_m,
+                "path_m": [path_m] if isinstance(path_m, Real) else path_m,
                 "gait": gait,
                 "height_cm": height_cm,
                 "sensor_height_cm": sensor_height_cm,
+                "set_duration_s": duration_s,
                 "sensor": _sensor(sensor),
                 "methods": [method],
             }
@@ -131,7 +135,7 @@ def _sensor(settings: dict[str, Any]) -> Sensor:
     return sensor
 
 
-def _models(plan: MeasurePlan, model: AnyPath | None) -> dict[str, Any]:
+def _models(plan: MeasurePlan, model: AnyPath | None) -> dict[str, TrainedModel]:
     method = METHODS[plan.methods[0]]
     if refusal := method.refusal(plan.test, plan.placement):
         raise UsageError(refusal)

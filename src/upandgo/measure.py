@@ -1,4 +1,7 @@
-"""One recording in; findings, segments and features out. Runs and `analyze` both come here."""
+"""Measuring one recording: read, harmonize, find the steps, segment, and extract the features.
+
+Runs and `analyze` both call this module, and each stage runs once.
+"""
 
 import time
 import traceback
@@ -8,15 +11,15 @@ from pathlib import Path
 
 from upandgo.dsp.steps import detect_steps
 from upandgo.features.extract import extract_features
-from upandgo.harmonization.body import to_body_frame
 from upandgo.harmonization.standardize import describe, standardize
 from upandgo.readers.registry import read_recording
 from upandgo.schemas.findings import Finding, Rejected, status_of
 from upandgo.schemas.findings.gathering import MEASURING_CRASHED
+from upandgo.schemas.findings.running import MEASURING_INTERRUPTED
 from upandgo.schemas.ids import id_key
 from upandgo.schemas.plan import MeasurePlan
-from upandgo.schemas.results import Inspection, MethodResult, TrialResult
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.results import Extraction, Inspection, MethodResult, TrialResult
+from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import BodySignal, RecordingFiles, UnreadableTrial
 from upandgo.schemas.steps import Steps
@@ -24,6 +27,9 @@ from upandgo.segmentation.conditions import check_conditions
 from upandgo.segmentation.corrections import apply_corrections
 from upandgo.segmentation.methods import METHODS
 from upandgo.segmentation.trained import TrainedModel
+from upandgo.windows import harmonize_window, in_file_time, in_window_time
+
+_NOT_THE_FILES_FAULT = {MEASURING_CRASHED.code, MEASURING_INTERRUPTED.code}
 
 
 def measure_recording(
@@ -33,20 +39,19 @@ def measure_recording(
     results = []
     for trial in harmonize_recording(files, plan):
         if trial.signal is None:
-            results.append(replace(trial, methods=_all_failed(plan, trial.findings)))
+            results.append(_reject(trial, plan))
         else:
-            results += _measure_signal(trial, trial.signal, plan, models or {})
+            results += map(in_file_time, _measure_signal(trial, trial.signal, plan, models or {}))
     return results
 
 
 def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[TrialResult]:
-    """Each trial that a recording holds, with its signal or with the findings that reject it."""
+    """Yield each trial of a recording, with its signal or with the findings that reject it."""
     try:
         raw_trials = read_recording(files, plan.sensor, to_measure=True)
     except Exception as error:
-        yield TrialResult(
-            source_path=files.name, trial=plan.trial or "1", findings=_findings_from(error)
-        )
+        label = plan.trial or "1"
+        yield TrialResult(source_path=files.name, trial=label, findings=explain_error(error))
         return
     for raw in raw_trials:
         label = ".".join(part for part in (plan.trial, raw.trial) if part) or "1"
@@ -56,19 +61,25 @@ def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[Tr
             continue
         try:
             standard, device = standardize(raw, plan.sensor)
-            signal = to_body_frame(standard, plan.placement)
+            signal, start_s = harmonize_window(standard, plan)
         except Exception as error:
-            yield replace(trial, findings=_findings_from(error))
+            yield replace(trial, findings=explain_error(error))
         else:
-            yield replace(trial, findings=signal.findings, device=device, signal=signal)
+            yield replace(
+                trial,
+                findings=signal.findings,
+                device=device,
+                signal=signal,
+                signal_start_s=start_s,
+            )
 
 
 def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspection]:
-    """Judge only the format: a short, still or slow recording reads all the same."""
+    """Check only the format. A recording that is short or shows no test is still readable."""
     try:
         raw_trials = read_recording(files, sensor)
     except Exception as error:
-        yield Inspection(source_path=files.name, findings=_findings_from(error))
+        yield Inspection(source_path=files.name, findings=explain_error(error))
         return
     for raw in raw_trials:
         seen = Inspection(source_path=files.name, trial=raw.trial or "1", format=raw.format)
@@ -78,24 +89,42 @@ def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspect
         try:
             device, findings = describe(raw, sensor)
         except Exception as error:
-            yield replace(seen, findings=_findings_from(error))
+            yield replace(seen, findings=explain_error(error))
         else:
             yield replace(seen, findings=findings, device=device)
 
 
 def unmeasured(name: str, plan: MeasurePlan, finding: Finding) -> TrialResult:
-    """The result for a recording on which measuring did not come to an end."""
-    return TrialResult(
-        source_path=name,
-        trial=plan.trial or "1",
-        findings=(finding,),
-        methods=_all_failed(plan, (finding,)),
-    )
+    """Return the result for a recording on which measuring did not finish."""
+    return _reject(TrialResult(source_path=name, trial=plan.trial or "1"), plan, finding)
+
+
+def should_try_again(trial: TrialResult) -> bool:
+    """Tell whether a stage failed for a reason that may not be in the file."""
+    return _has_crash(trial.findings) or any(method.crashed for method in trial.methods)
+
+
+def explain_error(error: Exception) -> tuple[Finding, ...]:
+    """Turn an error into findings, so that a failure on one file does not stop the others."""
+    if isinstance(error, MemoryError):
+        # This worker is replaced, and the job is given to the next.
+        raise error
+    for cause in (error, error.__cause__):
+        # A library may raise an OSError for bad content, but only the system gives it a number.
+        if isinstance(cause, OSError) and cause.errno:
+            return (MEASURING_INTERRUPTED.found(f"The system reported: {cause.strerror}."),)
+    if isinstance(error, ImportError):
+        return (MEASURING_INTERRUPTED.found(f"A library cannot be loaded: {error}."),)
+    if isinstance(error, Rejected):
+        return error.findings
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    where = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return (MEASURING_CRASHED.found(f"{type(error).__name__} in {where}: {error}"),)
 
 
 @dataclass(frozen=True)
 class _Attempt:
-    """What one method made of a whole signal."""
+    """What one method found in a whole signal."""
 
     method: str
     performances: list[Segmentation]
@@ -109,48 +138,44 @@ def _measure_signal(
     try:
         steps = detect_steps(signal, plan.placement)
     except Exception as error:
-        findings = trial.findings + _findings_from(error)
-        yield replace(trial, findings=findings, methods=_all_failed(plan, findings))
+        yield _reject(trial, plan, *explain_error(error))
         return
     own, *others = (
-        _attempt(method, signal, steps, plan, models.get(method)) for method in plan.methods
+        _run_method(method, signal, steps, plan, models.get(method)) for method in plan.methods
     )
     performances: list[Segmentation | None] = [*own.performances] or [None]
+    is_only = len(performances) == 1
     for number, automatic in enumerate(performances, start=1):
-        answers = [_answer(own, automatic, plan)]
+        answers = [_method_result(own, automatic, plan)]
         answers += [
-            _answer(other, _counterpart(other, automatic, is_only=len(performances) == 1), plan)
+            _method_result(other, _matching_performance(other, automatic, is_only=is_only), plan)
             for other in others
         ]
-        yield _with_features(
-            replace(
-                trial,
-                trial=f"{trial.trial}.{number}" if len(performances) > 1 else trial.trial,
-                methods=tuple(answers),
-            ),
-            signal,
-            steps,
-            automatic,
-            own.failure,
-            plan,
-        )
+        label = trial.trial if is_only else f"{trial.trial}.{number}"
+        found = replace(trial, trial=label, methods=tuple(answers))
+        segmentation, refusals = _correct(found, signal, automatic, plan)
+        found = replace(found, findings=found.findings + refusals)
+        if segmentation is None:
+            yield replace(found, findings=found.findings + own.failure)
+        else:
+            yield _add_features(found, signal, steps, segmentation, plan)
 
 
-def _attempt(
+def _run_method(
     method: str, signal: BodySignal, steps: Steps, plan: MeasurePlan, model: TrainedModel | None
 ) -> _Attempt:
     started_s = time.perf_counter()
     try:
-        performances, failure = METHODS[method].segment(signal, plan.setup, model, steps), ()
+        performances = METHODS[method].segment(signal, plan.setup, model, steps)
     except Exception as error:
-        return _Attempt(method, [], _findings_from(error), time.perf_counter() - started_s)
-    return _Attempt(method, performances, failure, time.perf_counter() - started_s)
+        return _Attempt(method, [], explain_error(error), time.perf_counter() - started_s)
+    return _Attempt(method, performances, (), time.perf_counter() - started_s)
 
 
-def _counterpart(
+def _matching_performance(
     attempt: _Attempt, own: Segmentation | None, *, is_only: bool
 ) -> Segmentation | None:
-    """The performance, in another method's answer, that shares most time with the study's."""
+    """Return the performance of another method that shares most time with the study's own."""
     if own is None:
         return next(iter(attempt.performances), None)
 
@@ -163,67 +188,89 @@ def _counterpart(
     return max(candidates, key=shared_s, default=None)
 
 
-def _answer(attempt: _Attempt, found: Segmentation | None, plan: MeasurePlan) -> MethodResult:
+def _method_result(
+    attempt: _Attempt, found: Segmentation | None, plan: MeasurePlan
+) -> MethodResult:
     segments = found.segments if found else ()
+    errors = " ".join(one.message for one in attempt.failure if one.severity == "error")
     return MethodResult(
         method=attempt.method,
         segments=segments,
         conditions=check_conditions(segments, plan.setup.protocol)[0],
         cut_off=found.cut_off if found else frozenset(),
         first_step_s=found.first_step_s if found else None,
-        failure=None if found else _errors(attempt.failure) or "It did not find this performance.",
+        failure=None if found else errors or "It did not find this performance.",
+        crashed=_has_crash(attempt.failure),
         elapsed_s=attempt.elapsed_s / max(len(attempt.performances), 1),
     )
 
 
-def _with_features(
+def _correct(
+    trial: TrialResult, signal: BodySignal, automatic: Segmentation | None, plan: MeasurePlan
+) -> tuple[Segmentation | None, tuple[Finding, ...]]:
+    """Apply the reviewers' corrections of this trial, or say why they cannot be applied."""
+    corrections = [
+        in_window_time(correction, trial.signal_start_s)
+        for correction in plan.corrections
+        if id_key(correction.trial) == id_key(trial.trial)
+    ]
+    if not corrections:
+        return automatic, ()
+    try:
+        return apply_corrections(automatic, corrections, signal, plan.setup), ()
+    except Rejected as refusal:
+        return automatic, refusal.findings
+
+
+def _add_features(
     trial: TrialResult,
     signal: BodySignal,
     steps: Steps,
-    segmentation: Segmentation | None,
-    failure: tuple[Finding, ...],
+    segmentation: Segmentation,
     plan: MeasurePlan,
 ) -> TrialResult:
-    setup, findings = plan.setup, trial.findings
-    if corrections := [c for c in plan.corrections if id_key(c.trial) == id_key(trial.trial)]:
-        try:
-            segmentation = apply_corrections(segmentation, corrections, signal, setup)
-        except Rejected as refusal:
-            findings += refusal.findings
-    if segmentation is None:
-        return replace(trial, findings=findings + failure)
-
-    findings += segmentation.findings + check_conditions(segmentation.segments, setup.protocol)[1]
+    setup = plan.setup
+    findings = trial.findings + segmentation.findings
+    findings += check_conditions(segmentation.segments, setup.protocol)[1]
     try:
         features, feature_findings = extract_features(signal, segmentation, setup, steps)
+        extracted = Extraction(features=features, findings=feature_findings)
     except Exception as error:
-        features, feature_findings = {}, _findings_from(error)
-    findings += feature_findings
-    return replace(
+        extracted = Extraction(findings=explain_error(error))
+    findings += extracted.findings
+
+    def without_withheld_angles(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
+        withheld = extracted.withheld_angles
+        return tuple(
+            replace(one, angle_deg=None) if one.phase in withheld else one for one in segments
+        )
+
+    trial = replace(
         trial,
         findings=findings,
-        segments=segmentation.segments,
+        segments=without_withheld_angles(segmentation.segments),
         cut_off=segmentation.cut_off,
-        features={} if status_of(findings) == "rejected" else features,
+        methods=tuple(
+            replace(one, segments=without_withheld_angles(one.segments)) for one in trial.methods
+        ),
+    )
+    if status_of(findings) == "rejected":
+        return trial
+    return replace(
+        trial,
+        features=extracted.features,
+        steps=extracted.steps,
+        stride_length_basis=extracted.stride_length_basis,
     )
 
 
-def _all_failed(plan: MeasurePlan, findings: tuple[Finding, ...]) -> tuple[MethodResult, ...]:
+def _reject(trial: TrialResult, plan: MeasurePlan, *further: Finding) -> TrialResult:
+    """Mark every method as failed, because of the trial's findings."""
+    findings = trial.findings + further
     attempts = (_Attempt(method, [], findings, 0.0) for method in plan.methods)
-    return tuple(_answer(attempt, None, plan) for attempt in attempts)
+    methods = tuple(_method_result(attempt, None, plan) for attempt in attempts)
+    return replace(trial, findings=findings, methods=methods)
 
 
-def _errors(findings: tuple[Finding, ...]) -> str:
-    return " ".join(finding.message for finding in findings if finding.severity == "error")
-
-
-def _findings_from(error: Exception) -> tuple[Finding, ...]:
-    """A rejection's findings. A fault of ours on one file must not stop the other files."""
-    if isinstance(error, Rejected):
-        return error.findings
-    if isinstance(error, MemoryError):
-        # The machine's state, not the file's: a result must not be kept for it.
-        raise error
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    where = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return (MEASURING_CRASHED.found(f"{type(error).__name__} in {where}: {error}"),)
+def _has_crash(findings: tuple[Finding, ...]) -> bool:
+    return any(finding.code in _NOT_THE_FILES_FAULT for finding in findings)

@@ -50,6 +50,9 @@ def analyze(
         float | None, typer.Option(help="The sensor's height above the floor, if known.")
     ] = None,
     gait: Annotated[str, typer.Option(help="fast or slow, for the iltest method.")] = "fast",
+    duration_s: Annotated[
+        float | None, typer.Option(help="The time that was set for a timed walk, such as 120.")
+    ] = None,
     rate_hz: RateHz = None,
     select: Select = None,
     acc_unit: AccUnit = None,
@@ -77,6 +80,7 @@ def analyze(
             height_cm=height_cm,
             sensor_height_cm=sensor_height_cm,
             gait=gait,
+            duration_s=duration_s,
             rate_hz=rate_hz,
             select=select,
             acc_unit=acc_unit,

@@ -5,7 +5,7 @@ from functools import cache
 from upandgo.core.code_version import code_digest
 
 # The formats and the methods are imported by name, so no import statement leads to them.
-MEASURING_CODE = ("measure.py", "readers/formats", "segmentation")
+MEASURING_CODE = ("measure.py", "gathering/job_results.py", "readers/formats", "segmentation")
 # The libraries that read samples or compute with them. XGBoost has two names.
 MEASURING_LIBRARIES = (
     "h5py",

@@ -1,4 +1,4 @@
-"""Everything, beside its bytes and the code, that bears on a recording's numbers."""
+"""The settings that affect a recording's results."""
 
 from typing import Annotated
 
@@ -32,6 +32,11 @@ class MeasurePlan(BaseModel):
     gait: Gait = "fast"
     height_cm: float | None = None
     sensor_height_cm: float | None = None
+    set_duration_s: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    # The stretch of the recording to measure, from its first sample. None leaves a side open.
+    window_s: tuple[float | None, float | None] | None = None
+    # The tests of the other groups that read the same file.
+    other_tests: tuple[str, ...] = ()
     sensor: Sensor = Sensor()
     # The first method feeds the features; the others are only run and kept.
     methods: tuple[str, ...] = ("guided",)
@@ -49,4 +54,6 @@ class MeasurePlan(BaseModel):
             path_m=self.path_m,
             height_cm=self.height_cm,
             sensor_height_cm=self.sensor_height_cm,
+            set_duration_s=self.set_duration_s,
+            other_tests=tuple(PROTOCOLS[test] for test in self.other_tests),
         )

@@ -22,6 +22,10 @@ class TrialSetup:
     path_m: tuple[float, ...] | None = None
     height_cm: float | None = None
     sensor_height_cm: float | None = None
+    # The time set for a timed walk.
+    set_duration_s: float | None = None
+    # The other tests that the same recording is declared to hold.
+    other_tests: tuple[Protocol, ...] = ()
 
     @property
     def profile(self) -> PlacementProfile:

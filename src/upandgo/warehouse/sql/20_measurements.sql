@@ -1,18 +1,22 @@
 -- What measuring gave, for each trial.
 
 CREATE VIEW segments AS
-SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
-    s.corrected, s.cut_off
+SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s,
+    CASE WHEN w.feature IS NULL THEN s.angle_deg END AS angle_deg, s.corrected, s.cut_off
 FROM core.recordings r
 JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
+LEFT JOIN (SELECT DISTINCT * FROM core.withheld) w
+    ON w.recording_id = r.recording_id AND w.feature = 'angle:' || s.phase
 WHERE r.assessed AND s.is_current;
 COMMENT ON VIEW segments IS 'One row per trial, method and phase, with the reviewers'' corrections applied.';
 
 CREATE VIEW automatic_segments AS
-SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s, s.angle_deg,
-    s.corrected, s.cut_off
+SELECT r.recording_id, s.method, s.phase, s.phase_order, s.start_s, s.end_s,
+    CASE WHEN w.feature IS NULL THEN s.angle_deg END AS angle_deg, s.corrected, s.cut_off
 FROM core.recordings r
 JOIN core.segments s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
+LEFT JOIN (SELECT DISTINCT * FROM core.withheld) w
+    ON w.recording_id = r.recording_id AND w.feature = 'angle:' || s.phase
 WHERE r.assessed AND s.is_automatic;
 COMMENT ON VIEW automatic_segments IS 'One row per trial, method and phase, as the method found it.';
 
@@ -32,8 +36,17 @@ WHERE r.assessed;
 COMMENT ON VIEW method_runs IS 'One row per trial and method that was tried on it, failures too.';
 
 CREATE VIEW features AS
-SELECT r.recording_id, f.feature, f.value
+SELECT r.recording_id, f.feature, CASE WHEN w.feature IS NULL THEN f.value END AS value
 FROM core.recordings r
 JOIN core.features f ON f.measurement_key = r.measurement_key AND f.trial = r.measured_trial
+LEFT JOIN (SELECT DISTINCT * FROM core.withheld) w
+    ON w.recording_id = r.recording_id AND w.feature = f.feature
 WHERE r.status <> 'rejected';
 COMMENT ON VIEW features IS 'One row per measured trial and feature of its test.';
+
+CREATE VIEW steps AS
+SELECT r.recording_id, s.step, s.time_s, s.side, s.phase, s.steady
+FROM core.recordings r
+JOIN core.steps s ON s.measurement_key = r.measurement_key AND s.trial = r.measured_trial
+WHERE r.status <> 'rejected';
+COMMENT ON VIEW steps IS 'One row per measured trial and heel strike.';

@@ -18,10 +18,11 @@ _TABLES = {
     "feature_order INT",
     "participants": "site TEXT, participant_id TEXT, cohort TEXT, age_years DOUBLE, sex TEXT, "
     "height_cm DOUBLE, weight_kg DOUBLE",
-    "scores": "site TEXT, participant_id TEXT, visit TEXT, scale TEXT, value DOUBLE",
+    "scores": "site TEXT, participant_id TEXT, visit TEXT, scale TEXT, value DOUBLE, "
+    "test_condition TEXT",
     "recordings": "recording_id TEXT, site TEXT, source_path TEXT, participant_id TEXT, "
     "visit TEXT, trial TEXT, cohort TEXT, test TEXT, placement TEXT, path_m TEXT, status TEXT, "
-    "device TEXT, duration_s DOUBLE",
+    "device TEXT, duration_s DOUBLE, test_condition TEXT",
     "files": "site TEXT, source_path TEXT, role TEXT",
     "findings": "recording_id TEXT, code TEXT, severity TEXT, title TEXT",
     "features": "recording_id TEXT, feature TEXT, value DOUBLE",
@@ -40,6 +41,7 @@ _TRIAL = {
     "trial": "1",
     "test": "l-test",
     "placement": "lower-back",
+    "test_condition": "standard",
     "path_m": "4+2",
     "status": "accepted",
     "device": "wide range",
@@ -48,7 +50,7 @@ _TRIAL = {
 
 
 class MadeUpStudy:
-    """Rows of the warehouse's base views. The first cohort is the reference cohort."""
+    """ResultRows of the warehouse's base views. The first cohort is the reference cohort."""
 
     def __init__(self, cohorts=("HA", "PD"), visits=("1", "2", "10"), scales=(), **statistics):
         self.settings = Study(

@@ -8,7 +8,7 @@ from tests.analyses.studies import POOLED, MadeUpStudy
 pytestmark = pytest.mark.slow
 
 
-def drawn_by_lot(seed, sizes):
+def random_cohorts(seed, sizes):
     """Skewed features that share a hidden severity, as real ones do, and a scale of pure noise."""
     random = np.random.default_rng(seed)
     study = MadeUpStudy(tuple(sizes), scales=("LLFDI",), seed=seed)
@@ -27,7 +27,7 @@ def drawn_by_lot(seed, sizes):
     "name", ["group_tests", "correlations", "adjusted_differences", "site_effects"]
 )
 def test_one_raw_p_value_in_twenty_is_significant_and_almost_no_adjusted_one(name):
-    studies = [drawn_by_lot(seed, {"HA": 20, "PD": 19, "MS": 19}) for seed in range(6)]
+    studies = [random_cohorts(seed, {"HA": 20, "PD": 19, "MS": 19}) for seed in range(6)]
     tables = [study.run(name)[name] for study in studies]
     raw, adjusted = (
         np.concatenate([table[column].to_numpy(float) for table in tables])

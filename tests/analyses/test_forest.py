@@ -4,8 +4,8 @@ import pytest
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(("min_leaf", "most_drawn"), [(1, 60), (3, 40)])
-def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf, most_drawn):
+@pytest.mark.parametrize(("min_leaf", "max_samples"), [(1, 60), (3, 40)])
+def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf, max_samples):
     from sklearn.ensemble import RandomForestClassifier
 
     from upandgo.analyses.forest import Forest
@@ -16,12 +16,12 @@ def test_it_predicts_and_ranks_as_scikit_learns_forest_does(min_leaf, most_drawn
     values[labels, :2] += np.float32([2, 1])
 
     ours = Forest(
-        values, labels, n_trees=1000, min_leaf=min_leaf, most_drawn=most_drawn, random=random
+        values, labels, n_trees=1000, min_leaf=min_leaf, max_samples=max_samples, random=random
     )
     theirs = RandomForestClassifier(
         1000,
-        min_weight_fraction_leaf=min_leaf / most_drawn,
-        max_samples=most_drawn,
+        min_weight_fraction_leaf=min_leaf / max_samples,
+        max_samples=max_samples,
         oob_score=True,
         random_state=0,
     )

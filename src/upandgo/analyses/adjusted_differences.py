@@ -8,8 +8,8 @@ from scipy import special
 
 from upandgo.analyses.comparisons import against_reference
 from upandgo.analyses.confounds import confounded_with
-from upandgo.analyses.frames import Rows
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, listed, people
+from upandgo.analyses.frames import ResultRows
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, listed, people
 from upandgo.analyses.panels import (
     PERSON,
     Frames,
@@ -19,34 +19,37 @@ from upandgo.analyses.panels import (
     person_panels,
     varies,
 )
-from upandgo.analyses.significance import with_adjusted
+from upandgo.analyses.significance import p_value_columns
 from upandgo.schemas.study import Study
 
 _WHAT = "adjusted difference"
 _COVARIATES = {"age": "age_years", "sex": "sex"}
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     differences = []
     for panel in person_panels(frames):
         panel = replace(panel, rows=panel.rows.merge(frames["participants"], "left", PERSON))
-        for pair in against_reference(panel, study, notes, _WHAT, MIN_IN_GROUP):
+        for pair in against_reference(panel, study, notes, _WHAT, MIN_GROUP_SIZE):
             if covariates := _usable_covariates(pair, notes):
                 differences.append(_differences(pair, covariates, notes))
     return {"adjusted_differences": differences}
 
 
 def _usable_covariates(pair: Panel, notes: Notes) -> list[str]:
-    """Both covariates, or the one that is known for enough people of each cohort."""
+    """Return both covariates, or the one that is known for enough people of each cohort."""
     cohort, reference = pair.where["cohort"], pair.where["reference_cohort"]
     for covariates in (["age", "sex"], ["age"], ["sex"]):
         complete = pair.rows.dropna(subset=[_COVARIATES[name] for name in covariates])
-        if min((complete["cohort"] == code).sum() for code in (cohort, reference)) >= MIN_IN_GROUP:
+        if (
+            min((complete["cohort"] == code).sum() for code in (cohort, reference))
+            >= MIN_GROUP_SIZE
+        ):
             break
     else:
         notes.add(
             pair.where,
-            f"No {_WHAT} for {cohort}: age and sex are known for fewer than {MIN_IN_GROUP} "
+            f"No {_WHAT} for {cohort}: age and sex are known for fewer than {MIN_GROUP_SIZE} "
             f"people of {cohort} or of {reference}. Add them to the participants table.",
         )
         return []
@@ -54,7 +57,7 @@ def _usable_covariates(pair: Panel, notes: Notes) -> list[str]:
     if len(covariates) == 1:
         notes.add(
             pair.where,
-            f"{cohort} is adjusted for {covariates[0]} alone: fewer than {MIN_IN_GROUP} people of "
+            f"{cohort} is adjusted for {covariates[0]} alone: under {MIN_GROUP_SIZE} people of "
             f"{cohort} or of {reference} have both age and sex.",
         )
     if missing := len(pair) - len(complete):
@@ -79,7 +82,7 @@ def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFra
     pair = pair.of_rows(pair.rows[names].notna().all(axis=1))
     member = (pair.rows["cohort"] == cohort).to_numpy()
     n, n_reference = count_known(pair.values[member]), count_known(pair.values[~member])
-    enough = np.minimum(n, n_reference) >= MIN_IN_GROUP
+    enough = np.minimum(n, n_reference) >= MIN_GROUP_SIZE
     testable = enough & varies(pair.values)
 
     dummies = pd.get_dummies(pair.rows[names], columns=["sex"] if "sex" in names else [])
@@ -95,7 +98,10 @@ def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFra
 
     what = f"{_WHAT} of {cohort}"
     for skipped, why in (
-        (~enough, f"one of the two cohorts has fewer than {MIN_IN_GROUP} people with a value"),
+        (
+            ~enough,
+            f"one of the two cohorts has fewer than {MIN_GROUP_SIZE} people with a value",
+        ),
         (enough & ~testable, "the values are constant"),
         (
             testable & ~fitted,
@@ -104,8 +110,8 @@ def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFra
     ):
         notes.left_out(pair.where, pair.columns[skipped], what, why)
 
-    unadjusted, difference, error, residual_sd, freedom = fits[:, fitted]
-    margin = special.stdtrit(freedom, 0.975) * error
+    unadjusted, difference, error, residual_sd, degrees_of_freedom = fits[:, fitted]
+    margin = special.stdtrit(degrees_of_freedom, 0.975) * error
     return pair.of_columns(fitted).results(
         n=n[fitted],
         n_reference=n_reference[fitted],
@@ -116,18 +122,18 @@ def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFra
         difference_upper=difference + margin,
         effect_size=difference / residual_sd,
         confounded_with=confounded_with(pair.rows, cohort, pair.where["reference_cohort"]),
-        **with_adjusted(2 * special.stdtr(freedom, -np.abs(difference / error))),
+        **p_value_columns(2 * special.stdtr(degrees_of_freedom, -np.abs(difference / error))),
     )
 
 
 def _regress(design: Matrix, values: Matrix) -> Matrix:
-    """Least squares, for the design's first column, which marks the cohort; NaN if it has none.
+    """Fit least squares for the design's first column, which marks the cohort.
 
     The rows are the plain difference, the adjusted one, its standard error, the residual SD and
     the degrees of freedom. The error is HC3, since patients vary more than healthy people do.
     """
     rank = np.linalg.matrix_rank(design)
-    freedom = len(design) - rank
+    degrees_of_freedom = len(design) - rank
     inverse = np.linalg.pinv(design, rtol=1e-10)
     leverage = np.einsum("ij,ji->i", design, inverse)
     # The only person of their sex is fitted exactly, and must have no say in the difference.
@@ -144,7 +150,7 @@ def _regress(design: Matrix, values: Matrix) -> Matrix:
             values[member].mean(axis=0) - values[~member].mean(axis=0),
             inverse[0] @ values,
             np.where(error > 1e-9 * values.std(axis=0), error, np.nan),
-            np.sqrt((residuals**2).sum(axis=0) / freedom),
-            np.full(values.shape[1], freedom),
+            np.sqrt((residuals**2).sum(axis=0) / degrees_of_freedom),
+            np.full(values.shape[1], degrees_of_freedom),
         ]
     )

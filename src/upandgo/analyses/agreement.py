@@ -8,33 +8,33 @@ from numpy.typing import NDArray
 
 from upandgo.analyses.bootstrap import mean_interval
 from upandgo.analyses.boundaries import accuracy_ad, sample_scores
-from upandgo.analyses.frames import Rows, grouped, person_numbers
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
-from upandgo.analyses.panels import SETTING, Frames
+from upandgo.analyses.frames import ResultRows, grouped, person_numbers
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
+from upandgo.analyses.panels import STRATUM, Frames
 from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
 from upandgo.analyses.trial_errors import trial_errors
 from upandgo.schemas.study import Study
 
 _PHASE = ["phase_order", "phase", "kind"]
-_METHOD = [*SETTING, "method", "trained_on"]
+_METHOD = [*STRATUM, "method", "trained_on"]
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     seed = study.statistics.seed
     runs = frames["method_runs"].assign(person=person_numbers)
     trials = trial_errors(runs, frames)
 
-    def scored(keys: list[str]) -> Rows:
+    def scored(keys: list[str]) -> ResultRows:
         return [where | _scores(rows, seed) for where, rows in grouped(trials, keys + _PHASE)]
 
     summaries = []
     for where, own_runs in grouped(runs, _METHOD):
         own = trials[(trials[_METHOD] == pd.Series(where)).all(axis=1)]
         summaries.append(where | _summary(own_runs, own, seed))
-    _explain(runs, trials, notes)
+    _add_notes(runs, trials, notes)
     return {
-        "agreement": scored(["site", *SETTING, "cohort", "method"]),
-        "agreement_by_cohort": scored([*SETTING, "cohort", "method", "trained_on"]),
+        "agreement": scored(["site", *STRATUM, "cohort", "method"]),
+        "agreement_by_cohort": scored([*STRATUM, "cohort", "method", "trained_on"]),
         "agreement_by_method": scored(_METHOD),
         "agreement_trials": trials,
         "method_summary": summaries,
@@ -43,7 +43,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 
 
 def _scores(trials: pd.DataFrame, seed: int) -> dict[str, Any]:
-    """One phase's measures over some trials."""
+    """Return one phase's measures over some trials."""
     person, found = trials["person"].to_numpy(), trials["found"].to_numpy(bool)
     times, references = _edges(trials, "{}_s"), _edges(trials, "reference_{}_s")
     step_time, overlap = _column(trials, "step_time_s"), _column(trials, "jaccard")
@@ -72,7 +72,7 @@ def _scores(trials: pd.DataFrame, seed: int) -> dict[str, Any]:
 
 
 def _summary(runs: pd.DataFrame, trials: pd.DataFrame, seed: int) -> dict[str, Any]:
-    """One method's measures over all its phases."""
+    """Return one method's measures over all its phases."""
     failed = ~runs["succeeded"].astype(bool)
     referenced = runs["recording_id"].isin(trials["recording_id"])
     # Walks share their boundaries with these, so they would count each a second time.
@@ -105,17 +105,17 @@ def _summary(runs: pd.DataFrame, trials: pd.DataFrame, seed: int) -> dict[str, A
     return summary
 
 
-def _explain(runs: pd.DataFrame, trials: pd.DataFrame, notes: Notes) -> None:
-    for where, own_runs in grouped(runs, SETTING):
+def _add_notes(runs: pd.DataFrame, trials: pd.DataFrame, notes: Notes) -> None:
+    for where, own_runs in grouped(runs, STRATUM):
         own = trials[trials["recording_id"].isin(own_runs["recording_id"])]
         n_people = own["person"].nunique()
         if n_people == 0:
             notes.add(where, "No trial has reference times, so no method's boundaries are scored.")
-        elif n_people < MIN_IN_GROUP:
+        elif n_people < MIN_GROUP_SIZE:
             notes.add(
                 where,
                 f"Reference times come from {people(n_people)}, and an interval needs "
-                f"{MIN_IN_GROUP}. The errors describe these trials only.",
+                f"{MIN_GROUP_SIZE}. The errors describe these trials only.",
             )
         if n_unjudged := own["person"][own["found"] & own["step_time_s"].isna()].nunique():
             notes.add(

@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from upandgo.analyses.notes import MIN_IN_GROUP
+from upandgo.analyses.notes import MIN_GROUP_SIZE
 
 RESAMPLES = 2000
 
 
 def mean_interval(values: NDArray[np.float64], person: NDArray, seed: int) -> tuple[float, float]:
-    """The 95% interval of the mean over trials; NaN for too few people. NaN values are skipped."""
+    """Return the 95% interval of the mean of the known values, or NaN for too few people."""
     known = ~np.isnan(values)
     _, index, trials = np.unique(person[known], return_inverse=True, return_counts=True)
     n = len(trials)
-    if n < MIN_IN_GROUP:
+    if n < MIN_GROUP_SIZE:
         return np.nan, np.nan
     sums = np.bincount(index, values[known])
     # In blocks, so that a study of thousands needs no large array.

@@ -25,7 +25,7 @@ class SampleScores(NamedTuple):
 def jaccard(
     start_s: ArrayLike, end_s: ArrayLike, reference_start_s: ArrayLike, reference_end_s: ArrayLike
 ) -> NDArray[np.float64]:
-    """Overlap over union for each trial: 0 for a failure, NaN for an unknown reference."""
+    """Return overlap over union for each trial: 0 for a failure, NaN for an unknown reference."""
     start, end, true_start, true_end = _floats(start_s, end_s, reference_start_s, reference_end_s)
     overlap = _overlap(start, end, true_start, true_end)
     union = np.nan_to_num(end - start) + (true_end - true_start) - overlap
@@ -40,7 +40,7 @@ def sample_scores(
     recording_s: ArrayLike,
     allowance_s: float = ALLOWANCE_S,
 ) -> SampleScores:
-    """One phase against the rest of the recording, with all trials' samples pooled.
+    """Score one phase against the rest of the recording, with all trials' samples pooled.
 
     Each found boundary is forgiven up to `allowance_s` of its error. Time is measured, not counted
     in samples, so the result is that of any high sampling rate. Where a recording's length is
@@ -66,7 +66,7 @@ def sample_scores(
 
 
 def accuracy_ad(found_s: ArrayLike, reference_s: ArrayLike, step_time_s: ArrayLike) -> float:
-    """The share of boundaries less than the person's mean step time from their reference.
+    """Return the share of boundaries less than the person's mean step time from their reference.
 
     A failure is a miss. A found boundary of a person with no known step time cannot be judged.
     """

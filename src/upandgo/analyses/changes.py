@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.frames import Rows, grouped
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
+from upandgo.analyses.frames import ResultRows, grouped
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, visit_panels
 from upandgo.analyses.ranks import signed_rank_p
 from upandgo.analyses.reliability import repeatability
-from upandgo.analyses.significance import with_adjusted
+from upandgo.analyses.significance import p_value_columns
 from upandgo.schemas.study import Study
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     retests, by_person, by_cohort = [], [], []
     if frames["recordings"].empty and len(frames["people"]):
         notes.add({}, "No change between visits: nobody has a measured trial at a second visit.")
@@ -50,7 +50,7 @@ def _retest(cohort: Panel, study: Study, notes: Notes) -> list[pd.DataFrame]:
 
 
 def _with_mdc(cohort: Panel, retest: list[pd.DataFrame], study: Study, notes: Notes) -> Panel:
-    """Gives each column the MDC from the settings or, failing that, from the retest visits."""
+    """Give each column the MDC from the settings or, failing that, from the retest visits."""
     columns = cohort.columns
     given = columns["feature"].map(study.statistics.mdc95).astype(float)
     mdc95 = given
@@ -69,7 +69,7 @@ def _with_mdc(cohort: Panel, retest: list[pd.DataFrame], study: Study, notes: No
 
 
 def _visit_pairs(visits: pd.DataFrame) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
-    """The rows of later visits, each with the row of that person's first, by pair of visits."""
+    """Yield the rows of later visits, each with the row of that person's first."""
     first_row = visits.groupby(PERSON)["visit_order"].transform("idxmin").astype(int)
     visits = visits.assign(first_row=first_row, first_visit=visits["visit"].to_numpy()[first_row])
     return grouped(visits[visits.index != first_row], ["first_visit", "visit"])
@@ -90,15 +90,16 @@ def _cohort_change(later: Panel, change: Matrix, notes: Notes) -> list[pd.DataFr
     what = (
         f"test of change in {where['cohort']} from visit {where['first_visit']} to {where['visit']}"
     )
-    if len(later) < MIN_IN_GROUP:
+    if len(later) < MIN_GROUP_SIZE:
         notes.add(
-            where, f"No {what}: {people(len(later))} had both, and {MIN_IN_GROUP} are needed."
+            where,
+            f"No {what}: {people(len(later))} had both, and {MIN_GROUP_SIZE} are needed.",
         )
         return []
     n = count_known(change)
-    enough = n >= MIN_IN_GROUP
+    enough = n >= MIN_GROUP_SIZE
     usable = enough & (np.abs(change) > 0).any(axis=0)
-    too_few = f"fewer than {MIN_IN_GROUP} people have both values"
+    too_few = f"fewer than {MIN_GROUP_SIZE} people have both values"
     notes.left_out(where, later.columns[~enough], what, too_few)
     notes.left_out(where, later.columns[enough & ~usable], what, "nobody's value changed")
 
@@ -112,6 +113,6 @@ def _cohort_change(later: Panel, change: Matrix, notes: Notes) -> list[pd.DataFr
         effect_size=changes.mean() / changes.std().where(lambda sd: sd > 1e-9),
         n_increased=np.where(np.isnan(mdc95), np.nan, (change > mdc95).sum(axis=0)),
         n_decreased=np.where(np.isnan(mdc95), np.nan, (change < -mdc95).sum(axis=0)),
-        **with_adjusted(p_values),
+        **p_value_columns(p_values),
     )
     return [table]

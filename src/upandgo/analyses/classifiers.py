@@ -10,7 +10,7 @@ import pandas as pd
 
 from upandgo.analyses.comparisons import against_reference
 from upandgo.analyses.confounds import confounded_with
-from upandgo.analyses.notes import MIN_IN_CLASS, Notes
+from upandgo.analyses.notes import MIN_CLASS_SIZE, Notes
 from upandgo.analyses.panels import Frames, Panel, person_panels, varies
 from upandgo.schemas.study import Study
 
@@ -28,7 +28,7 @@ def run(frames: Frames, study: Study, notes: Notes, map: Map) -> dict[str, list[
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     pairs = []
     for panel in person_panels(frames):
-        for pair in against_reference(panel, study, notes, "classifier", MIN_IN_CLASS):
+        for pair in against_reference(panel, study, notes, "classifier", MIN_CLASS_SIZE):
             reasons = _reasons_to_leave_out(pair)
             left_out = pair.results(reason=reasons).dropna(subset="reason")
             left_out = left_out.drop_duplicates("feature").assign(path_m=None)
@@ -49,7 +49,7 @@ def run(frames: Frames, study: Study, notes: Notes, map: Map) -> dict[str, list[
 
 
 def _reasons_to_leave_out(pair: Panel) -> pd.Series:
-    """For each column, the first reason that holds, or null."""
+    """Return, for each column, the first reason that holds, or null."""
     null = np.isnan(pair.values)
     several_paths = pair.rows["path"].nunique() > 1 or pair.columns["path_m"].nunique() > 1
     rules = {
@@ -72,7 +72,7 @@ def _reasons_to_leave_out(pair: Panel) -> pd.Series:
 
 
 def _cross_validate(pairs: list[Panel], study: Study, map: Map) -> list[list[list[ScoredFold]]]:
-    """The folds of each repetition of each pair."""
+    """Return the folds of each repetition of each pair."""
     if not pairs:
         return []
     from upandgo.analyses.cross_validation import REPEATS, SEARCHES, Repeat, cross_validate

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.frames import Rows
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
-from upandgo.analyses.panels import PERSON, SETTING, Frames, Panel, person_panels
+from upandgo.analyses.frames import ResultRows
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
+from upandgo.analyses.panels import PERSON, STRATUM, Frames, Panel, person_panels
 from upandgo.schemas.study import Study
 
 _BODY = ("age_years", "height_cm", "weight_kg")
 _PERCENTILES = {"p5": 0.05, "q1": 0.25, "q3": 0.75, "p95": 0.95}
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     sizes, characteristics, reference_values = [], [], []
     for panel in person_panels(frames):
         for cohort in panel.cohorts(study):
@@ -28,14 +28,14 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
                     "n_sites": members["site"].nunique(),
                 }
             )
-            scores = frames["scores"].merge(members[PERSON + SETTING])
+            scores = frames["scores"].merge(members[PERSON + STRATUM])
             characteristics += _characteristics(cohort.where, members, scores, study)
             reference_values.append(_reference_values(cohort))
-            if len(cohort) < MIN_IN_GROUP:
+            if len(cohort) < MIN_GROUP_SIZE:
                 notes.add(
                     cohort.where,
                     f"{cohort.where['cohort']} has {people(len(cohort))}, and the spread of its "
-                    f"reference values needs {MIN_IN_GROUP}.",
+                    f"reference values needs {MIN_GROUP_SIZE}.",
                 )
     return {
         "cohort_sizes": sizes,
@@ -62,7 +62,7 @@ def _characteristics(
 def _reference_values(cohort: Panel) -> pd.DataFrame:
     values = pd.DataFrame(cohort.values)
     spread = {"sd": values.std()} | {name: values.quantile(q) for name, q in _PERCENTILES.items()}
-    enough = cohort.counts >= MIN_IN_GROUP
+    enough = cohort.counts >= MIN_GROUP_SIZE
     return cohort.results(
         n=cohort.counts,
         mean=values.mean(),

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, people
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
 from upandgo.analyses.panels import Matrix, Panel, count_known, varies
 from upandgo.analyses.ranks import RankedGroups
-from upandgo.analyses.significance import with_adjusted
+from upandgo.analyses.significance import p_value_columns
 from upandgo.schemas.study import Study
 
 
@@ -24,16 +24,16 @@ class GroupTest:
 
 
 def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) -> GroupTest:
-    """Tests each feature across those levels of `factor` in which enough people have it."""
+    """Test each feature across those levels of `factor` in which enough people have it."""
     groups = [panel.values[(panel.rows[factor] == level).to_numpy()] for level in levels]
     sizes = np.array([count_known(group) for group in groups])
-    large = sizes >= MIN_IN_GROUP
+    large = sizes >= MIN_GROUP_SIZE
     groups = [np.where(keep, group, np.nan) for group, keep in zip(groups, large, strict=True)]
     enough = large.sum(axis=0) >= 2
     testable = enough & varies(np.vstack(groups))
 
     what = f"test across {factor}s"
-    too_few = f"fewer than two {factor}s have {MIN_IN_GROUP} people with a value"
+    too_few = f"fewer than two {factor}s have {MIN_GROUP_SIZE} people with a value"
     notes.left_out(panel.where, panel.columns[~enough], what, too_few)
     notes.left_out(panel.where, panel.columns[enough & ~testable], what, "the values are constant")
     for level, size in zip(levels, sizes, strict=True):
@@ -41,9 +41,9 @@ def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) ->
         expected = (size > 0) | panel.columns["path_m"].isna().to_numpy()
         notes.left_out(
             panel.where,
-            panel.columns[testable & expected & (size < MIN_IN_GROUP)],
+            panel.columns[testable & expected & (size < MIN_GROUP_SIZE)],
             f"place for {level} in the {what}",
-            f"fewer than {MIN_IN_GROUP} of its people have a value",
+            f"fewer than {MIN_GROUP_SIZE} of its people have a value",
         )
 
     panel, groups = panel.of_columns(testable), [group[:, testable] for group in groups]
@@ -54,7 +54,7 @@ def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) ->
         n_groups=ranked.n_groups,
         statistic=statistic,
         effect_size=statistic / (ranked.n - 1),
-        **with_adjusted(p_values),
+        **p_value_columns(p_values),
     )
     return GroupTest(panel, groups, ranked, results)
 
@@ -62,7 +62,7 @@ def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) ->
 def against_reference(
     panel: Panel, study: Study, notes: Notes, what: str, minimum: int
 ) -> Iterator[Panel]:
-    """Each cohort together with the reference cohort, where both have `minimum` people."""
+    """Yield each cohort together with the reference cohort, where both have `minimum` people."""
     reference, sizes = study.reference_cohort, panel.rows["cohort"].value_counts()
     others = [cohort for cohort in panel.cohort_codes(study) if cohort != reference]
     if not others:

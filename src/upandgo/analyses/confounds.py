@@ -5,21 +5,21 @@ from typing import Any
 
 import pandas as pd
 
-from upandgo.analyses.frames import Rows, grouped
+from upandgo.analyses.frames import ResultRows, grouped
 from upandgo.analyses.notes import Notes, listed
-from upandgo.analyses.panels import SETTING, Frames
+from upandgo.analyses.panels import STRATUM, Frames
 from upandgo.schemas.study import Study
 
 # Below this, most of one cohort was measured where, or with what, the other hardly was.
 MIN_OVERLAP = 0.25
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     reference = study.reference_cohort
     return {
         "confounds": [
             where | {"cohort": cohort, "reference_cohort": reference} | confound
-            for where, people in grouped(frames["people"], SETTING)
+            for where, people in grouped(frames["people"], STRATUM)
             for cohort in study.cohorts
             if cohort != reference
             for confound in _confounds(people, cohort, reference)
@@ -28,7 +28,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 
 
 def confounded_with(people: pd.DataFrame, cohort: str, other: str) -> str | None:
-    """The factors that set the two cohorts' people apart, in words."""
+    """Return the factors that set the two cohorts' people apart, in words."""
     return listed([found["factor"] for found in _confounds(people, cohort, other)]) or None
 
 
@@ -47,7 +47,7 @@ def _confounds(people: pd.DataFrame, cohort: str, other: str) -> Iterator[dict[s
         levels, other_levels = (
             "; ".join(f"{level}{unit}" for level in shares.index) for shares in (own, others)
         )
-        verdict = (
+        finding = (
             f"{cohort} cannot be told from its {factor}: it shares none with {other}"
             if overlap == 0
             else f"{cohort} can hardly be told from its {factor}: it overlaps with {other} by "
@@ -58,6 +58,6 @@ def _confounds(people: pd.DataFrame, cohort: str, other: str) -> Iterator[dict[s
             "levels": levels,
             "reference_levels": other_levels,
             "overlap": overlap,
-            "message": f"{verdict} ({cohort}: {levels}. {other}: {other_levels}). A difference "
+            "message": f"{finding} ({cohort}: {levels}. {other}: {other_levels}). A difference "
             f"between them may come from the {factor}.",
         }

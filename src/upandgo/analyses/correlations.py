@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.frames import Rows
-from upandgo.analyses.notes import MIN_FOR_CORRELATION, Notes, people
-from upandgo.analyses.panels import PERSON, SETTING, Frames, Panel, person_panels, varies
+from upandgo.analyses.frames import ResultRows
+from upandgo.analyses.notes import MIN_CORRELATION_SIZE, Notes, people
+from upandgo.analyses.panels import PERSON, STRATUM, Frames, Panel, person_panels, varies
 from upandgo.analyses.ranks import spearman
-from upandgo.analyses.significance import with_adjusted
+from upandgo.analyses.significance import p_value_columns
 from upandgo.schemas.study import Study
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     scores, correlations = frames["scores"], []
     if not any(cohort.scales for cohort in study.cohorts.values()):
         if len(frames["people"]):
@@ -23,8 +23,8 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
     for panel in person_panels(frames):
         for cohort in panel.cohorts(study):
             for scale in dict.fromkeys(study.cohorts[cohort.where["cohort"]].scales):
-                own = scores.loc[scores["scale"] == scale, [*PERSON, *SETTING, "value"]]
-                rows = cohort.rows.merge(own, "left", PERSON + SETTING, validate="1:1")
+                own = scores.loc[scores["scale"] == scale, [*PERSON, *STRATUM, "value"]]
+                rows = cohort.rows.merge(own, "left", PERSON + STRATUM, validate="1:1")
                 scored = replace(cohort, rows=rows).of_rows(rows["value"].notna(), scale=scale)
                 if _has_scores(scored, len(cohort), notes):
                     correlations.append(_correlate(scored, notes))
@@ -33,11 +33,11 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 
 def _has_scores(scored: Panel, cohort_size: int, notes: Notes) -> bool:
     cohort, scale = scored.where["cohort"], scored.where["scale"]
-    if len(scored) < MIN_FOR_CORRELATION:
+    if len(scored) < MIN_CORRELATION_SIZE:
         notes.add(
             scored.where,
             f"No correlations with {scale} in {cohort}: {people(len(scored))} of {cohort_size} "
-            f"had a score at their first measured visit, and {MIN_FOR_CORRELATION} are needed.",
+            f"had a score at their first measured visit, and {MIN_CORRELATION_SIZE} are needed.",
         )
         return False
     if scored.rows["value"].nunique() == 1:
@@ -57,11 +57,11 @@ def _has_scores(scored: Panel, cohort_size: int, notes: Notes) -> bool:
 def _correlate(scored: Panel, notes: Notes) -> pd.DataFrame:
     score = scored.rows["value"].to_numpy(float)[:, None]
     paired_scores = np.where(np.isnan(scored.values), np.nan, score)
-    enough = scored.counts >= MIN_FOR_CORRELATION
+    enough = scored.counts >= MIN_CORRELATION_SIZE
     usable = enough & varies(scored.values) & varies(paired_scores)
 
     what = f"correlation with {scored.where['scale']} in {scored.where['cohort']}"
-    too_few = f"fewer than {MIN_FOR_CORRELATION} people have both a value and a score"
+    too_few = f"fewer than {MIN_CORRELATION_SIZE} people have both a value and a score"
     notes.left_out(scored.where, scored.columns[~enough], what, too_few)
     constant = "the values, or those people's scores, are constant"
     notes.left_out(scored.where, scored.columns[enough & ~usable], what, constant)
@@ -73,5 +73,5 @@ def _correlate(scored: Panel, notes: Notes) -> pd.DataFrame:
         rho=found.rho,
         rho_lower=found.lower,
         rho_upper=found.upper,
-        **with_adjusted(found.p_value),
+        **p_value_columns(found.p_value),
     )

@@ -10,7 +10,7 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from upandgo.analyses.forest import Forest, Values
+from upandgo.analyses.forest import FeatureMatrix, Forest
 
 FOLDS = 5
 REPEATS = 5
@@ -28,12 +28,12 @@ class Search:
     n_trees: tuple[int, ...]
     min_leaf: tuple[int, ...]
     # A limit on each tree's sample keeps the cost level however large the cohorts grow.
-    most_drawn: int | None = None
+    max_samples: int | None = None
 
 
 SEARCHES = {
     "quick": Search(
-        dropped_share=0.5, ranking_trees=60, n_trees=(50, 100), min_leaf=(1, 3), most_drawn=100
+        dropped_share=0.5, ranking_trees=60, n_trees=(50, 100), min_leaf=(1, 3), max_samples=100
     ),
     "full": Search(
         dropped_share=0, ranking_trees=100, n_trees=(50, 100, 250, 500), min_leaf=(1, 3, 5)
@@ -90,7 +90,7 @@ def fit_fold(
     search: Search,
     random: np.random.RandomState,
 ) -> FittedFold:
-    """Imputes, scales, eliminates and searches the grid. It never sees a held-out label."""
+    """Impute, scale, eliminate and search the grid. It never sees a held-out label."""
     z_scores = make_pipeline(
         SimpleImputer(strategy="median", keep_empty_features=True), StandardScaler()
     )
@@ -104,7 +104,7 @@ def fit_fold(
             labels,
             n_trees=max(search.n_trees),
             min_leaf=leaf,
-            most_drawn=search.most_drawn,
+            max_samples=search.max_samples,
             random=random,
         )
         for leaf in search.min_leaf
@@ -133,7 +133,7 @@ def score_fold(fitted: FittedFold, labels: NDArray[np.bool_]) -> ScoredFold:
 
 
 def _eliminate(
-    values: Values, labels: NDArray[np.bool_], search: Search, random: np.random.RandomState
+    values: FeatureMatrix, labels: NDArray[np.bool_], search: Search, random: np.random.RandomState
 ) -> NDArray[np.intp]:
     kept = np.arange(values.shape[1])
     while len(kept) > FEATURES_KEPT:
@@ -141,7 +141,7 @@ def _eliminate(
             values[:, kept],
             labels,
             n_trees=search.ranking_trees,
-            most_drawn=search.most_drawn,
+            max_samples=search.max_samples,
             random=random,
         )
         # Many features tie at no importance; by lot, so that the dictionary's order favours none.

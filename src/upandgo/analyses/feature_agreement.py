@@ -6,27 +6,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from upandgo.analyses.frames import Rows, grouped, person_numbers
+from upandgo.analyses.frames import ResultRows, grouped, person_numbers
 from upandgo.analyses.icc import intraclass
-from upandgo.analyses.notes import MIN_FOR_ICC, MIN_IN_GROUP, Notes, people
-from upandgo.analyses.panels import SETTING, Frames, varies
+from upandgo.analyses.notes import MIN_GROUP_SIZE, MIN_ICC_SIZE, Notes, people
+from upandgo.analyses.panels import STRATUM, Frames, varies
 from upandgo.schemas.study import Study
 
 _FEATURE = ["feature", "path_m", "source"]
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     pairs = frames["pairs"].assign(
         person=person_numbers, difference=lambda p: p["value"] - p["reference_value"]
     )
-    by_site = grouped(pairs, ["site", *SETTING, "cohort", *_FEATURE])
-    pooled = [where | _scores(rows) for where, rows in grouped(pairs, SETTING + _FEATURE)]
+    by_site = grouped(pairs, ["site", *STRATUM, "cohort", *_FEATURE])
+    pooled = [where | _scores(rows) for where, rows in grouped(pairs, STRATUM + _FEATURE)]
     for row in pooled:
-        if row["n_people"] < MIN_FOR_ICC:
+        if row["n_people"] < MIN_ICC_SIZE:
             notes.add(
                 row,
                 f"{row['feature']} is both measured and referenced for {people(row['n_people'])}. "
-                f"Limits of agreement need {MIN_IN_GROUP} people, and an ICC {MIN_FOR_ICC}.",
+                f"Limits of agreement need {MIN_GROUP_SIZE} people, and an ICC {MIN_ICC_SIZE}.",
             )
         elif np.isnan(row["icc"]):
             notes.add(row, f"No ICC for {row['feature']}: every value is the same.")
@@ -38,7 +38,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 
 
 def difference_sd(differences: NDArray[np.float64], person: NDArray) -> float:
-    """The SD of one trial's difference, where people give several (Bland and Altman 2007)."""
+    """Return the SD of a difference, where people give several (Bland and Altman 2007)."""
     _, index, trials = np.unique(person, return_inverse=True, return_counts=True)
     n, total = len(trials), len(differences)
     means = np.bincount(index, differences) / trials
@@ -52,10 +52,10 @@ def _scores(pairs: pd.DataFrame) -> dict[str, Any]:
     both = pairs.dropna(subset="value")
     n_people = both["person"].nunique()
     bias, sd, icc = both["difference"].mean(), np.nan, np.nan
-    if n_people >= MIN_IN_GROUP:
+    if n_people >= MIN_GROUP_SIZE:
         sd = difference_sd(both["difference"].to_numpy(float), both["person"].to_numpy())
     ratings = both[["value", "reference_value"]].to_numpy(float).T
-    if n_people >= MIN_FOR_ICC and varies(ratings.ravel()):
+    if n_people >= MIN_ICC_SIZE and varies(ratings.ravel()):
         icc = float(intraclass(ratings).icc)
     return {
         "n": len(pairs),

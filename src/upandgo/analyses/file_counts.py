@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from upandgo.analyses.frames import Rows, grouped
+from upandgo.analyses.frames import ResultRows, grouped
 from upandgo.analyses.notes import Notes
 from upandgo.analyses.panels import Frames
 from upandgo.schemas.study import Study
@@ -13,21 +13,21 @@ _RECEIVED, _MEASURED, _ANALYSED = range(3)
 _STAGES = {_RECEIVED: "not measured", _MEASURED: "not analysed"}
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     trials = [
-        (trial.site, trial.source_path, True, *_fate(trial))
+        (trial.site, trial.source_path, True, *_trial_outcome(trial))
         for trial in frames["recordings"].itertuples()
     ]
     unmatched = [
         (site, path, False, _RECEIVED, "unmatched", "Its name matches no pattern of the site")
         for site, path in frames["unmatched"][["site", "source_path"]].itertuples(index=False)
     ]
-    fates = pd.DataFrame(
+    outcomes = pd.DataFrame(
         trials + unmatched, columns=["site", "source_path", "trials", "reached", "code", "reason"]
     )
     # A file of several trials is counted with the one that got furthest.
-    fates = fates.sort_values(["reached", "code"], ascending=[False, True], kind="stable")
-    fates["files"] = ~fates.duplicated(["site", "source_path"])
+    outcomes = outcomes.sort_values(["reached", "code"], ascending=[False, True], kind="stable")
+    outcomes["files"] = ~outcomes.duplicated(["site", "source_path"])
 
     stages = {"received": _RECEIVED, "measured": _MEASURED, "analysed": _ANALYSED}
     counts = [
@@ -37,9 +37,9 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
             for unit in ("files", "trials")
             for name, stage in stages.items()
         }
-        for where, rows in grouped(fates, ["site"])
+        for where, rows in grouped(outcomes, ["site"])
     ]
-    lost = fates[fates["reached"] < _ANALYSED]
+    lost = outcomes[outcomes["reached"] < _ANALYSED]
     losses = [
         where
         | {
@@ -52,7 +52,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
     return {"file_counts": counts, "file_losses": losses}
 
 
-def _fate(trial: Any) -> tuple[int, str | None, str | None]:
+def _trial_outcome(trial: Any) -> tuple[int, str | None, str | None]:
     if not trial.measured:
         return _RECEIVED, trial.code, trial.title
     if not trial.has_cohort:

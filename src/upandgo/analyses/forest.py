@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sklearn import config_context
 from sklearn.tree import DecisionTreeRegressor
 
-Values = NDArray[np.float32]
+FeatureMatrix = NDArray[np.float32]
 
 
 class Forest:
@@ -18,18 +18,18 @@ class Forest:
 
     def __init__(
         self,
-        values: Values,
+        values: FeatureMatrix,
         labels: NDArray[np.bool_],
         *,
         n_trees: int,
         min_leaf: int = 1,
-        most_drawn: int | None = None,
+        max_samples: int | None = None,
         random: np.random.RandomState,
     ) -> None:
         n, targets = len(labels), labels.astype(float)
         self._values, self._targets = np.ascontiguousarray(values), targets
         # Repeated rows in place of weights, whose checking costs more than a small tree does.
-        samples = random.randint(n, size=(n_trees, min(n, most_drawn or n)))
+        samples = random.randint(n, size=(n_trees, min(n, max_samples or n)))
         self._unseen = np.ones((n_trees, n), bool)
         np.put_along_axis(self._unseen, samples, False, axis=1)
         with config_context(skip_parameter_validation=True, assume_finite=True):
@@ -43,15 +43,15 @@ class Forest:
             ]
 
     def importances(self) -> NDArray[np.float64]:
-        """Each feature's mean share of the fall in impurity."""
+        """Return each feature's mean share of the fall in impurity."""
         return np.mean([tree.compute_feature_importances() for tree in self._trees], axis=0)
 
-    def probabilities(self, values: Values, n_trees: int) -> NDArray[np.float64]:
-        """By the first `n_trees` trees, which are a forest of that size."""
+    def probabilities(self, values: FeatureMatrix, n_trees: int) -> NDArray[np.float64]:
+        """Predict with the first `n_trees` trees, which are a forest of that size."""
         return self._votes(np.ascontiguousarray(values), n_trees).mean(axis=0)
 
     def out_of_bag_error(self, n_trees: int) -> float:
-        """The Brier score when each person is judged only by the trees that never saw them."""
+        """Return the Brier score when only the trees that never saw a person judge them."""
         unseen = self._unseen[:n_trees]
         judged = unseen.any(axis=0)
         sums = (self._votes(self._values, n_trees) * unseen).sum(axis=0)
@@ -59,5 +59,5 @@ class Forest:
             np.mean((sums[judged] / unseen.sum(axis=0)[judged] - self._targets[judged]) ** 2)
         )
 
-    def _votes(self, values: Values, n_trees: int) -> NDArray[np.float64]:
+    def _votes(self, values: FeatureMatrix, n_trees: int) -> NDArray[np.float64]:
         return np.array([tree.predict(values).ravel() for tree in self._trees[:n_trees]])

@@ -8,18 +8,18 @@ import pandas as pd
 from upandgo.schemas.columns import ResultTable
 
 # A table's rows: a frame, frames to be stacked, or one dictionary a row.
-Rows: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Sequence[dict[str, Any]]
+ResultRows: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame] | Sequence[dict[str, Any]]
 
 _DTYPES = {"VARCHAR": "string", "DOUBLE": "Float64", "INTEGER": "Int32", "BOOLEAN": "boolean"}
 
 
-def in_order(frame: pd.DataFrame) -> pd.DataFrame:
-    """The same rows in an order that depends on their content alone."""
+def sort_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the same rows in an order that depends on their content alone."""
     return frame.sort_values(list(frame.columns), ignore_index=True)
 
 
-def conformed(rows: Rows, table: ResultTable) -> pd.DataFrame:
-    """The table's columns, in their order and types. NaN and infinity become null."""
+def conform(rows: ResultRows, table: ResultTable) -> pd.DataFrame:
+    """Give rows the table's columns, order and types. NaN and infinity become null."""
     if len(rows) == 0:
         frame = pd.DataFrame(columns=list(table.columns))
     elif isinstance(rows, pd.DataFrame):
@@ -39,11 +39,11 @@ def conformed(rows: Rows, table: ResultTable) -> pd.DataFrame:
 
 
 def grouped(frame: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    """Each group with its keys by name. A null key is a group like any other."""
+    """Yield each group with its keys by name. A null key is a group like any other."""
     for values, rows in frame.groupby(keys, dropna=False):
         yield {k: None if pd.isna(v) else v for k, v in zip(keys, values, strict=True)}, rows
 
 
 def person_numbers(frame: pd.DataFrame) -> pd.Series:
-    """A number for each person. An id belongs to its site."""
+    """Return a number for each person. An id belongs to its site."""
     return frame.groupby(["site", "participant_id"], dropna=False).ngroup()

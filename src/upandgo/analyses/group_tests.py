@@ -8,32 +8,32 @@ from scipy import stats
 
 from upandgo.analyses.comparisons import GroupTest, across_groups
 from upandgo.analyses.confounds import confounded_with
-from upandgo.analyses.frames import Rows
-from upandgo.analyses.notes import MIN_IN_GROUP, Notes, listed, people
-from upandgo.analyses.panels import Frames, Panel, person_panels, varies
+from upandgo.analyses.frames import ResultRows
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, listed, people
+from upandgo.analyses.panels import STRATUM, Frames, Panel, person_panels, varies
 from upandgo.analyses.ranks import cliffs_delta
-from upandgo.analyses.significance import ALPHA, adjusted, with_adjusted
+from upandgo.analyses.significance import ALPHA, adjust_p_values, p_value_columns
 from upandgo.schemas.study import Study
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     normality, overall, pairwise, counted = [], [], [], []
     for panel in person_panels(frames):
         large = []
         for cohort in panel.cohorts(study):
-            if len(cohort) >= MIN_IN_GROUP:
+            if len(cohort) >= MIN_GROUP_SIZE:
                 large.append(cohort.where["cohort"])
                 normality.append(_normality(cohort, notes))
             else:
                 notes.add(
                     cohort.where,
                     f"{cohort.where['cohort']} is in no test: it has {people(len(cohort))}, and "
-                    f"a group needs {MIN_IN_GROUP}.",
+                    f"a group needs {MIN_GROUP_SIZE}.",
                 )
         if len(large) < 2:
             notes.add(
                 panel.where,
-                f"Cohorts are not compared: that needs two with {MIN_IN_GROUP} people each, and "
+                f"Cohorts are not compared: that needs two with {MIN_GROUP_SIZE} people each, and "
                 + (f"only {listed(large)} has" if large else "none has")
                 + " that many.",
             )
@@ -48,7 +48,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
             notes.add(
                 panel.where,
                 f"No cohort is set against the reference cohort, {study.reference_cohort}: it "
-                f"has fewer than {MIN_IN_GROUP} people here.",
+                f"has fewer than {MIN_GROUP_SIZE} people here.",
             )
     return {
         "normality_tests": normality,
@@ -59,22 +59,24 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 
 
 def _normality(cohort: Panel, notes: Notes) -> pd.DataFrame:
-    enough, varying = cohort.counts >= MIN_IN_GROUP, varies(cohort.values)
+    enough, varying = cohort.counts >= MIN_GROUP_SIZE, varies(cohort.values)
     what = f"test of normality in {cohort.where['cohort']}"
-    too_few = f"fewer than {MIN_IN_GROUP} people have a value"
+    too_few = f"fewer than {MIN_GROUP_SIZE} people have a value"
     notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
     notes.left_out(cohort.where, cohort.columns[enough & ~varying], what, "the values are constant")
     cohort = cohort.of_columns(enough & varying)
     tests = [stats.shapiro(column[~np.isnan(column)]) for column in cohort.values.T]
     statistic, p_values = np.array(tests).reshape(-1, 2).T
-    return cohort.results(n=cohort.counts, statistic=statistic, **with_adjusted(p_values))
+    return cohort.results(n=cohort.counts, statistic=statistic, **p_value_columns(p_values))
 
 
 def _dunn(test: GroupTest, cohorts: list[str]) -> pd.DataFrame:
-    """The reference cohort comes first in `cohorts`, so it is always the pair's other cohort."""
+    """Run Dunn's test on each pair. The reference comes first, so it is the other cohort."""
     pairs = list(combinations(range(len(cohorts)), 2))
     z, p_values = np.array([test.ranked.dunn(own, other) for other, own in pairs]).swapaxes(0, 1)
-    p_adjusted = np.array([adjusted(family) for family in p_values.T]).T.reshape(p_values.shape)
+    p_adjusted = np.array([adjust_p_values(family) for family in p_values.T]).T.reshape(
+        p_values.shape
+    )
     significant = (p_adjusted < ALPHA) & (test.results["p_adjusted"].to_numpy() < ALPHA)
     medians = np.array([pd.DataFrame(group).median() for group in test.groups])
 
@@ -109,6 +111,6 @@ def _count_by_phase(pairs: pd.DataFrame, reference: str) -> pd.DataFrame:
         n_significant=own["feature"].where(own["significant"]),
         n_significant_published=own["feature"].where(own["significant"] & own["published"]),
     )
-    keys = ["test", "placement", "cohort", "reference_cohort", "confounded_with", "phase"]
+    keys = [*STRATUM, "cohort", "reference_cohort", "confounded_with", "phase"]
     by_phase = own.groupby(keys, as_index=False, sort=False, dropna=False)
     return by_phase[["n_tested", "n_significant", "n_significant_published"]].nunique()

@@ -16,7 +16,7 @@ class Intraclass(NamedTuple):
 
 
 def intraclass(ratings: Floats) -> Intraclass:
-    """From ratings by occasion, then person, then (optionally) feature.
+    """Compute the ICC from ratings by occasion, then person, then (optionally) feature.
 
     A person who lacks a rating of a feature is left out of that feature. The 95% interval is
     McGraw and Wong's. The SEM counts a shift between occasions as error, as this ICC does.
@@ -39,10 +39,13 @@ def intraclass(ratings: Floats) -> Intraclass:
         icc = (people - error) / (people + (k - 1) * error + k * (occasions - error) / n)
         a = k * icc / (n * (1 - icc))
         b = 1 + a * (n - 1)
-        freedom = (a * occasions + b * error) ** 2 / (
+        degrees_of_freedom = (a * occasions + b * error) ** 2 / (
             (a * occasions) ** 2 / (k - 1) + (b * error) ** 2 / ((n - 1) * (k - 1))
         )
-        f_low, f_high = fdtri(n - 1, freedom, 0.975), fdtri(freedom, n - 1, 0.975)
+        f_low, f_high = (
+            fdtri(n - 1, degrees_of_freedom, 0.975),
+            fdtri(degrees_of_freedom, n - 1, 0.975),
+        )
         noise = k * occasions + (k * n - k - n) * error
         lower = n * (people - f_low * error) / (f_low * noise + n * people)
         upper = n * (f_high * people - error) / (noise + n * f_high * people)

@@ -5,34 +5,36 @@ from typing import Any
 
 import pandas as pd
 
-MIN_IN_GROUP = 5
-MIN_FOR_CORRELATION = 8
-MIN_FOR_ICC = 8
-MIN_IN_CLASS = 10
+from upandgo.schemas.keys import STRATUM_COLUMNS
 
-_MOST_NAMED = 6
+MIN_GROUP_SIZE = 5
+MIN_CORRELATION_SIZE = 8
+MIN_ICC_SIZE = 8
+MIN_CLASS_SIZE = 10
+
+_MAX_FEATURES_NAMED = 6
 
 
 class Notes:
-    """Collects sentences, each with the test, placement, cohort and scale that it is about."""
+    """Collects sentences, each with the stratum, cohort and scale that it is about."""
 
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []
 
     def add(self, where: dict[str, Any], note: str) -> None:
-        about = {key: where.get(key) for key in ("test", "placement", "cohort", "scale")}
+        about = {key: where.get(key) for key in (*STRATUM_COLUMNS, "cohort", "scale")}
         self.rows.append(about | {"note": note})
 
     def left_out(self, where: dict[str, Any], columns: pd.DataFrame, what: str, why: str) -> None:
-        """Names the features, if any, that have no `what`."""
+        """Name the features, if any, that have no `what`."""
         if columns.empty:
             return
         names = [
             feature if pd.isna(path) else f"{feature} on the {path} m path"
             for feature, path in zip(columns["feature"], columns["path_m"], strict=True)
         ]
-        if len(names) > _MOST_NAMED + 1:
-            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more features"]
+        if len(names) > _MAX_FEATURES_NAMED + 1:
+            names[_MAX_FEATURES_NAMED:] = [f"{len(names) - _MAX_FEATURES_NAMED} more features"]
         self.add(where, f"No {what} for {listed(names)}: {why}.")
 
 

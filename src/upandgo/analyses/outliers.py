@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.frames import Rows, person_numbers
+from upandgo.analyses.frames import ResultRows, person_numbers
 from upandgo.analyses.notes import Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, trial_panels
 from upandgo.schemas.study import Study
 
 MIN_PEOPLE = 8
 # Above the usual 3.5, which some of a trial's two hundred features would pass by chance.
-FAR_Z = 5.0
+OUTLIER_ROBUST_Z = 5.0
 _MAD_TO_SD = 1.4826
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     found = []
     for panel in trial_panels(frames):
         for cohort in panel.cohorts(study):
@@ -27,18 +27,18 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
                 )
                 continue
             n_people = pd.DataFrame(cohort.values).notna().groupby(person).any().sum()
-            found.append(_far_values(cohort.of_columns(n_people >= MIN_PEOPLE)))
+            found.append(_find_outliers(cohort.of_columns(n_people >= MIN_PEOPLE)))
     return {"outliers": found}
 
 
-def _far_values(cohort: Panel) -> pd.DataFrame:
+def _find_outliers(cohort: Panel) -> pd.DataFrame:
     z = _robust_z(cohort.values)
     # Jerk scores and durations have long tails by nature, so they must be far on both scales.
     positive = ~(cohort.values <= 0).any(axis=0)
     on_logs = _robust_z(np.log(cohort.values[:, positive]))
     z[:, positive] = np.where(np.abs(on_logs) < np.abs(z[:, positive]), on_logs, z[:, positive])
 
-    rows, columns = np.nonzero(np.abs(z) > FAR_Z)
+    rows, columns = np.nonzero(np.abs(z) > OUTLIER_ROBUST_Z)
     trials = cohort.rows[["recording_id", *PERSON]].iloc[rows].reset_index(drop=True)
     features = cohort.results(cohort_median=pd.DataFrame(cohort.values).median())
     return trials.join(features.iloc[columns].reset_index(drop=True)).assign(
@@ -47,7 +47,7 @@ def _far_values(cohort: Panel) -> pd.DataFrame:
 
 
 def _robust_z(values: Matrix) -> Matrix:
-    """NaN where most values are equal, as counts of steps can be: there is no scale to judge by."""
+    """Return distances from the median in scaled MADs; NaN where most values are equal."""
     deviations = pd.DataFrame(values) - pd.DataFrame(values).median()
     mad = deviations.abs().median()
     return (deviations / (_MAD_TO_SD * mad.where(mad > 1e-9))).to_numpy(copy=True)

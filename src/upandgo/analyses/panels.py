@@ -1,4 +1,4 @@
-"""Features as a matrix, one for each test and placement, so that statistics run on all at once.
+"""Features as a matrix, one for each stratum, so that statistics run on all at once.
 
 A path-dependent feature has a column for each path, which is null for those who walked another.
 No statistic of a column can then pool paths.
@@ -13,13 +13,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from upandgo.analyses.frames import grouped
+from upandgo.schemas.keys import STRATUM_COLUMNS
 from upandgo.schemas.study import Study
 
 Matrix = NDArray[np.float64]
 Frames = Mapping[str, pd.DataFrame]
 
 PERSON = ["site", "participant_id"]
-SETTING = ["test", "placement"]
+STRATUM = list(STRATUM_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Panel:
         return count_known(self.values)
 
     def of_rows(self, chosen: ArrayLike, **where: Any) -> "Panel":
-        """Some rows, without the columns that are empty in them."""
+        """Return some rows, without the columns that are empty in them."""
         mask = np.asarray(chosen, bool)
         rows = self.rows[mask].reset_index(drop=True)
         part = Panel(self.where | where, rows, self.columns, self.values[mask])
@@ -51,7 +52,7 @@ class Panel:
         return replace(self, columns=columns, values=self.values[:, mask])
 
     def cohort_codes(self, study: Study) -> list[str]:
-        """The cohorts that have people here: the reference cohort, then the study's order."""
+        """Return the cohorts present: the reference cohort first, then in the study's order."""
         present = set(self.rows["cohort"])
         return [c for c in dict.fromkeys((study.reference_cohort, *study.cohorts)) if c in present]
 
@@ -60,26 +61,26 @@ class Panel:
             yield self.of_rows(self.rows["cohort"] == cohort, cohort=cohort)
 
     def results(self, **statistics: Any) -> pd.DataFrame:
-        """A result table's rows: one for each column."""
+        """Return a result table's rows: one for each column."""
         return pd.DataFrame(self.where | dict(self.columns.items()) | statistics)
 
 
 def trial_panels(frames: Frames) -> Iterator[Panel]:
-    """A row for each measured trial."""
+    """Yield a row for each measured trial."""
     wide = frames["features_wide"].set_index("recording_id")
-    for where, trials in grouped(frames["recordings"], SETTING):
+    for where, trials in grouped(frames["recordings"], STRATUM):
         yield _split_paths(where, trials, wide.reindex(trials["recording_id"]), frames)
 
 
 def person_panels(frames: Frames) -> Iterator[Panel]:
-    """A row for each person, at their first visit."""
+    """Yield a row for each person, at their first visit."""
     return _medians(frames["people"], PERSON, frames)
 
 
 def visit_panels(frames: Frames) -> Iterator[Panel]:
-    """A row for each visit of each person."""
+    """Yield a row for each visit of each person."""
     keys = [*PERSON, "visit"]
-    visits = frames["recordings"][[*keys, *SETTING, "cohort", "visit_order"]].drop_duplicates()
+    visits = frames["recordings"][[*keys, *STRATUM, "cohort", "visit_order"]].drop_duplicates()
     return _medians(visits, keys, frames)
 
 
@@ -88,16 +89,16 @@ def count_known(values: Matrix) -> NDArray[np.int64]:
 
 
 def varies(values: Matrix) -> NDArray[np.bool_]:
-    """Whether each column's known values differ by more than rounding."""
+    """Return whether each column's known values differ by more than rounding."""
     high = np.fmax.reduce(values, axis=0, initial=-np.inf)
     low = np.fmin.reduce(values, axis=0, initial=np.inf)
     return high - low > 1e-9 * np.maximum(np.abs(high), np.abs(low))
 
 
 def _medians(rows: pd.DataFrame, keys: list[str], frames: Frames) -> Iterator[Panel]:
-    """For each of `rows`, the median of the trials that share its `keys`."""
+    """Give each of `rows` the median of the trials that share its `keys`."""
     for trials in trial_panels(frames):
-        own = rows[(rows[SETTING] == pd.Series(trials.where)).all(axis=1)].reset_index(drop=True)
+        own = rows[(rows[STRATUM] == pd.Series(trials.where)).all(axis=1)].reset_index(drop=True)
         by_trial = pd.DataFrame(trials.values, index=pd.MultiIndex.from_frame(trials.rows[keys]))
         medians = by_trial.groupby(keys).median().reindex(pd.MultiIndex.from_frame(own[keys]))
         yield Panel(trials.where, own, trials.columns, medians.to_numpy(float))

@@ -4,35 +4,37 @@ Each query takes only the rows and columns that its analyses use, because an ana
 whenever one of its inputs changes.
 """
 
+from upandgo.schemas.keys import STRATUM_SQL
+
 DICTIONARY = """
     SELECT feature, published, path_dependent, phase, feature_order FROM feature_dictionary
 """
 
-MEASURED_TRIALS = """
-    SELECT recording_id, site, participant_id, visit, visit_order, trial, cohort, test, placement,
+MEASURED_TRIALS = f"""
+    SELECT recording_id, site, participant_id, visit, visit_order, trial, cohort, {STRATUM_SQL},
            path_m, device
     FROM recordings JOIN visits USING (visit)
     WHERE status <> 'rejected' AND cohort IN (SELECT cohort FROM cohorts)
 """
 FIRST_TRIALS = f"""
     SELECT * FROM ({MEASURED_TRIALS})
-    QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, test, placement)
+    QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, {STRATUM_SQL})
 """
 _FIRST_VISITS = f"""
-    SELECT DISTINCT site, participant_id, test, placement, cohort, visit FROM ({FIRST_TRIALS})
+    SELECT DISTINCT site, participant_id, {STRATUM_SQL}, cohort, visit FROM ({FIRST_TRIALS})
 """
 
 TRIALS_OF_RETURNING_PEOPLE = f"""
     SELECT * FROM ({MEASURED_TRIALS})
-    QUALIFY count(DISTINCT visit) OVER (PARTITION BY site, participant_id, test, placement) > 1
+    QUALIFY count(DISTINCT visit) OVER (PARTITION BY site, participant_id, {STRATUM_SQL}) > 1
 """
 
 PEOPLE = f"""
-    SELECT site, participant_id, test, placement, cohort, visit,
+    SELECT site, participant_id, {STRATUM_SQL}, cohort, visit,
            string_agg(DISTINCT device, ' and ' ORDER BY device) AS device,
            string_agg(DISTINCT path_m, ' and ' ORDER BY path_m) AS path
     FROM ({FIRST_TRIALS})
-    GROUP BY site, participant_id, test, placement, cohort, visit
+    GROUP BY site, participant_id, {STRATUM_SQL}, cohort, visit
 """
 PARTICIPANTS = f"""
     SELECT site, participant_id, age_years, sex, height_cm, weight_kg
@@ -46,12 +48,14 @@ FIRST_VISIT_SCORES = f"""
         WHERE site NOT IN (SELECT site FROM recordings WHERE visit = '1')
         GROUP BY site HAVING bool_and(visit = '1')
     )
-    SELECT site, participant_id, f.test, f.placement, f.cohort, f.visit, s.scale, s.value
-    FROM ({_FIRST_VISITS}) f JOIN scores s USING (site, participant_id)
+    SELECT site, participant_id, {STRATUM_SQL}, f.cohort, f.visit, s.scale, s.value
+    FROM ({_FIRST_VISITS}) f
+    JOIN (SELECT site, participant_id, visit, scale, value FROM scores) s
+        USING (site, participant_id)
     WHERE s.value IS NOT NULL AND (s.visit = f.visit OR site IN (SELECT site FROM undated))
 """
 
-TRIAL_FATES = f"""
+TRIAL_OUTCOMES = f"""
     SELECT r.recording_id, r.site, r.source_path, r.status <> 'rejected' AS measured,
            coalesce(r.cohort IN (SELECT cohort FROM cohorts), false) AS has_cohort,
            r.recording_id IN (SELECT recording_id FROM ({FIRST_TRIALS})) AS analysed,
@@ -63,8 +67,8 @@ TRIAL_FATES = f"""
 """
 UNMATCHED_FILES = "SELECT DISTINCT site, source_path FROM files WHERE role = 'unmatched'"
 
-METHOD_RUNS = """
-    SELECT recording_id, site, participant_id, cohort, test, placement, duration_s, m.method,
+METHOD_RUNS = f"""
+    SELECT recording_id, site, participant_id, cohort, {STRATUM_SQL}, duration_s, m.method,
            succeeded, elapsed_s, coalesce(trained_on_participant, false) AS trained_on
     FROM method_runs m JOIN recordings USING (recording_id)
 """
@@ -73,14 +77,14 @@ SCORED_SEGMENTS = """
     SELECT recording_id, method, phase, start_s, end_s
     FROM automatic_segments SEMI JOIN reference_segments USING (recording_id)
 """
-CADENCES = """
-    SELECT site, participant_id, test, value AS cadence_spm
+CADENCES = f"""
+    SELECT site, participant_id, {STRATUM_SQL}, value AS cadence_spm
     FROM features JOIN recordings USING (recording_id)
     WHERE feature = 'w_cadence' AND value > 0
 """
 # Every condition of a test is asked of every run of a method, so a run with no answer fails it.
-CONDITION_COUNTS = """
-    SELECT site, test, placement, cohort, m.method, asked.condition, count(*) AS n,
+CONDITION_COUNTS = f"""
+    SELECT site, {STRATUM_SQL}, cohort, m.method, asked.condition, count(*) AS n,
            count(*) FILTER (c.passed) AS n_passed
     FROM method_runs m
     JOIN recordings USING (recording_id)
@@ -92,8 +96,8 @@ CONDITION_COUNTS = """
     GROUP BY ALL
 """
 # Duplicates and excluded trials have no run of a method, and are no failure of one.
-FEATURE_PAIRS = """
-    SELECT recording_id, site, participant_id, cohort, test, placement, feature, source,
+FEATURE_PAIRS = f"""
+    SELECT recording_id, site, participant_id, cohort, {STRATUM_SQL}, feature, source,
            CASE WHEN path_dependent THEN path_m END AS path_m,
            given.value AS reference_value, measured.value AS value,
            recording_id IN (SELECT recording_id FROM segments WHERE corrected) AS corrected
@@ -106,7 +110,7 @@ FEATURE_PAIRS = """
 
 
 def with_features(trials: str) -> dict[str, str]:
-    """Some trials and their features, from the wide view, which takes least memory to load."""
+    """Return the queries of some trials and their features. The wide view loads fastest."""
     return {
         "recordings": trials,
         "features_wide": f"SELECT * FROM features_wide SEMI JOIN ({trials}) USING (recording_id)",

@@ -14,7 +14,7 @@ from upandgo.analyses.panels import Matrix, count_known
 
 Vector = NDArray[np.float64]
 Z_95 = special.ndtri(0.975)
-MOST_FOR_EXACT = 50
+MAX_PEOPLE_FOR_EXACT_P = 50
 
 
 class RankedGroups:
@@ -32,12 +32,12 @@ class RankedGroups:
         self._variance = np.nansum(ranks**2, axis=0) / (self.n - 1)
 
     def kruskal_wallis(self) -> tuple[Vector, Vector]:
-        """H, and its p-value."""
+        """Return H, and its p-value."""
         statistic = np.nansum(self.sizes * self._mean_ranks**2, axis=0) / self._variance
         return statistic, special.chdtrc(self.n_groups - 1, statistic)
 
     def dunn(self, first: int, second: int) -> tuple[Vector, Vector]:
-        """z of one group against another, and its two-sided p-value; NaN where one is empty."""
+        """Return Dunn's z of two groups and its two-sided p-value; NaN if one is empty."""
         inverse_sizes = (1 / np.maximum(self.sizes[[first, second]], 1)).sum(axis=0)
         difference = self._mean_ranks[first] - self._mean_ranks[second]
         z = difference / np.sqrt(self._variance * inverse_sizes)
@@ -45,7 +45,7 @@ class RankedGroups:
 
 
 def cliffs_delta(first: Matrix, second: Matrix) -> Vector:
-    """The share of pairs in which `first` is the higher, minus that in which it is the lower."""
+    """Return the share of pairs in which `first` is higher, minus that where it is lower."""
     ranks = _centred_ranks(np.vstack([first, second]))[: len(first)]
     return 2 * np.nansum(ranks, axis=0) / (count_known(first) * count_known(second))
 
@@ -58,7 +58,7 @@ class Correlation(NamedTuple):
 
 
 def spearman(first: Matrix, second: Matrix) -> Correlation:
-    """Column against column. The two must be unknown in the same places, and both must vary."""
+    """Correlate column with column. Both must vary, and be unknown in the same places."""
     n = count_known(first)
     x, y = _centred_ranks(first), _centred_ranks(second)
     spread = np.sqrt(np.nansum(x**2, axis=0) * np.nansum(y**2, axis=0))
@@ -77,12 +77,12 @@ def spearman(first: Matrix, second: Matrix) -> Correlation:
 
 
 def signed_rank_p(changes: Vector) -> float:
-    """Wilcoxon's two-sided p-value, without the zeros; exact for up to 50 people, ties and all."""
+    """Return Wilcoxon's two-sided p-value, without the zeros. It is exact up to 50 people."""
     changes = changes[changes != 0]
     # Doubled, a tie's half ranks are whole numbers.
     ranks = (2 * stats.rankdata(np.abs(changes))).astype(int)
     smaller_sum = min(ranks[changes > 0].sum(), ranks[changes < 0].sum())
-    if len(ranks) > MOST_FOR_EXACT:
+    if len(ranks) > MAX_PEOPLE_FOR_EXACT_P:
         return float(2 * special.ndtr((2 * smaller_sum - ranks.sum()) / np.linalg.norm(ranks)))
     chances = np.zeros(ranks.sum() + 1)
     chances[0] = 1

@@ -38,20 +38,20 @@ class Analysis:
     def run(
         self, frames: Mapping[str, DataFrame], study: Study, map: Map = map
     ) -> dict[str, DataFrame]:
-        """A frame for each table, with its declared columns and types, and one of `notes`.
+        """Return a frame for each table, with its declared columns and types, and one of `notes`.
 
         `map` runs picklable jobs and gives their results in order, as an executor's does. Neither
         it nor the order of the rows in `frames` changes the result.
         """
-        from upandgo.analyses.frames import conformed, in_order
+        from upandgo.analyses.frames import conform, sort_rows
         from upandgo.analyses.notes import Notes
 
         module = import_module(f"upandgo.analyses.{self.name}")
         notes = Notes()
-        ordered = {name: in_order(frames[name]) for name in self.inputs}
+        ordered = {name: sort_rows(frames[name]) for name in self.inputs}
         results = module.run(ordered, study, notes, **({"map": map} if self.parallel else {}))
         results[NOTES.name] = notes.rows
-        return {t.name: conformed(results[t.name], t) for t in (*self.tables, NOTES)}
+        return {t.name: conform(results[t.name], t) for t in (*self.tables, NOTES)}
 
 
 _PEOPLE = {"people": queries.PEOPLE}
@@ -90,7 +90,7 @@ ANALYSES: tuple[Analysis, ...] = (
     ),
     Analysis(
         "file_counts",
-        {"recordings": queries.TRIAL_FATES, "unmatched": queries.UNMATCHED_FILES},
+        {"recordings": queries.TRIAL_OUTCOMES, "unmatched": queries.UNMATCHED_FILES},
         (cohorts.FILE_COUNTS, cohorts.FILE_LOSSES),
     ),
     Analysis(

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.frames import Rows
+from upandgo.analyses.frames import ResultRows
 from upandgo.analyses.icc import intraclass
-from upandgo.analyses.notes import MIN_FOR_ICC, Notes, people
+from upandgo.analyses.notes import MIN_ICC_SIZE, Notes, people
 from upandgo.analyses.panels import PERSON, Frames, Matrix, Panel, count_known, trial_panels, varies
 from upandgo.core.spelling import natural_order
 from upandgo.schemas.study import Study
@@ -15,7 +15,7 @@ from upandgo.schemas.study import Study
 _SEM_TO_MDC95 = 1.96 * math.sqrt(2)
 
 
-def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
+def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     tables = []
     for panel in trial_panels(frames):
         for cohort in panel.cohorts(study):
@@ -29,19 +29,19 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, Rows]:
 def repeatability(
     cohort: Panel, first: Matrix, second: Matrix, kind: str, needed: str, notes: Notes
 ) -> list[pd.DataFrame]:
-    """The reliability of each column between two occasions, unless too few people have both."""
+    """Return the reliability of each column between two occasions, if enough people have both."""
     what = f"{kind} reliability in {cohort.where['cohort']}"
-    if len(first) < MIN_FOR_ICC:
+    if len(first) < MIN_ICC_SIZE:
         notes.add(
             cohort.where,
-            f"No {what}: {people(len(first))} had {needed}, and an ICC needs {MIN_FOR_ICC}.",
+            f"No {what}: {people(len(first))} had {needed}, and an ICC needs {MIN_ICC_SIZE}.",
         )
         return []
     ratings = np.where(np.isnan(first + second), np.nan, [first, second])
     n = count_known(ratings[0])
-    enough = n >= MIN_FOR_ICC
+    enough = n >= MIN_ICC_SIZE
     usable = enough & varies(ratings.reshape(2 * len(first), len(n)))
-    too_few = f"fewer than {MIN_FOR_ICC} people have both values"
+    too_few = f"fewer than {MIN_ICC_SIZE} people have both values"
     notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
     notes.left_out(cohort.where, cohort.columns[enough & ~usable], what, "the values are constant")
 
@@ -61,7 +61,7 @@ def repeatability(
 
 
 def _first_two_trials(trials: pd.DataFrame) -> tuple[pd.Index, pd.Index]:
-    """The rows of each person's first and second trial, at their first visit that has two."""
+    """Find each person's first and second trial, at their first visit that has two."""
     place = {trial: i for i, trial in enumerate(sorted(set(trials["trial"]), key=natural_order))}
     trials = trials.assign(place=trials["trial"].map(place))
     trials = trials.sort_values([*PERSON, "visit_order", "place"])

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 ALPHA = 0.05
 
 
-def adjusted(p_values: ArrayLike) -> NDArray[np.float64]:
-    """One family's p-values after the two-stage step-up of Benjamini, Krieger and Yekutieli.
+def adjust_p_values(p_values: ArrayLike) -> NDArray[np.float64]:
+    """Return one family's p-values after the two-stage step-up of Benjamini, Krieger and Yekutieli.
 
     Where most of a family is significant, that method gives values below the raw ones, which
     would make a weak result look stronger for its company. NaN is no member of the family.
@@ -22,6 +22,6 @@ def adjusted(p_values: ArrayLike) -> NDArray[np.float64]:
     return result
 
 
-def with_adjusted(p_values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
-    """The two columns that every table of tests has."""
-    return {"p_value": p_values, "p_adjusted": adjusted(p_values)}
+def p_value_columns(p_values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+    """Return the two columns that every table of tests has."""
+    return {"p_value": p_values, "p_adjusted": adjust_p_values(p_values)}

@@ -3,25 +3,27 @@
 import pandas as pd
 
 from upandgo.analyses.boundaries import jaccard
-from upandgo.analyses.panels import PERSON, Frames
+from upandgo.analyses.panels import PERSON, STRATUM, Frames
 from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
 from upandgo.schemas.protocols import PROTOCOLS
 
 _KINDS = {"rise": "transfer", "sit": "transfer", "turn": "turn", "walk": "walk"}
+# A person's step time does not depend on where the sensor is worn.
+_SAME_WALKING = [*PERSON, *(column for column in STRATUM if column != "placement")]
 
 
 def trial_errors(runs: pd.DataFrame, frames: Frames) -> pd.DataFrame:
-    """A row for each run of a method and each phase or whole that has a reference time."""
+    """Return a row for each run of a method and each phase or whole that has a reference time."""
     # Two sources for one phase are two raters: their mean is the reference.
     references = frames["reference_segments"].groupby(["recording_id", "phase"], as_index=False)
-    trials = runs.merge(_spans(), on="test")
+    trials = runs.merge(_scored_intervals(), on="test")
     trials = _with_times(trials, references.mean(), ["recording_id"], "reference_")
     trials = trials.dropna(subset=["reference_start_s", "reference_end_s"], how="all")
     trials = _with_times(trials, frames["automatic_segments"], ["recording_id", "method"], "")
 
     cadences = frames["cadences"].assign(step_time_s=lambda c: 60 / c["cadence_spm"])
-    step_times = cadences.groupby([*PERSON, "test"], as_index=False)["step_time_s"].mean()
-    trials = trials.merge(step_times, on=[*PERSON, "test"], how="left")
+    step_times = cadences.groupby(_SAME_WALKING, as_index=False)["step_time_s"].mean()
+    trials = trials.merge(step_times, on=_SAME_WALKING, how="left")
 
     trials["found"] = trials["start_s"].notna() & trials["end_s"].notna()
     trials.loc[~trials["found"], ["start_s", "end_s"]] = float("nan")
@@ -34,8 +36,8 @@ def trial_errors(runs: pd.DataFrame, frames: Frames) -> pd.DataFrame:
     return trials
 
 
-def _spans() -> pd.DataFrame:
-    """What is scored in each test, with the phases that give its start and its end."""
+def _scored_intervals() -> pd.DataFrame:
+    """Return what is scored in each test, with the phases that give its start and its end."""
     rows = []
     for protocol in PROTOCOLS.values():
         walks = protocol.of_kind("walk")

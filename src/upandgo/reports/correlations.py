@@ -10,7 +10,6 @@ from upandgo.reports.people import feature_key, first_visit_values, furthest, tr
 from upandgo.reports.tables import (
     Cell,
     Field,
-    Row,
     Table,
     custom,
     interval,
@@ -19,7 +18,9 @@ from upandgo.reports.tables import (
     text,
     whole,
 )
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 _MOST_CHARTS = 18
 _CHARTS_OF_NOTHING = 3
@@ -27,15 +28,15 @@ _LINKED_POINTS = 3
 
 
 def correlations_report(views: Views) -> dict[str, Any]:
-    setups = [_of_setup(views, setup) for setup in views.setups]
+    strata = [_of_stratum(views, stratum) for stratum in views.strata]
     return {
         "notes": views.notes(None, "correlations"),
-        "setups": [setup for setup in setups if setup["all"] or setup["notes"]],
+        "strata": [stratum for stratum in strata if stratum["all"] or stratum["notes"]],
     }
 
 
-def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("correlations", setup)
+def _of_stratum(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("correlations", stratum)
     families = list(grouped(rows, "cohort", "scale").values())
     by_phase = {
         phase: [row for row in rows if views.features[row["feature"]]["phase"] == phase]
@@ -47,23 +48,23 @@ def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
     )
     main = [row for own in by_phase.values() for row in views.main(own)]
     return {
-        "key": setup.key,
-        "label": setup.label,
+        "key": stratum_key(stratum),
+        "label": views.label(stratum),
         "cohorts": views.cohorts_in(rows),
         "scales": scales,
-        "counts": _counts(views, setup, families, [p for p, own in by_phase.items() if own]),
-        "main": _heat_map(views, f"{setup.key}-main-correlations", main, families),
+        "counts": _counts(views, stratum, families, [p for p, own in by_phase.items() if own]),
+        "main": _heat_map(views, f"{stratum_key(stratum)}-main-correlations", main, families),
         "phases": [
             (
                 wording.feature_phase_label(phase),
-                _heat_map(views, f"{setup.key}-correlations-{phase}", own, families),
+                _heat_map(views, f"{stratum_key(stratum)}-correlations-{phase}", own, families),
             )
             for phase, own in by_phase.items()
         ],
         "any_significant": bool(wording.significant(rows)),
-        "charts": _scatter_plots(views, setup, families, scales),
+        "charts": _scatter_plots(views, stratum, families, scales),
         "all": table(
-            f"{setup.key}-correlations",
+            f"{stratum_key(stratum)}-correlations",
             sorted(rows, key=lambda row: (row["p_adjusted"], -abs(row["rho"]))),
             [
                 fields.feature(views),
@@ -75,11 +76,11 @@ def _of_setup(views: Views, setup: Setup) -> dict[str, Any]:
                 *fields.p_values(),
             ],
         ),
-        "notes": views.notes(setup, "correlations"),
+        "notes": views.notes(stratum, "correlations"),
     }
 
 
-def _counts(views: Views, setup: Setup, families: list[list[Row]], phases: list[str]) -> Table:
+def _counts(views: Views, stratum: Stratum, families: list[list[Row]], phases: list[str]) -> Table:
     def of_phase(phase: str) -> Field:
         def cell(line: Row) -> Cell:
             own = [r for r in line["rows"] if views.features[r["feature"]]["phase"] == phase]
@@ -91,7 +92,7 @@ def _counts(views: Views, setup: Setup, families: list[list[Row]], phases: list[
         return custom(wording.feature_phase_label(phase), cell, "number")
 
     return table(
-        f"{setup.key}-significant-correlations",
+        f"{stratum_key(stratum)}-significant-correlations",
         [{**family[0], "rows": family} for family in families],
         [
             fields.cohort(views),
@@ -142,13 +143,13 @@ def _worth_a_plot(views: Views, families: list[list[Row]]) -> list[Row]:
 
 
 def _scatter_plots(
-    views: Views, setup: Setup, families: list[list[Row]], scales: list[Row]
+    views: Views, stratum: Stratum, families: list[list[Row]], scales: list[Row]
 ) -> list[Scatter]:
     best = _worth_a_plot(views, families)
-    values = first_visit_values(views, setup, map(feature_key, best))
+    values = first_visit_values(views, stratum, map(feature_key, best))
     scores = {
         (row["site"], row["participant_id"], row["scale"]): row["value"]
-        for row in views.of_setup("first_visit_scores", setup)
+        for row in views.of_stratum("first_visit_scores", stratum)
     }
     better = {scale["scale"]: scale["better"] for scale in scales}
     charts = []

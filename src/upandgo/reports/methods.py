@@ -5,8 +5,10 @@ from typing import Any
 
 from upandgo.reports import fields, wording
 from upandgo.reports.cohorts.description import file_flow
-from upandgo.reports.tables import Row, Table, prose, table, text
-from upandgo.reports.views import Views, grouped
+from upandgo.reports.tables import Table, prose, table, text
+from upandgo.reports.views import Views, grouped, stratum_of
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import STRATUM_SQL
 from upandgo.schemas.published_figures import ILTEST_PAPER, figures_of
 from upandgo.schemas.signals import RATE_HZ
 
@@ -66,7 +68,7 @@ def methods_report(views: Views) -> dict[str, Any]:
             FROM first_visits JOIN cohorts USING (cohort)
             GROUP BY cohort, name, cohort_order ORDER BY cohort_order"""
         ),
-        "setups": _setups(views),
+        "strata": _strata(views),
         "classifier": _classifier(views),
         "confounded": [
             {"cohort": cohort, "factors": list(grouped(rows, "factor"))}
@@ -107,24 +109,26 @@ def _counts(views: Views) -> Row:
     )[0]
 
 
-def _setups(views: Views) -> list[Row]:
+def _strata(views: Views) -> list[Row]:
     rows = views.rows(
-        """SELECT test, placement, list(DISTINCT path_m ORDER BY path_m) AS paths,
-            (SELECT count(DISTINCT feature) FROM reference_values v
-                WHERE v.test = r.test AND v.placement = r.placement AND n > 0) AS n_features
-        FROM recordings r WHERE status <> 'rejected'
-        GROUP BY test, placement ORDER BY count(*) DESC, test, placement"""
+        f"""SELECT {STRATUM_SQL}, list(DISTINCT path_m ORDER BY path_m) AS paths,
+            coalesce(max(n_features), 0) AS n_features
+        FROM recordings LEFT JOIN (
+            SELECT {STRATUM_SQL}, count(DISTINCT feature) AS n_features
+            FROM reference_values WHERE n > 0 GROUP BY ALL
+        ) USING ({STRATUM_SQL})
+        WHERE status <> 'rejected' GROUP BY {STRATUM_SQL} ORDER BY count(*) DESC, {STRATUM_SQL}"""
     )
-    return [{**row, "label": wording.setup_label(row["test"], row["placement"])} for row in rows]
+    return [{**row, "label": views.label(stratum_of(row))} for row in rows]
 
 
 def _classifier(views: Views) -> Row | None:
     """The cross-validation as it was run, read from its results."""
     rows = views.rows(
-        """SELECT max(fold) AS folds, max(repeat) AS repeats,
+        f"""SELECT max(fold) AS folds, max(repeat) AS repeats,
             (SELECT round(max(kept))::INTEGER FROM (
                 SELECT sum(share_chosen) AS kept FROM classifier_features
-                GROUP BY test, placement, cohort
+                GROUP BY {STRATUM_SQL}, cohort
             )) AS features_kept
         FROM classifier_folds HAVING count(*) > 0"""
     )

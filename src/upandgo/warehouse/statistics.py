@@ -32,8 +32,10 @@ def create_analysis_views(connection: Connection) -> None:
         create_result_table(connection, table)
 
 
-def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> list[str]:
-    """Returns the names of the analyses that had to run."""
+def fill_analyses(
+    connection: Connection, study: Study, map_jobs: Map = map, *, rebuild: bool = False
+) -> list[str]:
+    """Fill the views, and return the names of the analyses that ran. `rebuild` runs them all."""
 
     @cache
     def rows_digest(sql: str) -> str:
@@ -47,7 +49,7 @@ def fill_analyses(connection: Connection, study: Study, map_jobs: Map = map) -> 
     for analysis in ANALYSES:
         inputs = json.dumps([*shared, *map(rows_digest, analysis.inputs.values())])
         digest = hashlib.sha256(inputs.encode()).hexdigest()
-        if published.get(analysis.name) == digest:
+        if not rebuild and published.get(analysis.name) == digest:
             _carry_over(connection, analysis)
         else:
             _run(connection, analysis, study, map_jobs)

@@ -8,8 +8,8 @@ from upandgo.analyses.tables.shared import (
     PEOPLE,
     RECORDING,
     REFERENCE_COHORT,
-    SETTING,
     SITE,
+    STRATUM,
     amount,
     count,
     flag,
@@ -124,7 +124,11 @@ _KRUSKAL = {
 GROUP_TESTS = ResultTable(
     "group_tests",
     "One Kruskal-Wallis test across the cohorts for each feature.",
-    SETTING | FEATURE | PEOPLE | _KRUSKAL | significance("the features of one test and placement"),
+    STRATUM
+    | FEATURE
+    | PEOPLE
+    | _KRUSKAL
+    | significance("the features of one test, placement and condition"),
 )
 PAIRWISE_TESTS = ResultTable(
     "pairwise_tests",

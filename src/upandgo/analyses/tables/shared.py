@@ -1,6 +1,7 @@
 """Columns that several result tables have, and short ways to declare the rest."""
 
 from upandgo.schemas.columns import Column, ResultTable
+from upandgo.schemas.keys import STRATUM_COLUMNS
 
 FEATURE_UNIT = "the feature's"
 
@@ -55,8 +56,13 @@ def significance(family: str) -> dict[str, Column]:
 SITE = {"site": text("The site.")}
 PERSON = SITE | {"participant_id": text("The participant's id at that site.")}
 RECORDING = {"recording_id": text("The recording.")} | PERSON
-SETTING = {"test": text("The test."), "placement": text("Where the sensor was worn.")}
-COHORT = SETTING | {"cohort": text("The cohort's code.")}
+_STRATUM_DESCRIPTIONS = {
+    "test": "The test.",
+    "placement": "Where the sensor was worn.",
+    "test_condition": "The condition in which the test was done, such as dual_task.",
+}
+STRATUM = {name: text(_STRATUM_DESCRIPTIONS[name]) for name in STRATUM_COLUMNS}
+COHORT = STRATUM | {"cohort": text("The cohort's code.")}
 METHOD = {"method": text("The segmentation method.")}
 FEATURE = {
     "feature": text("The feature; see feature_dictionary."),

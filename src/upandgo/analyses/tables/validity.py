@@ -5,8 +5,8 @@ from upandgo.analyses.tables.shared import (
     FEATURE,
     METHOD,
     RECORDING,
-    SETTING,
     SITE,
+    STRATUM,
     amount,
     count,
     flag,
@@ -76,7 +76,7 @@ AGREEMENT_BY_COHORT = ResultTable(
 AGREEMENT_BY_METHOD = ResultTable(
     "agreement_by_method",
     "As agreement_by_cohort, pooled over cohorts too.",
-    SETTING | METHOD | _TRAINED_ON | _PHASE | _SCORES,
+    STRATUM | METHOD | _TRAINED_ON | _PHASE | _SCORES,
 )
 AGREEMENT_TRIALS = ResultTable(
     "agreement_trials",
@@ -102,7 +102,7 @@ AGREEMENT_TRIALS = ResultTable(
 METHOD_SUMMARY = ResultTable(
     "method_summary",
     "The methods side by side: failures and speed on all trials, errors on those with references.",
-    SETTING
+    STRATUM
     | METHOD
     | _TRAINED_ON
     | {
@@ -162,7 +162,7 @@ FEATURE_AGREEMENT = ResultTable(
 FEATURE_AGREEMENT_POOLED = ResultTable(
     "feature_agreement_pooled",
     "As feature_agreement, pooled over sites and cohorts.",
-    SETTING | FEATURE | _SOURCE | _FEATURE_SCORES,
+    STRATUM | FEATURE | _SOURCE | _FEATURE_SCORES,
 )
 FEATURE_AGREEMENT_TRIALS = ResultTable(
     "feature_agreement_trials",

@@ -11,16 +11,17 @@ from upandgo.reports.people import (
     furthest,
     trial_points,
 )
-from upandgo.reports.tables import Row
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import Views, grouped
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 # Shown whatever their tests say, so that the plots are not only those that look best.
 _ALWAYS_SHOWN = 6
 
 
-def box_plots(views: Views, setup: Setup, tests: list[Row], pairs: list[Row]) -> list[BoxPlot]:
+def box_plots(views: Views, stratum: Stratum, tests: list[Row], pairs: list[Row]) -> list[BoxPlot]:
     """`pairs` are Dunn's tests against the reference cohort."""
-    spreads = grouped(views.of_setup("reference_values", setup, "n > 0"), "feature", "path_m")
+    spreads = grouped(views.of_stratum("reference_values", stratum, "n > 0"), "feature", "path_m")
     # With no box to draw, the table of reference values says all there is.
     drawable = [key for key, rows in spreads.items() if any(r["q1"] is not None for r in rows)]
     main = [key for name in wording.MAIN_FEATURES for key in drawable if key[0] == name]
@@ -33,7 +34,7 @@ def box_plots(views: Views, setup: Setup, tests: list[Row], pairs: list[Row]) ->
     shown = dict.fromkeys(
         [*main[:_ALWAYS_SHOWN], *(clearest[p] for p in wording.FEATURE_PHASES if p in clearest)]
     )
-    values = first_visit_values(views, setup, shown)
+    values = first_visit_values(views, stratum, shown)
     test_of = {feature_key(test): test for test in tests}
     pairs_of: dict[FeatureKey, list[Row]] = grouped(pairs, "feature", "path_m")
     return [

@@ -4,16 +4,18 @@ from typing import Any
 
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.roc import RocCurve
-from upandgo.reports.tables import Cell, Field, Row, custom, number, percent, prose, table, whole
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.tables import Cell, Field, custom, number, percent, prose, table, whole
+from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 _FEATURES_NAMED = 5
 
 
-def classifiers(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("classifiers", setup)
-    curves = grouped(views.of_setup("roc_curves", setup), "cohort")
-    ranked = sorted(views.of_setup("classifier_features", setup), key=lambda row: row["rank"])
+def classifiers(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("classifiers", stratum)
+    curves = grouped(views.of_stratum("roc_curves", stratum), "cohort")
+    ranked = sorted(views.of_stratum("classifier_features", stratum), key=lambda row: row["rank"])
     chosen = grouped(ranked, "cohort")
 
     def most_chosen(row: Row) -> str:
@@ -21,7 +23,7 @@ def classifiers(views: Views, setup: Setup) -> dict[str, Any]:
 
     return {
         "table": table(
-            f"{setup.key}-classifiers",
+            f"{stratum_key(stratum)}-classifiers",
             rows,
             [
                 fields.cohort(views),
@@ -36,7 +38,7 @@ def classifiers(views: Views, setup: Setup) -> dict[str, Any]:
         ),
         "charts": [_curve(views, row, curves[row["cohort"]]) for row in rows],
         "features": table(
-            f"{setup.key}-classifier-features",
+            f"{stratum_key(stratum)}-classifier-features",
             [feature for row in rows for feature in chosen[row["cohort"]]],
             [
                 fields.cohort(views),
@@ -46,7 +48,7 @@ def classifiers(views: Views, setup: Setup) -> dict[str, Any]:
                 number("Importance", "importance", 3),
             ],
         ),
-        "notes": views.notes(setup, "classifiers"),
+        "notes": views.notes(stratum, "classifiers"),
     }
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 from upandgo.reports import fields, wording
 from upandgo.reports.rendering import site_href
-from upandgo.reports.tables import Cell, Row, Table, number, prose, table, text, whole
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.tables import Cell, Table, number, prose, table, text, whole
+from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 _CHARACTERISTICS = {
     "age_years": "Age (years)",
@@ -41,10 +43,10 @@ def file_flow(views: Views) -> dict[str, Any]:
     }
 
 
-def characteristics(views: Views, setup: Setup) -> dict[str, Any]:
+def characteristics(views: Views, stratum: Stratum) -> dict[str, Any]:
     """The iL-test paper's Table I, and the same with its ranges and counts."""
-    sizes = {row["cohort"]: row for row in views.of_setup("cohort_sizes", setup)}
-    rows = views.of_setup("cohort_characteristics", setup, "n > 0")
+    sizes = {row["cohort"]: row for row in views.of_stratum("cohort_sizes", stratum)}
+    rows = views.of_stratum("cohort_characteristics", stratum, "n > 0")
     rows.sort(key=lambda row: row["characteristic_order"])
 
     def label(row: Row) -> str:
@@ -68,7 +70,7 @@ def characteristics(views: Views, setup: Setup) -> dict[str, Any]:
     }
     return {
         "table": table(
-            f"{setup.key}-characteristics",
+            f"{stratum_key(stratum)}-characteristics",
             [{"label": name, "cells": cells} for name, cells in lines.items() if cells],
             [
                 text("Characteristic", "label"),
@@ -76,7 +78,7 @@ def characteristics(views: Views, setup: Setup) -> dict[str, Any]:
             ],
         ),
         "in_full": table(
-            f"{setup.key}-characteristics-in-full",
+            f"{stratum_key(stratum)}-characteristics-in-full",
             rows,
             [
                 text("Characteristic", label),
@@ -92,8 +94,8 @@ def characteristics(views: Views, setup: Setup) -> dict[str, Any]:
     }
 
 
-def reference_values(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("reference_values", setup, "n > 0")
+def reference_values(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("reference_values", stratum, "n > 0")
 
     def summary(row: Row) -> Cell:
         if row["q1"] is None:
@@ -102,14 +104,14 @@ def reference_values(views: Views, setup: Setup) -> dict[str, Any]:
 
     return {
         "main": fields.features_by_cohort(
-            views, f"{setup.key}-main-reference-values", rows, summary, units=True
+            views, f"{stratum_key(stratum)}-main-reference-values", rows, summary, units=True
         ),
-        "all": _all_reference_values(views, setup, rows),
-        "notes": views.notes(setup, "cohorts"),
+        "all": _all_reference_values(views, stratum, rows),
+        "notes": views.notes(stratum, "cohorts"),
     }
 
 
-def _all_reference_values(views: Views, setup: Setup, rows: list[Row]) -> Table:
+def _all_reference_values(views: Views, stratum: Stratum, rows: list[Row]) -> Table:
     statistics = {
         "Mean": "mean",
         "SD": "sd",
@@ -120,7 +122,7 @@ def _all_reference_values(views: Views, setup: Setup, rows: list[Row]) -> Table:
         "95th percentile": "p95",
     }
     return table(
-        f"{setup.key}-reference-values",
+        f"{stratum_key(stratum)}-reference-values",
         rows,
         [
             fields.feature(views),

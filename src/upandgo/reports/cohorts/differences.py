@@ -8,7 +8,6 @@ from upandgo.reports.heat import shaded
 from upandgo.reports.tables import (
     Cell,
     Field,
-    Row,
     Table,
     custom,
     interval,
@@ -19,31 +18,35 @@ from upandgo.reports.tables import (
     text,
     whole,
 )
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 
-def differences(views: Views, setup: Setup) -> dict[str, Any]:
-    tests = views.of_setup("group_tests", setup)
+def differences(views: Views, stratum: Stratum) -> dict[str, Any]:
+    tests = views.of_stratum("group_tests", stratum)
     reference = views.study["reference_cohort"]
     # The pairs grow with the square of the cohorts, so the other pairs are left to the view.
-    pairs = views.of_setup("pairwise_tests", setup, "other_cohort = ? OR significant", reference)
-    normality = views.of_setup("normality_tests", setup)
+    pairs = views.of_stratum(
+        "pairwise_tests", stratum, "other_cohort = ? OR significant", reference
+    )
+    normality = views.of_stratum("normality_tests", stratum)
     return {
         "n_tested": len(tests),
         "n_significant": len(wording.significant(tests)),
         "n_normality_tests": len(normality),
         "n_not_normal": len(wording.significant(normality)),
-        "by_phase": _by_phase(views, setup),
+        "by_phase": _by_phase(views, stratum),
         "charts": box_plots(
-            views, setup, tests, [pair for pair in pairs if pair["other_cohort"] == reference]
+            views, stratum, tests, [pair for pair in pairs if pair["other_cohort"] == reference]
         ),
         "tests": table(
-            f"{setup.key}-kruskal-wallis",
+            f"{stratum_key(stratum)}-kruskal-wallis",
             sorted(tests, key=lambda row: row["p_value"]),
             [fields.feature(views), *_kruskal_wallis("Cohorts")],
         ),
         "pairs": table(
-            f"{setup.key}-dunn",
+            f"{stratum_key(stratum)}-dunn",
             pairs,
             [
                 fields.feature(views),
@@ -59,7 +62,7 @@ def differences(views: Views, setup: Setup) -> dict[str, Any]:
             ],
         ),
         "normality": table(
-            f"{setup.key}-shapiro-wilk",
+            f"{stratum_key(stratum)}-shapiro-wilk",
             wording.significant(normality),
             [
                 fields.feature(views),
@@ -69,7 +72,7 @@ def differences(views: Views, setup: Setup) -> dict[str, Any]:
                 *fields.p_values(),
             ],
         ),
-        "notes": views.notes(setup, "group_tests"),
+        "notes": views.notes(stratum, "group_tests"),
     }
 
 
@@ -83,9 +86,9 @@ def _kruskal_wallis(groups: str) -> list[Field]:
     ]
 
 
-def _by_phase(views: Views, setup: Setup) -> Table:
+def _by_phase(views: Views, stratum: Stratum) -> Table:
     """The iL-test paper's Table V."""
-    rows = views.of_setup("significant_features", setup, "n_tested > 0")
+    rows = views.of_stratum("significant_features", stratum, "n_tested > 0")
     lines = [
         {**own[0], "phases": {row["phase"]: row for row in own}}
         for own in grouped(rows, "cohort").values()
@@ -103,7 +106,7 @@ def _by_phase(views: Views, setup: Setup) -> Table:
         return custom(wording.feature_phase_label(phase), cell, "number")
 
     return table(
-        f"{setup.key}-significant-features",
+        f"{stratum_key(stratum)}-significant-features",
         lines,
         [
             fields.cohort(views),
@@ -116,8 +119,8 @@ def _by_phase(views: Views, setup: Setup) -> Table:
     )
 
 
-def adjusted_differences(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("adjusted_differences", setup)
+def adjusted_differences(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("adjusted_differences", stratum)
 
     def difference(row: Row) -> Cell:
         stars = wording.stars(row["p_adjusted"])
@@ -126,7 +129,7 @@ def adjusted_differences(views: Views, setup: Setup) -> dict[str, Any]:
 
     return {
         "summary": table(
-            f"{setup.key}-adjusted-summary",
+            f"{stratum_key(stratum)}-adjusted-summary",
             [{**own[0], "rows": own} for own in grouped(rows, "cohort").values()],
             [
                 fields.cohort(views),
@@ -136,10 +139,10 @@ def adjusted_differences(views: Views, setup: Setup) -> dict[str, Any]:
             ],
         ),
         "main": fields.features_by_cohort(
-            views, f"{setup.key}-main-adjusted-differences", rows, difference, units=True
+            views, f"{stratum_key(stratum)}-main-adjusted-differences", rows, difference, units=True
         ),
         "all": table(
-            f"{setup.key}-adjusted-differences",
+            f"{stratum_key(stratum)}-adjusted-differences",
             rows,
             [
                 fields.feature(views),
@@ -153,7 +156,7 @@ def adjusted_differences(views: Views, setup: Setup) -> dict[str, Any]:
                 fields.confounded(),
             ],
         ),
-        "notes": views.notes(setup, "adjusted_differences"),
+        "notes": views.notes(stratum, "adjusted_differences"),
     }
 
 
@@ -164,8 +167,8 @@ def _tested_and_significant() -> list[Field]:
     ]
 
 
-def site_effects(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("site_effects", setup)
+def site_effects(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("site_effects", stratum)
 
     def largest(line: Row) -> str | None:
         found = sorted(wording.significant(line["rows"]), key=lambda row: -row["effect_size"])
@@ -173,7 +176,7 @@ def site_effects(views: Views, setup: Setup) -> dict[str, Any]:
 
     return {
         "summary": table(
-            f"{setup.key}-site-effects-summary",
+            f"{stratum_key(stratum)}-site-effects-summary",
             [{**own[0], "rows": own} for own in grouped(rows, "cohort", "factor").values()],
             [
                 fields.cohort(views),
@@ -184,7 +187,7 @@ def site_effects(views: Views, setup: Setup) -> dict[str, Any]:
             ],
         ),
         "significant": table(
-            f"{setup.key}-site-effects",
+            f"{stratum_key(stratum)}-site-effects",
             wording.significant(rows),
             [
                 fields.feature(views),
@@ -193,5 +196,5 @@ def site_effects(views: Views, setup: Setup) -> dict[str, Any]:
                 *_kruskal_wallis("Groups"),
             ],
         ),
-        "notes": views.notes(setup, "site_effects"),
+        "notes": views.notes(stratum, "site_effects"),
     }

@@ -1,4 +1,4 @@
-"""Puts the cohorts' page together, with a part for each test and placement."""
+"""Puts the cohorts' page together, with a part for each stratum."""
 
 from typing import Any
 
@@ -6,28 +6,28 @@ from upandgo.reports.cohorts.classifiers import classifiers
 from upandgo.reports.cohorts.description import characteristics, file_flow, reference_values
 from upandgo.reports.cohorts.differences import adjusted_differences, differences, site_effects
 from upandgo.reports.cohorts.repeats import changes, reliability
-from upandgo.reports.views import Views
+from upandgo.reports.views import Views, stratum_key, stratum_of
 
 
 def cohorts_report(views: Views) -> dict[str, Any]:
     return {
         "files": file_flow(views),
-        "setups": [
+        "strata": [
             {
-                "key": setup.key,
-                "label": setup.label,
+                "key": stratum_key(stratum),
+                "label": views.label(stratum),
                 "cohorts": cohorts,
-                "confounds": [c for c in views.confounds if (c["test"], c["placement"]) == setup],
-                "people": characteristics(views, setup),
-                "differences": differences(views, setup),
-                "adjusted": adjusted_differences(views, setup),
-                "classifiers": classifiers(views, setup),
-                "site_effects": site_effects(views, setup),
-                "reliability": reliability(views, setup),
-                "changes": changes(views, setup),
-                "reference_values": reference_values(views, setup),
+                "confounds": [c for c in views.confounds if stratum_of(c) == stratum],
+                "people": characteristics(views, stratum),
+                "differences": differences(views, stratum),
+                "adjusted": adjusted_differences(views, stratum),
+                "classifiers": classifiers(views, stratum),
+                "site_effects": site_effects(views, stratum),
+                "reliability": reliability(views, stratum),
+                "changes": changes(views, stratum),
+                "reference_values": reference_values(views, stratum),
             }
-            for setup in views.setups
-            if (cohorts := views.cohorts_in(views.of_setup("cohort_sizes", setup)))
+            for stratum in views.strata
+            if (cohorts := views.cohorts_in(views.of_stratum("cohort_sizes", stratum)))
         ],
     }

@@ -7,7 +7,6 @@ from upandgo.reports.heat import shaded
 from upandgo.reports.tables import (
     Cell,
     Field,
-    Row,
     Table,
     interval,
     number,
@@ -17,23 +16,25 @@ from upandgo.reports.tables import (
     text,
     whole,
 )
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 
-def reliability(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("reliability", setup)
+def reliability(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("reliability", stratum)
 
     def icc(row: Row) -> Cell:
         return shaded(number_cell(row["icc"], 2), max(row["icc"] or 0, 0) ** 2)
 
-    main, name = views.main(rows), f"{setup.key}-main-reliability"
+    main, name = views.main(rows), f"{stratum_key(stratum)}-main-reliability"
     within_session = "Within-session MDC95"
     return {
         "by_cohort": len(grouped(rows, "cohort")) > 1,
-        "heat": fields.features_by_cohort(views, f"{setup.key}-main-icc", rows, icc),
+        "heat": fields.features_by_cohort(views, f"{stratum_key(stratum)}-main-icc", rows, icc),
         "main": _reliability(views, name, main, within_session),
-        "all": _reliability(views, f"{setup.key}-reliability", rows, within_session),
-        "notes": views.notes(setup, "reliability"),
+        "all": _reliability(views, f"{stratum_key(stratum)}-reliability", rows, within_session),
+        "notes": views.notes(stratum, "reliability"),
     }
 
 
@@ -55,8 +56,8 @@ def _reliability(views: Views, name: str, rows: list[Row], mdc_label: str) -> Ta
     )
 
 
-def changes(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("cohort_changes", setup)
+def changes(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("cohort_changes", stratum)
     columns: list[Field] = [
         fields.feature(views),
         fields.cohort(views),
@@ -72,12 +73,14 @@ def changes(views: Views, setup: Setup) -> dict[str, Any]:
             whole("Rose by more", "n_increased"),
             whole("Fell by more", "n_decreased"),
         ]
-    retests = views.of_setup("retest_reliability", setup)
+    retests = views.of_stratum("retest_reliability", stratum)
     return {
         "n_tested": len(rows),
         "n_significant": len(wording.significant(rows)),
-        "main": table(f"{setup.key}-main-changes", views.main(rows), columns),
-        "all": table(f"{setup.key}-changes", rows, columns),
-        "retest": _reliability(views, f"{setup.key}-retest", retests, "Between-visit MDC95"),
-        "notes": views.notes(setup, "changes") + views.notes(None, "changes"),
+        "main": table(f"{stratum_key(stratum)}-main-changes", views.main(rows), columns),
+        "all": table(f"{stratum_key(stratum)}-changes", rows, columns),
+        "retest": _reliability(
+            views, f"{stratum_key(stratum)}-retest", retests, "Between-visit MDC95"
+        ),
+        "notes": views.notes(stratum, "changes") + views.notes(None, "changes"),
     }

@@ -5,31 +5,36 @@ from typing import Any
 import numpy as np
 
 from upandgo.analyses.feature_agreement import difference_sd
-from upandgo.analyses.notes import MIN_IN_GROUP
+from upandgo.analyses.notes import MIN_GROUP_SIZE
 from upandgo.analyses.tables.validity import WHOLE_TEST
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.scatter import BlandAltman
 from upandgo.reports.people import furthest, trial_points
-from upandgo.reports.tables import Field, Row, interval, number, table, text, whole
+from upandgo.reports.tables import Field, interval, number, table, text, whole
 from upandgo.reports.validity.own_method import own_rows
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import IN_STRATUM, Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 # Fewer points than this show nothing that the table does not.
 _FEWEST_POINTS = 3
 _MOST_FEATURE_CHARTS = 12
 
 
-def duration_plots(views: Views, setup: Setup) -> list[BlandAltman]:
+def duration_plots(views: Views, stratum: Stratum) -> list[BlandAltman]:
     """The whole test, then each transfer and turn. The walks between them share their errors."""
-    phases = [row for row in own_rows(views, "agreement_by_method", setup) if row["kind"] != "walk"]
+    phases = [
+        row for row in own_rows(views, "agreement_by_method", stratum) if row["kind"] != "walk"
+    ]
     durations = views.rows(
-        """SELECT phase, recording_id, a.site, a.participant_id, visit, trial, a.cohort,
+        f"""SELECT phase, recording_id, a.site, a.participant_id, visit, trial, a.cohort,
             end_s - start_s AS value, reference_end_s - reference_start_s AS reference_value
-        FROM agreement_trials a JOIN recordings USING (recording_id)
-        WHERE a.test = ? AND a.placement = ? AND a.method = ? AND NOT trained_on
+        FROM agreement_trials a
+        JOIN (SELECT recording_id, visit, trial FROM recordings) USING (recording_id)
+        WHERE {IN_STRATUM} AND a.method = ? AND NOT trained_on
             AND kind <> 'walk' AND duration_error_s IS NOT NULL
         ORDER BY recording_id""",
-        *setup,
+        *stratum,
         views.study["method"],
     )
     trials_of = grouped(durations, "phase")
@@ -46,7 +51,7 @@ def duration_plots(views: Views, setup: Setup) -> list[BlandAltman]:
 def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
     """The 95% limits of agreement, as the analyses give them for a feature."""
     people = list(grouped(trials, "site", "participant_id").values())
-    if len(people) < MIN_IN_GROUP:
+    if len(people) < MIN_GROUP_SIZE:
         return None
     differences = [row["value"] - row["reference_value"] for own in people for row in own]
     person = np.repeat(np.arange(len(people)), [len(own) for own in people])
@@ -54,14 +59,15 @@ def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
     return bias - margin, bias + margin
 
 
-def feature_agreement(views: Views, setup: Setup) -> dict[str, Any]:
-    pooled = views.of_setup("feature_agreement_pooled", setup)
+def feature_agreement(views: Views, stratum: Stratum) -> dict[str, Any]:
+    pooled = views.of_stratum("feature_agreement_pooled", stratum)
     trials = views.rows(
-        """SELECT a.*, visit, trial
-        FROM feature_agreement_trials a JOIN recordings USING (recording_id)
-        WHERE a.test = ? AND a.placement = ? AND value IS NOT NULL
+        f"""SELECT a.*, visit, trial
+        FROM feature_agreement_trials a
+        JOIN (SELECT recording_id, visit, trial FROM recordings) USING (recording_id)
+        WHERE {IN_STRATUM} AND value IS NOT NULL
         ORDER BY recording_id, reference_value""",
-        *setup,
+        *stratum,
     )
     trials_of = grouped(trials, "feature", "path_m", "source")
     charts = [
@@ -77,16 +83,18 @@ def feature_agreement(views: Views, setup: Setup) -> dict[str, Any]:
         if len(own := trials_of.get((row["feature"], row["path_m"], row["source"]), []))
         >= _FEWEST_POINTS
     ]
-    by_site = views.of_setup("feature_agreement", setup)
+    by_site = views.of_stratum("feature_agreement", stratum)
     return {
-        "table": table(f"{setup.key}-feature-agreement", pooled, _columns(views, pooled)),
+        "table": table(
+            f"{stratum_key(stratum)}-feature-agreement", pooled, _columns(views, pooled)
+        ),
         "charts": charts[:_MOST_FEATURE_CHARTS],
         "by_site": table(
-            f"{setup.key}-feature-agreement-by-site",
+            f"{stratum_key(stratum)}-feature-agreement-by-site",
             by_site if len(by_site) > len(pooled) else [],
             [text("Site", "site"), fields.cohort(views), *_columns(views, by_site)],
         ),
-        "notes": views.notes(setup, "feature_agreement"),
+        "notes": views.notes(stratum, "feature_agreement"),
     }
 
 

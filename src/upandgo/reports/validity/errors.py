@@ -5,36 +5,40 @@ from typing import Any
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.chart import Point
 from upandgo.reports.charts.dots import DotPlot
-from upandgo.reports.tables import Field, Row, Table, interval, number, percent, table, text, whole
+from upandgo.reports.tables import Field, Table, interval, number, percent, table, text, whole
 from upandgo.reports.validity.own_method import method_label, own_rows
-from upandgo.reports.views import Setup, Views
+from upandgo.reports.views import IN_STRATUM, Views, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 _WORST_SHOWN = 25
 
 
-def errors_by_phase(views: Views, setup: Setup) -> dict[str, Any]:
-    pooled = views.of_setup("agreement_by_method", setup)
-    own = own_rows(views, "agreement_by_method", setup)
-    by_site = views.of_setup("agreement", setup)
+def errors_by_phase(views: Views, stratum: Stratum) -> dict[str, Any]:
+    pooled = views.of_stratum("agreement_by_method", stratum)
+    own = own_rows(views, "agreement_by_method", stratum)
+    by_site = views.of_stratum("agreement", stratum)
     method = text("Method", method_label)
     site_columns = [text("Site", "site"), text("Method", "method"), fields.cohort(views)]
     if any(row["n_trained_on"] for row in by_site):
         site_columns.append(whole("Trials of people it was trained on", "n_trained_on"))
     return {
-        "own": table(f"{setup.key}-errors", own, [fields.phase(), *_errors(), *_durations()]),
-        "charts": _charts(views, own_rows(views, "agreement_by_cohort", setup)),
+        "own": table(
+            f"{stratum_key(stratum)}-errors", own, [fields.phase(), *_errors(), *_durations()]
+        ),
+        "charts": _charts(views, own_rows(views, "agreement_by_cohort", stratum)),
         "by_cohort": table(
-            f"{setup.key}-errors-by-cohort",
-            views.of_setup("agreement_by_cohort", setup),
+            f"{stratum_key(stratum)}-errors-by-cohort",
+            views.of_stratum("agreement_by_cohort", stratum),
             [method, fields.cohort(views), fields.phase(), *_errors()],
         ),
         "by_site": table(
-            f"{setup.key}-errors-by-site",
+            f"{stratum_key(stratum)}-errors-by-site",
             sorted(by_site, key=lambda row: (row["site"], row["method"])),
             [*site_columns, fields.phase(), *_errors()],
         ),
         "by_sample": table(
-            f"{setup.key}-sample-scores",
+            f"{stratum_key(stratum)}-sample-scores",
             sorted(pooled, key=method_label),
             [
                 method,
@@ -47,7 +51,7 @@ def errors_by_phase(views: Views, setup: Setup) -> dict[str, Any]:
                 percent("AccuracyAD of the end", "end_accuracy_ad"),
             ],
         ),
-        "worst": _worst(views, setup),
+        "worst": _worst(views, stratum),
     }
 
 
@@ -94,21 +98,22 @@ def _charts(views: Views, rows: list[Row]) -> list[DotPlot]:
     ]
 
 
-def _worst(views: Views, setup: Setup) -> Table:
+def _worst(views: Views, stratum: Stratum) -> Table:
     rows = views.rows(
-        """SELECT a.*, visit, trial, greatest(abs(start_error_s), abs(end_error_s)) AS error_s
-        FROM agreement_trials a JOIN recordings USING (recording_id)
-        WHERE a.test = ? AND a.placement = ? AND a.method = ? AND error_s IS NOT NULL
+        f"""SELECT a.*, visit, trial, greatest(abs(start_error_s), abs(end_error_s)) AS error_s
+        FROM agreement_trials a
+        JOIN (SELECT recording_id, visit, trial FROM recordings) USING (recording_id)
+        WHERE {IN_STRATUM} AND a.method = ? AND error_s IS NOT NULL
         QUALIFY row_number() OVER (
             PARTITION BY recording_id ORDER BY error_s DESC, kind = 'walk', phase_order
         ) = 1
         ORDER BY error_s DESC, recording_id LIMIT ?""",
-        *setup,
+        *stratum,
         views.study["method"],
         _WORST_SHOWN,
     )
     return table(
-        f"{setup.key}-largest-errors",
+        f"{stratum_key(stratum)}-largest-errors",
         rows,
         [
             fields.trial(),

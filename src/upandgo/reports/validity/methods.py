@@ -6,7 +6,6 @@ from typing import Any
 from upandgo.reports import fields, wording
 from upandgo.reports.tables import (
     Field,
-    Row,
     Table,
     number,
     percent,
@@ -16,7 +15,9 @@ from upandgo.reports.tables import (
     whole,
 )
 from upandgo.reports.validity.own_method import method_label
-from upandgo.reports.views import Setup, Views, grouped
+from upandgo.reports.views import IN_STRATUM, Views, grouped, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 
 _FAILURES_SHOWN = 300
 _SCORES = (
@@ -32,8 +33,8 @@ _SHARES = (
 )
 
 
-def methods_side_by_side(views: Views, setup: Setup) -> dict[str, Any]:
-    rows = views.of_setup("method_summary", setup)
+def methods_side_by_side(views: Views, stratum: Stratum) -> dict[str, Any]:
+    rows = views.of_stratum("method_summary", stratum)
     rows.sort(key=lambda row: row["method"] != views.study["method"])
     labels = [method_label(row) for row in rows]
 
@@ -45,7 +46,7 @@ def methods_side_by_side(views: Views, setup: Setup) -> dict[str, Any]:
 
     return {
         "table": table(
-            f"{setup.key}-methods",
+            f"{stratum_key(stratum)}-methods",
             rows,
             [
                 text("Method", method_label),
@@ -57,53 +58,53 @@ def methods_side_by_side(views: Views, setup: Setup) -> dict[str, Any]:
                 *(percent(label, column, 0) for label, column in known(_SHARES)),
             ],
         ),
-        "by_phase": _by_phase(views, setup, labels) if len(rows) > 1 else None,
+        "by_phase": _by_phase(views, stratum, labels) if len(rows) > 1 else None,
         "n_failures": sum(row["n_failed"] for row in rows),
-        "failures": _failures(views, setup),
-        "conditions": _conditions(views, setup),
+        "failures": _failures(views, stratum),
+        "conditions": _conditions(views, stratum),
     }
 
 
-def _by_phase(views: Views, setup: Setup, labels: list[str]) -> Table:
+def _by_phase(views: Views, stratum: Stratum, labels: list[str]) -> Table:
     def error_s(label: str, edge: str) -> Callable[[Row], float | None]:
         return lambda line: line["methods"].get(label, {}).get(f"{edge}_mae_s")
 
     lines = [
         {"phase": phase, "methods": {method_label(row): row for row in own}}
-        for phase, own in grouped(views.of_setup("agreement_by_method", setup), "phase").items()
+        for phase, own in grouped(views.of_stratum("agreement_by_method", stratum), "phase").items()
     ]
     columns = [
         number(f"{label}: {edge} (s)", error_s(label, edge), 2)
         for edge in ("start", "end")
         for label in labels
     ]
-    return table(f"{setup.key}-methods-by-phase", lines, [fields.phase(), *columns])
+    return table(f"{stratum_key(stratum)}-methods-by-phase", lines, [fields.phase(), *columns])
 
 
-def _failures(views: Views, setup: Setup) -> Table:
+def _failures(views: Views, stratum: Stratum) -> Table:
     # Each method's first failures come first, so that the limit leaves no method out.
     rows = views.rows(
-        """SELECT m.method, failure, recording_id, site, participant_id, visit, trial, cohort
+        f"""SELECT m.method, failure, recording_id, site, participant_id, visit, trial, cohort
         FROM method_runs m JOIN recordings USING (recording_id)
-        WHERE NOT succeeded AND test = ? AND placement = ?
+        WHERE NOT succeeded AND {IN_STRATUM}
         ORDER BY row_number() OVER (PARTITION BY m.method ORDER BY recording_id), m.method
         LIMIT ?""",
-        *setup,
+        *stratum,
         _FAILURES_SHOWN,
     )
     return table(
-        f"{setup.key}-failures",
+        f"{stratum_key(stratum)}-failures",
         sorted(rows, key=lambda row: (row["method"], fields.trial_name(row))),
         [text("Method", "method"), fields.trial(), fields.cohort(views), prose("Why", "failure")],
     )
 
 
-def _conditions(views: Views, setup: Setup) -> Table:
+def _conditions(views: Views, stratum: Stratum) -> Table:
     rows = views.rows(
-        """SELECT condition, method, sum(n_passed) / sum(n) AS pass_rate FROM condition_rates
-        WHERE test = ? AND placement = ? GROUP BY condition, method
+        f"""SELECT condition, method, sum(n_passed) / sum(n) AS pass_rate FROM condition_rates
+        WHERE {IN_STRATUM} GROUP BY condition, method
         ORDER BY condition, method <> ?, method""",
-        *setup,
+        *stratum,
         views.study["method"],
     )
 
@@ -111,7 +112,7 @@ def _conditions(views: Views, setup: Setup) -> Table:
         return percent(method, lambda line: line["rates"].get(method))
 
     return table(
-        f"{setup.key}-conditions",
+        f"{stratum_key(stratum)}-conditions",
         [
             {"condition": condition, "rates": {row["method"]: row["pass_rate"] for row in own}}
             for condition, own in grouped(rows, "condition").items()

@@ -1,4 +1,4 @@
-"""Puts the page of technical validity together, with a part for each test and placement."""
+"""Puts the page of technical validity together, with a part for each stratum."""
 
 from typing import Any
 
@@ -6,32 +6,32 @@ from upandgo.reports.validity.bland_altman import duration_plots, feature_agreem
 from upandgo.reports.validity.errors import errors_by_phase
 from upandgo.reports.validity.methods import methods_side_by_side
 from upandgo.reports.validity.papers import beside_the_papers
-from upandgo.reports.views import Views
+from upandgo.reports.views import IN_STRATUM, Views, stratum_key
 
 
 def validity_report(views: Views) -> dict[str, Any]:
     return {
-        "setups": [
+        "strata": [
             {
-                "key": setup.key,
-                "label": setup.label,
-                "cohorts": views.cohorts_in(views.of_setup("condition_rates", setup)),
+                "key": stratum_key(stratum),
+                "label": views.label(stratum),
+                "cohorts": views.cohorts_in(views.of_stratum("condition_rates", stratum)),
                 "sources": [
                     row["source"]
                     for row in views.rows(
-                        """SELECT DISTINCT source
+                        f"""SELECT DISTINCT source
                         FROM reference_segments JOIN recordings USING (recording_id)
-                        WHERE test = ? AND placement = ? AND source <> '' ORDER BY source""",
-                        *setup,
+                        WHERE {IN_STRATUM} AND source <> '' ORDER BY source""",
+                        *stratum,
                     )
                 ],
-                "notes": views.notes(setup, "agreement"),
-                "methods": methods_side_by_side(views, setup),
-                "errors": errors_by_phase(views, setup),
-                "durations": duration_plots(views, setup),
-                "features": feature_agreement(views, setup),
-                "papers": beside_the_papers(views, setup),
+                "notes": views.notes(stratum, "agreement"),
+                "methods": methods_side_by_side(views, stratum),
+                "errors": errors_by_phase(views, stratum),
+                "durations": duration_plots(views, stratum),
+                "features": feature_agreement(views, stratum),
+                "papers": beside_the_papers(views, stratum),
             }
-            for setup in views.setups
+            for stratum in views.strata
         ]
     }

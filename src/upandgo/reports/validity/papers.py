@@ -5,8 +5,10 @@ from typing import Any
 
 from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
 from upandgo.reports import wording
-from upandgo.reports.tables import Field, Row, Table, custom, number_cell, table, text
-from upandgo.reports.views import Setup, Views
+from upandgo.reports.tables import Field, Table, custom, number_cell, table, text
+from upandgo.reports.views import Views, stratum_key
+from upandgo.schemas.columns import Row
+from upandgo.schemas.keys import Stratum
 from upandgo.schemas.published_figures import PUBLISHED_FIGURES, PublishedFigure
 from upandgo.segmentation.methods import METHODS
 
@@ -26,10 +28,12 @@ _COLUMNS = {
 _PARTS = {"transfers": "transfer", "turns": "turn", "walking": WHOLE_WALK, "total": WHOLE_TEST}
 
 
-def beside_the_papers(views: Views, setup: Setup) -> list[dict[str, Any]]:
+def beside_the_papers(views: Views, stratum: Stratum) -> list[dict[str, Any]]:
     """A table for each published method that is for this test."""
-    summaries = {r["method"]: r for r in views.of_setup("method_summary", setup, "NOT trained_on")}
-    phases = views.of_setup("agreement_by_method", setup, "NOT trained_on")
+    summaries = {
+        r["method"]: r for r in views.of_stratum("method_summary", stratum, "NOT trained_on")
+    }
+    phases = views.of_stratum("agreement_by_method", stratum, "NOT trained_on")
 
     def here(figure: PublishedFigure, method: str) -> float | None:
         if figure.measure == "segmented":
@@ -44,13 +48,13 @@ def beside_the_papers(views: Views, setup: Setup) -> list[dict[str, Any]]:
             {"figure": figure, "here": {m: here(figure, m) for m in ours}} for figure in figures
         ]
         lines = [line for line in lines if set(line["here"].values()) - {None}]
-        if setup.test in method.tests and lines:
+        if stratum.test in method.tests and lines:
             papers.append(
                 {
                     "method": name,
                     "was_run": name in summaries,
                     "paper": figures[0].paper,
-                    "table": _table(f"{setup.key}-beside-{name}", lines, ours),
+                    "table": _table(f"{stratum_key(stratum)}-beside-{name}", lines, ours),
                 }
             )
     return papers

@@ -18,7 +18,9 @@ from upandgo.reports import wording
 from upandgo.reports.folder import digest_of, file_stem
 
 _HERE = Path(__file__).parent
-ASSETS = ("report.css", "tables.js", "recording.js")
+ASSETS = tuple(
+    sorted(path.name for path in (_HERE / "assets").iterdir() if path.suffix in (".css", ".js"))
+)
 
 
 def site_page(site: str) -> str:

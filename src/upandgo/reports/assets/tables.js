@@ -1,15 +1,10 @@
 // Makes every table sort, filter and download, and every marked text copy.
 "use strict";
 (() => {
+  const { element, isSimulated, saveCsv } = upandgo;
   const FIRST_ROWS = 15;
   const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
   const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
-
-  const element = (tag, properties, ...children) => {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  };
 
   const valueOf = (cell, isNumber) => {
     const text = cell.dataset.value ?? cell.textContent.trim();
@@ -19,17 +14,7 @@
   // A spreadsheet would run text that starts like a formula; the apostrophe keeps it text.
   const csvField = (text, isNumber) => {
     const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(text) && !(isNumber && NUMBER.test(text));
-    const safe = isFormula ? `'${text}` : text;
-    return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-  };
-
-  const save = (name, lines) => {
-    // Without the byte-order mark, Excel misreads units such as m/s².
-    const file = new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" });
-    const prefix = document.querySelector(".simulated") ? "simulated-" : "";
-    const href = URL.createObjectURL(file);
-    element("a", { href, download: `${prefix}${name}.csv` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
+    return isFormula ? `'${text}` : text;
   };
 
   const enliven = (box) => {
@@ -102,9 +87,10 @@
     };
     download.onclick = () => {
       const line = (cells, numbers) =>
-        [...cells].map((cell, i) => csvField(valueOf(cell, numbers[i]), numbers[i])).join(",");
+        [...cells].map((cell, i) => csvField(valueOf(cell, numbers[i]), numbers[i]));
       const kept = rows.filter((row) => !row.hidden);
-      save(box.dataset.name, [line(headings, []), ...kept.map((row) => line(row.cells, isNumber))]);
+      const name = `${isSimulated ? "simulated-" : ""}${box.dataset.name}.csv`;
+      saveCsv(name, [line(headings, []), ...kept.map((row) => line(row.cells, isNumber))]);
     };
 
     // A long table is searched before it is read, so its tools come first.
@@ -133,21 +119,6 @@
     box.append(element("div", { className: "tools" }, button));
   };
 
-  // A site's page that was mailed has no other pages beside it to link to.
-  const unlinkIfMoved = () => {
-    const home = document.body.dataset.home;
-    if (!home || location.pathname.split("/").at(-2) === home) return;
-    document.querySelector(".masthead nav").remove();
-    document.querySelectorAll('a[href^="../"]').forEach((link) => link.removeAttribute("href"));
-  };
-
-  // On paper nothing unfolds, so the warnings, and the files that a problem is in, do so now.
-  addEventListener("beforeprint", () => {
-    const needed = "details:has(.note), .note details, main > .problem details";
-    for (const folded of document.querySelectorAll(needed)) folded.open = true;
-  });
-
-  unlinkIfMoved();
   document.querySelectorAll(".table").forEach(enliven);
   document.querySelectorAll(".copy").forEach(offerCopy);
 })();

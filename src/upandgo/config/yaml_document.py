@@ -16,8 +16,8 @@ from ruamel.yaml.reader import ReaderError
 Place = tuple[str | int, ...]
 
 # Aliases can nest without end; no study comes near these.
-_DEEPEST = 12
-_MOST_VALUES = 200_000
+_MAX_DEPTH = 12
+_MAX_VALUES = 200_000
 
 _SYNTAX_REMEDIES = {
     r"^ *\t": "Indent with spaces, not tabs.",
@@ -105,7 +105,7 @@ def _syntax_mistake(error: Exception, lines: list[str]) -> Mistake:
 
 
 def _value(node: Node, place: Place, document: YamlDocument) -> Any:
-    if len(place) > _DEEPEST or len(document.lines) > _MOST_VALUES:
+    if len(place) > _MAX_DEPTH or len(document.lines) > _MAX_VALUES:
         raise _Unreadable(Mistake((), "The settings nest without end.", node.start_mark.line + 1))
     if isinstance(node, ScalarNode):
         return None if str(node.tag).endswith(":null") else _text(node)

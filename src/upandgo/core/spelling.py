@@ -13,6 +13,12 @@ def name_key(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
+def words(text: str) -> list[str]:
+    """Split a name into lower-case words: `LowerBack_02` gives `lower`, `back` and `02`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return re.findall(r"[^\W\d_]+|\d+", text.casefold())
+
+
 def closest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` is most likely a slip for, if any is near."""
     by_key = {name_key(choice): choice for choice in choices}

@@ -60,7 +60,7 @@ def gunzip(data: bytes) -> bytes:
             yield piece
 
     try:
-        return _joined(pieces, already=0)
+        return _join_within_limit(pieces, already=0)
     except _UNPACKING_ERRORS as error:
         raise _damaged(f"The gzip file cannot be unpacked ({error}).") from error
 
@@ -75,10 +75,10 @@ def inflate(data: memoryview, already: int) -> bytes:
         for at in range(0, len(data), step):
             yield stream.decompress(data[at : at + step])
 
-    return _joined(pieces, already)
+    return _join_within_limit(pieces, already)
 
 
-def _joined(pieces: Callable[[], Iterator[bytes]], already: int) -> bytes:
+def _join_within_limit(pieces: Callable[[], Iterator[bytes]], already: int) -> bytes:
     """A stream does not declare its size, so a large one is measured before any of it is kept."""
     kept, size = [], 0
     for piece in pieces():

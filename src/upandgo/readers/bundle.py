@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import PurePosixPath
 
 from upandgo.readers.archive import gunzip, is_gzip, is_zip, open_zip, unpack
-from upandgo.readers.choosing import choose, on_lower_back
+from upandgo.readers.body_sites import WornSensor, labels_at
+from upandgo.readers.choosing import choose
 from upandgo.readers.files import is_wanted_member
 from upandgo.readers.limits import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 from upandgo.readers.text import decode_text
@@ -50,6 +51,7 @@ class Bundle:
 
     name: str
     files: tuple[File, ...]
+    placement: str | None = None
 
     def where(self, wanted: Callable[[File], object]) -> list[File]:
         return [file for file in self.files if wanted(file)]
@@ -70,22 +72,22 @@ class Bundle:
                 not notes_expected
                 or not file.data
                 or len(file.data) > size / 4
-                or on_lower_back([file.stem])
+                or labels_at(self.placement, [file.stem])
             )
         ]
 
     def one(
-        self, wanted: Callable[[File], object], select: str | None, findings: list[Finding]
+        self, wanted: Callable[[File], object], sensor: WornSensor, findings: list[Finding]
     ) -> File:
         """The file to read, for a format that keeps a whole recording in one."""
         files = self.claimed_by(wanted)
         findings += self.left_out([file.name for file in files])
         if len(files) == 1:
             return files[0]
-        return choose({file.name: file for file in files}, select, findings, what="files")
+        return choose({file.name: file for file in files}, sensor, findings, what="files")
 
 
-def open_bundle(recording: RecordingFiles) -> Bundle:
+def open_bundle(recording: RecordingFiles, placement: str | None = None) -> Bundle:
     check_limit(len(recording.members), MAX_MEMBERS, "files in the folder")
     files: list[File] = []
     try:
@@ -103,7 +105,7 @@ def open_bundle(recording: RecordingFiles) -> Bundle:
         message = f"The file cannot be opened: {error.strerror}."
         remedy = "Check that the file is there, and that you may read it."
         raise Rejected(DAMAGED_FILE.found(message, suggestion=remedy)) from error
-    return Bundle(recording.name, tuple(files))
+    return Bundle(recording.name, tuple(files), placement)
 
 
 def _members(file: File) -> list[File]:

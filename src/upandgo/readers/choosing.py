@@ -1,70 +1,57 @@
-"""Which of a recording's several sensors, tests or files is meant."""
+"""Choose one of a recording's several sensors, tests or files."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from upandgo.core.spelling import name_key
+from upandgo.core.spelling import name_key, words
+from upandgo.readers.body_sites import WornSensor, check_label, labels_at
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import CHOICE_MADE, CHOICE_NEEDED
 
 Option = TypeVar("Option")
 
 _MOST_LISTED = 40
-# In order of preference, against a label's words.
-_LOWER_BACK = (
-    re.compile(r"lumbar|\blow(er)? ?back\b|\bback low(er)?\b"),
-    re.compile(r"\b(l [345]|lb|sacrum|sacral|pelvis)\b"),
-)
 
 
-def words(text: str) -> list[str]:
-    """`LowerBack_02` as `lower`, `back` and `02`."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
-    return re.findall(r"[^\W\d_]+|\d+", text.casefold())
+def match_labels(select: str, labels: Sequence[str]) -> list[str]:
+    """Return the labels that equal `select`, else those that hold its words.
 
-
-def named_by(select: str, labels: Sequence[str]) -> list[str]:
-    """The labels that are `select`, else those that hold its words. `Test1` is not `Test11`."""
+    `Test1` does not match `Test11`.
+    """
     if same := [label for label in labels if name_key(label) == name_key(select)]:
         return same
     wanted = f" {' '.join(words(select))} "
     return [label for label in labels if wanted in f" {' '.join(words(label))} "]
 
 
-def on_lower_back(labels: Sequence[str]) -> list[str]:
-    for pattern in _LOWER_BACK:
-        if found := [label for label in labels if pattern.search(" ".join(words(label)))]:
-            return found
-    return []
-
-
 def choose(
     options: Mapping[str, Option],
-    select: str | None,
+    sensor: WornSensor,
     findings: list[Finding],
     *,
     what: str = "sensors",
     usable: Callable[[Option], object] = lambda option: True,
 ) -> Option:
-    """The option that `select` names, else the lower back's, else the only usable one."""
-    labels = list(options)
+    """Return the option that `select` names, else the placement's, else the only usable one."""
+    labels, select = list(options), sensor.select
     if labels == [""]:
         return options[""]
     candidates = [label for label in labels if usable(options[label])]
+    at_placement = labels_at(sensor.placement, labels)
     if select:
-        found = named_by(select, labels)
-        if not found and on_lower_back([select]):
-            found = on_lower_back(labels)
+        found = match_labels(select, labels)
+        if not found and labels_at(sensor.placement, [select]):
+            found = at_placement
     else:
-        found = on_lower_back(labels) or candidates or labels[:1]
+        found = at_placement or candidates or labels[:1]
     if len(found) > 1:
         found = [label for label in found if label in candidates] or found
     if len(found) != 1:
         raise choice_needed(what, select, found or labels, matched=bool(found))
     if len(labels) > 1 and not select:
         findings.append(CHOICE_MADE.found(f"'{found[0]}' was taken, from {_listed(labels)}."))
+    if found[0] not in at_placement:
+        findings += check_label(found[0], sensor)
     return options[found[0]]
 
 

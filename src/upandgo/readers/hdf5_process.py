@@ -14,7 +14,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-_DEEPEST = 10
+_MAX_DEPTH = 10
 
 
 class _Walk:
@@ -25,7 +25,7 @@ class _Walk:
 
     def group(self, group: h5py.Group, path: str) -> dict[str, Any]:
         tree: dict[str, Any] = {}
-        if path.count("/") > _DEEPEST:
+        if path.count("/") > _MAX_DEPTH:
             return tree
         for name in group:
             # Links and storage outside the file could bring in any file of this machine.

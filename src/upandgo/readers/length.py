@@ -15,7 +15,7 @@ LARGE_BYTES = 10_000_000
 _END_BYTES = 250_000
 # The median of this many stamps is not moved by a stray one.
 _END_SAMPLES = 21
-_SURE_SHARE = 0.9
+_MIN_SHARE_FOR_ESTIMATE = 0.9
 
 
 def refuse_long_text(
@@ -37,7 +37,10 @@ def refuse_long_text(
         lines = part.data.count(b"\n")
         duration_s *= whole.data.count(b"\n") / lines
         # An estimate, and none at all where a sensor's columns end before the others do.
-        if len(raw.acc.time_s) < _SURE_SHARE * lines or _SURE_SHARE * duration_s < LONGEST_S:
+        if (
+            len(raw.acc.time_s) < _MIN_SHARE_FOR_ESTIMATE * lines
+            or _MIN_SHARE_FOR_ESTIMATE * duration_s < LONGEST_S
+        ):
             return
     if duration_s > LONGEST_S:
         raise Rejected(too_long(duration_s))

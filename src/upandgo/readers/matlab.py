@@ -34,7 +34,7 @@ _NUMBERS = {
 }
 _MATRIX, _COMPRESSED = 14, 15
 _STRUCT_CLASS, _NUMERIC_CLASSES = 2, range(6, 16)
-_DEEPEST = 12
+_MAX_DEPTH = 12
 
 
 def is_mat(file: File) -> bool:
@@ -90,7 +90,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _matrix(content: memoryview, order: str, depth: int) -> tuple[str, Any]:
-    if not content or depth > _DEEPEST:
+    if not content or depth > _MAX_DEPTH:
         return "", None
     parts = _elements(content, order)
     matlab_class = struct.unpack_from(f"{order}I", next(parts)[1])[0] & 0xFF

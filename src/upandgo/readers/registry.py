@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Protocol
@@ -9,10 +10,17 @@ from typing import Protocol
 import numpy as np
 
 from upandgo.core.spelling import unknown
+from upandgo.readers.body_sites import WornSensor, check_file_name
 from upandgo.readers.bundle import Bundle, File, open_bundle
 from upandgo.readers.length import refuse_long_text
 from upandgo.schemas.findings import Rejected
-from upandgo.schemas.findings.reading import EMPTY_FILE, SUMMARY_REPORT, UNKNOWN_FORMAT
+from upandgo.schemas.findings.reading import (
+    CHOICE_MADE,
+    EMPTY_FILE,
+    SENSOR_ELSEWHERE,
+    SUMMARY_REPORT,
+    UNKNOWN_FORMAT,
+)
 from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording, RecordingFiles, UnreadableTrial
 
@@ -52,7 +60,7 @@ class Reader(Protocol):
     def recognises(self, file: File) -> bool:
         """Whether a file is of this format, by its content. Must be quick."""
 
-    def read(self, bundle: Bundle, sensor: Sensor) -> Sequence[RawRecording | UnreadableTrial]:
+    def read(self, bundle: Bundle, sensor: WornSensor) -> Sequence[RawRecording | UnreadableTrial]:
         """The recording's trials, in the file's own units. Raises `Rejected`."""
 
 
@@ -62,10 +70,15 @@ def format_names() -> list[str]:
 
 
 def read_recording(
-    files: RecordingFiles, sensor: Sensor, *, to_measure: bool = False
+    files: RecordingFiles, sensor: Sensor, *, placement: str | None = None, to_measure: bool = False
 ) -> list[RawRecording | UnreadableTrial]:
-    """Each trial of a recording. Raises `Rejected`; `to_measure`, also for being hours long."""
-    bundle = open_bundle(files)
+    """Read each trial of a recording. Raises `Rejected`.
+
+    Of several sensors, the one at `placement` is taken; with no placement, the lower back's.
+    With `to_measure`, a text that is hours long is refused before all of it is parsed.
+    """
+    sensor = WornSensor(**dict(sensor), placement=placement)
+    bundle = open_bundle(files, placement)
     if not bundle.files:
         raise Rejected(EMPTY_FILE.found(f"{files.name} holds no file that could be a recording."))
     if not bundle.where(lambda file: _NOT_BLANK.search(file.data)):
@@ -75,7 +88,17 @@ def read_recording(
         reader = _reader_for(bundle, sensor)
         if to_measure:
             refuse_long_text(bundle, lambda excerpt: reader.read(excerpt, sensor))
-        return list(reader.read(bundle, sensor))
+        trials = reader.read(bundle, sensor)
+    return [_with_name_checked(trial, files.name, sensor) for trial in trials]
+
+
+def _with_name_checked(
+    trial: RawRecording | UnreadableTrial, name: str, sensor: WornSensor
+) -> RawRecording | UnreadableTrial:
+    """Let the file's name speak for a sensor that was not chosen or doubted by its own label."""
+    if any(f.code in (CHOICE_MADE.code, SENSOR_ELSEWHERE.code) for f in trial.findings):
+        return trial
+    return replace(trial, findings=(*trial.findings, *check_file_name(name, sensor)))
 
 
 def _reader_for(bundle: Bundle, sensor: Sensor) -> Reader:

@@ -2,12 +2,12 @@
 
 import re
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import not_samples, text_table
+from upandgo.readers.tables.headers import no_samples_error, text_table
 from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import NO_GYROSCOPE
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _IMU_REMEDY = (
@@ -19,11 +19,11 @@ def recognises(file: File) -> bool:
     return "data file created by actigraph" in file.top
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     files = bundle.claimed_by(recognises)
     with_gyroscope = [file for file in files if "gyroscope" in file.top]
     if not with_gyroscope and re.search(r"epoch period \S+ (?!00:00:00)\d", files[0].top):
-        raise not_samples(files[0])
+        raise no_samples_error(files[0])
     tables = [table for file in with_gyroscope if (table := text_table(file, sensor))]
     if not tables:
         message = f"{files[0].name} is an ActiGraph export with no gyroscope columns."

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from upandgo.readers.arrays import channel_of
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choose
 from upandgo.readers.hdf5 import hdf5_tree, is_hdf5
@@ -16,7 +17,6 @@ from upandgo.schemas.findings.reading import (
     SUMMARY_REPORT,
     UNKNOWN_FORMAT,
 )
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
@@ -39,11 +39,13 @@ def recognises(file: File) -> bool:
     return is_hdf5(file.data)
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
     # Mobility Lab saves its analysis beside the samples.
     raw_files = bundle.where(lambda file: "analysis" not in file.stem.lower())
-    file = replace(bundle, files=tuple(raw_files) or bundle.files).one(recognises, None, findings)
+    file = replace(bundle, files=tuple(raw_files) or bundle.files).one(
+        recognises, sensor.without_select(), findings
+    )
     tree = hdf5_tree(file.data, _WANTED)
     opals = {opal.label: opal for opal in _opals(tree)}
     if not opals and tree.keys() & {"Measures", "Events"}:
@@ -52,7 +54,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
         )
     if not opals:
         raise Rejected(UNKNOWN_FORMAT.found(f"{file.name} is an HDF5 file with no Opal's samples."))
-    opal = choose(opals, sensor.select, findings, usable=lambda one: "Gyroscope" in one.parts)
+    opal = choose(opals, sensor, findings, usable=lambda one: "Gyroscope" in one.parts)
     acc, gyro = (
         channel_of(
             name,

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.limits import MAX_ROWS, check_limit
-from upandgo.readers.tables.time_base import off_nominal
+from upandgo.readers.tables.time_base import check_nominal_rate
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE, DAMAGED_PART, NO_GYROSCOPE, NO_SAMPLES
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, Floats, RawRecording
 
 _HEADER_BYTES, _BLOCK_BYTES, _WORDS = 1024, 512, 240
@@ -40,9 +40,9 @@ def recognises(file: File) -> bool:
     )
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
-    blocks = _sound_blocks(bundle.one(recognises, sensor.select, findings).data, findings)
+    blocks = _valid_blocks(bundle.one(recognises, sensor, findings).data, findings)
     axes = int(blocks["layout"][0]) >> 4
     if axes not in (6, 9):
         message = (
@@ -68,12 +68,12 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
             gyro_unit="deg/s",
             acc_range_g=32768 / 2 ** (8 + (int(scales[0, 0]) >> 13)),
             gyro_range_dps=float(range_dps[0, 0]),
-            findings=(*findings, *off_nominal(time_s, nominal_hz)),
+            findings=(*findings, *check_nominal_rate(time_s, nominal_hz)),
         )
     ]
 
 
-def _sound_blocks(data: bytes, findings: list[Finding]) -> np.ndarray:
+def _valid_blocks(data: bytes, findings: list[Finding]) -> np.ndarray:
     count = (len(data) - _HEADER_BYTES) // _BLOCK_BYTES
     if count < 1:
         raise Rejected(NO_SAMPLES.found("The file ends before its first block of samples."))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choose
 from upandgo.readers.files import BIDS_SAMPLES, BIDS_SIDECARS, describes
@@ -23,10 +24,9 @@ from upandgo.schemas.findings.reading import (
     SIDECAR_MISSING,
 )
 from upandgo.schemas.recording import AXES
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
-Row = dict[str, str]
+ChannelRow = dict[str, str]
 
 _CHANNELS, _SETTINGS = BIDS_SIDECARS
 _QUANTITIES: dict[str, Quantity] = {"ACCEL": "acc", "ACC": "acc", "GYRO": "gyro", "ANGVEL": "gyro"}
@@ -38,7 +38,7 @@ def recognises(file: File) -> bool:
     return name.endswith(f"_{BIDS_SAMPLES}") and ("sub-" in name or "task-" in name)
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
     files = {file.name: file for file in bundle.claimed_by(recognises)}
     inertial = {
@@ -48,8 +48,8 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
     }
     file, *others = (inertial or files).values()
     if others:
-        file = choose(inertial or files, sensor.select, findings, what="recordings")
-        sensor = sensor.model_copy(update={"select": None})
+        file = choose(inertial or files, sensor, findings, what="recordings")
+        sensor = sensor.without_select()
     channels = _channels(bundle, file)
     table = _table(file, channels)
     triples = _triples(table, channels)
@@ -75,7 +75,7 @@ def _sidecars(bundle: Bundle, file: File, suffix: str) -> list[File]:
     return sorted(found, key=lambda other: other.stem.count("-"))
 
 
-def _channels(bundle: Bundle, file: File) -> list[Row]:
+def _channels(bundle: Bundle, file: File) -> list[ChannelRow]:
     for sidecar in _sidecars(bundle, file, _CHANNELS)[-1:]:
         rows = [row for row in read_rows(sidecar.data[:1_000_000]) if any(row)]
         header = [name.lower() for name in rows[0]] if rows else []
@@ -86,7 +86,7 @@ def _channels(bundle: Bundle, file: File) -> list[Row]:
     raise Rejected(SIDECAR_MISSING.found(message))
 
 
-def _table(file: File, channels: list[Row]) -> Table:
+def _table(file: File, channels: list[ChannelRow]) -> Table:
     if (layout := headless_layout(file)) is None:
         raise Rejected(NO_SAMPLES.found(f"{file.name} has no rows of numbers."))
     if len(layout.header) != len(channels):
@@ -97,12 +97,12 @@ def _table(file: File, channels: list[Row]) -> Table:
     return layout.table([f"{row.get('name', '')} ({row.get('units', '')})" for row in channels])
 
 
-def _place(channel: Row) -> str:
+def _place(channel: ChannelRow) -> str:
     places = (channel.get(key, "") for key in ("tracked_point", "placement"))
     return " ".join(dict.fromkeys(place for place in places if place not in ("", "n/a")))
 
 
-def _triples(table: Table, channels: list[Row]) -> list[Triple]:
+def _triples(table: Table, channels: list[ChannelRow]) -> list[Triple]:
     found: dict[tuple[str, Quantity], Triple] = {}
     for index, row in enumerate(channels):
         component, label = row.get("component", "").lower(), _place(row)
@@ -114,7 +114,7 @@ def _triples(table: Table, channels: list[Row]) -> list[Triple]:
     return list(found.values())
 
 
-def _rate_hz(bundle: Bundle, file: File, channel: Row) -> float | None:
+def _rate_hz(bundle: Bundle, file: File, channel: ChannelRow) -> float | None:
     settings: dict[str, object] = {}
     for sidecar in _sidecars(bundle, file, _SETTINGS):
         settings |= value if isinstance(value := json_value(sidecar), dict) else {}

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.text_table import find_layout
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_SAMPLES, SUMMARY_REPORT
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _SAMPLES, _REPORT = "bts g-studio", "bts bioengineering"
@@ -23,14 +23,14 @@ def _has_samples(file: File) -> bool:
     return recognises(file) and bool(re.search(r"(?im)^\W*t ?\(s\)", file.head))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
     if bundle.where(_has_samples):
         bundle = replace(
             bundle,
             files=tuple(bundle.where(lambda file: _has_samples(file) or not recognises(file))),
         )
-    file = bundle.one(recognises, sensor.select, findings)
+    file = bundle.one(recognises, sensor, findings)
     # The row of titles above the units does not line up with the columns.
     layout = find_layout(
         file, lambda cells: len(cells) * (cells[0].lower().replace(" ", "") == "t(s)")

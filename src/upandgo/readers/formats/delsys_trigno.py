@@ -6,17 +6,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pyarrow as pa
 
+from upandgo.readers.body_sites import WornSensor, labels_at
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.choosing import on_lower_back
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
-from upandgo.readers.tables.sensors import Triple, chosen_pair
+from upandgo.readers.tables.sensors import Triple, choose_triples
 from upandgo.readers.tables.table import Table, blank, numbers, table_of
 from upandgo.readers.tables.text_table import LONGEST_NAME, TextLayout, cells_of, find_layout
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_ACCELEROMETER, NO_GYROSCOPE
 from upandgo.schemas.recording import AXES
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _MARKS = re.compile(
@@ -33,9 +32,9 @@ def recognises(file: File) -> bool:
     return bool(_MARKS.search(file.top))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
-    file = bundle.one(recognises, sensor.select, findings)
+    file = bundle.one(recognises, sensor, findings)
     layout = find_layout(
         file, lambda cells: sum(bool(_CHANNEL.match(c[:LONGEST_NAME])) for c in cells)
     )
@@ -43,14 +42,15 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
         message = f"{file.name} has no ACC or GYRO channels."
         raise Rejected(NO_ACCELEROMETER.found(message), NO_GYROSCOPE.found(message))
     whole = layout.table(ragged=True)
-    select = sensor.select if len(bundle.where(recognises)) < 2 else None
+    if len(bundle.where(recognises)) > 1:
+        sensor = sensor.without_select()
     triples = list(_triples(layout, whole))
-    lumbar = on_lower_back(_titles(layout))
-    if lumbar and not select and not on_lower_back([triple.label for triple in triples]):
-        message = f"The sensor '{lumbar[0]}' has no ACC or GYRO channels."
+    wanted_titles = labels_at(sensor.placement, [title for title in _titles(layout) if title])
+    if wanted_titles and not sensor.select and not {t.label for t in triples} & set(wanted_titles):
+        message = f"The sensor '{wanted_titles[0]}' has no ACC or GYRO channels."
         remedy = "Record it in a mode with both, or name another sensor with `select`."
         raise Rejected(NO_GYROSCOPE.found(message, suggestion=remedy))
-    pair = chosen_pair(triples, select, findings)
+    pair = choose_triples(triples, sensor, findings)
     wanted = [index for triple in pair for index in _columns(triple).values()]
     cells = whole.load(list(dict.fromkeys(wanted)), findings)
     tables = [_own_table(layout, triple, cells) for triple in pair]

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple, triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _BOARD = re.compile(r"(?i)(.*)_(accel|gyro|linear|gravity)")
@@ -18,7 +18,7 @@ def recognises(file: File) -> bool:
     return all(name in file.top for name in ("epoc", "elapsed (s)", "x-axis ("))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
     triples = triples_by_names(tables)
     for triple in triples:

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from upandgo.core.spelling import name_key
+from upandgo.core.spelling import name_key, words
 from upandgo.readers.arrays import channel_of, floats
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.choosing import choice_needed, choose, words
+from upandgo.readers.choosing import choice_needed, choose
 from upandgo.readers.matlab import is_mat, mat_variables
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
@@ -16,7 +17,6 @@ from upandgo.schemas.findings.reading import (
     NO_SAMPLES,
     UNKNOWN_FORMAT,
 )
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording, UnreadableTrial
 
 NAME = "mobilise_d"
@@ -29,10 +29,10 @@ def recognises(file: File) -> bool:
     return is_mat(file)
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording | UnreadableTrial]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording | UnreadableTrial]:
     """`select` holds any of a time measure, a test, a trial and a sensor: `Test4.Trial1`."""
     findings: list[Finding] = []
-    file = bundle.one(recognises, None, findings)
+    file = bundle.one(recognises, sensor.without_select(), findings)
     trials = dict(_trials(mat_variables(file.data, _WANTED).get("data"), ()))
     if not trials:
         message = f"{file.name} is a MATLAB file, but has no `data` with trials that hold `SU`."
@@ -84,14 +84,14 @@ def _label(place: Place, with_time_measure: bool) -> str:
 
 
 def _trial(
-    sensors: Struct, label: str, position: str | None, sensor: Sensor, findings: list[Finding]
+    sensors: Struct, label: str, position: str | None, sensor: WornSensor, findings: list[Finding]
 ) -> RawRecording | UnreadableTrial:
     said = list(findings)
     try:
         units = {name: unit for name, unit in sensors.items() if isinstance(unit, Mapping)}
         if not units:
             raise Rejected(NO_SAMPLES.found("The trial's `SU` holds no sensor."))
-        unit = choose(units, position, said)
+        unit = choose(units, sensor.model_copy(update={"select": position}), said)
         acc, gyro = (_channel(unit, field, sensor.rate_hz, said) for field in ("Acc", "Gyr"))
     except Rejected as refusal:
         return UnreadableTrial(format=NAME, trial=label, findings=refusal.findings)

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.limits import MAX_UNPACKED_BYTES, check_limit, check_table_size
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.table import Table
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_FILE
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 
@@ -20,7 +20,7 @@ def recognises(file: File) -> bool:
     return file.data.startswith(b"PAR1")
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     return [
         recording_from("parquet", [_table(file) for file in bundle.claimed_by(recognises)], sensor)
     ]
@@ -29,7 +29,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
 def _table(file: File) -> Table:
     from pyarrow.parquet import ParquetFile
 
-    with _refusing(file):
+    with _reject_on_error(file):
         parquet = ParquetFile(pa.BufferReader(file.data))
         about, schema = parquet.metadata, parquet.schema_arrow
         check_table_size(about.num_rows, about.num_columns)
@@ -39,7 +39,7 @@ def _table(file: File) -> Table:
         facts = [b": ".join(fact) for fact in (schema.metadata or {}).items() if len(fact[1]) < 200]
 
     def load(indices: Sequence[int], findings: list[Finding]) -> dict[int, pa.Array]:
-        with _refusing(file):
+        with _reject_on_error(file):
             wanted = [names[index] for index in indices]
             table = ParquetFile(
                 pa.BufferReader(file.data), read_dictionary=wanted, page_checksum_verification=True
@@ -64,7 +64,7 @@ def _plain(cells: pa.Array) -> pa.Array:
 
 
 @contextmanager
-def _refusing(file: File) -> Iterator[None]:
+def _reject_on_error(file: File) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:

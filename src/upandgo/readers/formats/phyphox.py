@@ -2,12 +2,12 @@
 
 import re
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import RECORDING_PAUSED
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _HEADER = re.compile(
@@ -20,7 +20,7 @@ def recognises(file: File) -> bool:
     return "time (s)" in file.top and bool(_HEADER.search(file.top))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     # A table's columns may have been renamed or moved, so all of them are offered.
     tables = text_tables(bundle.where(lambda file: file.head) or bundle.files, sensor)
     return [recording_from("phyphox", tables, sensor, findings=_pauses(bundle))]

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.held import without_held_values
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 
@@ -17,7 +17,7 @@ def recognises(file: File) -> bool:
     return bool(re.search(r"\bgfx\b", file.top))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = [
         replace(
             table, names=[re.sub(r"(?i)^a(?=[xyz]\b)", "linear acc ", name) for name in table.names]

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.sensors import triples_by_names
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _NAMES = {
@@ -22,7 +22,7 @@ def recognises(file: File) -> bool:
     return "accelerometeraccelerationx" in file.top
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = [
         replace(table, names=[_plain(name) for name in table.names])
         for table in text_tables(bundle.claimed_by(recognises), sensor)

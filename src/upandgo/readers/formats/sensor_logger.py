@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from upandgo.core.spelling import name_key
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choose
 from upandgo.readers.tables.headers import text_table
@@ -15,7 +16,7 @@ from upandgo.readers.tables.json_tables import is_json, json_tables
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
 from upandgo.readers.tables.sensors import Triple
-from upandgo.readers.tables.stacked import unstacked
+from upandgo.readers.tables.stacked import split_by_sensor
 from upandgo.readers.tables.table import Table
 from upandgo.readers.text import read_rows
 from upandgo.schemas.findings import Finding, Rejected
@@ -26,7 +27,6 @@ from upandgo.schemas.findings.reading import (
     SIGN_ASSUMED,
 )
 from upandgo.schemas.recording import AXES
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording
 from upandgo.schemas.units import AccUnit
 
@@ -56,13 +56,13 @@ def _sensor_of(source: str) -> str | None:
     return next((name for name in reversed(_SENSORS) if key.endswith(name)), None)
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
     folders = {str(PurePosixPath(file.name).parent) for file in bundle.claimed_by(recognises)}
     folder = (
         folders.pop()
         if len(folders) == 1
-        else choose({f: f for f in sorted(folders)}, sensor.select, findings, what="folders")
+        else choose({f: f for f in sorted(folders)}, sensor, findings, what="folders")
     )
     files = bundle.where(lambda file: str(PurePosixPath(file.name).parent) == folder)
     tables, facts = _tables_and_facts(files, sensor)
@@ -92,17 +92,19 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
         )
         for name in total
     )
-    values = raw.acc.values + sum(_at(other.acc, raw.acc) for other in others)
+    values = raw.acc.values + sum(_interpolate_gravity(other.acc, raw.acc) for other in others)
     return [replace(raw, acc=replace(raw.acc, values=-values if apple else values))]
 
 
-def _tables_and_facts(files: list[File], sensor: Sensor) -> tuple[dict[str, Table], dict[str, str]]:
+def _tables_and_facts(
+    files: list[File], sensor: WornSensor
+) -> tuple[dict[str, Table], dict[str, str]]:
     tables: list[Table] = []
     facts: dict[str, str] = {}
     for file in files:
         if is_json(file):
             whole = json_tables(file)[0]
-            tables += unstacked(whole)
+            tables += split_by_sensor(whole)
             indices = [index for index, name in enumerate(whole.names) if name in _FACTS]
             for index, cells in whole.load(indices, []).items():
                 facts[whole.names[index]] = str(next(iter(cells.drop_null()), ""))
@@ -138,7 +140,7 @@ def _triple(table: Table, quantity: Quantity) -> Triple:
     return Triple(table=table, quantity=quantity, columns=columns)
 
 
-def _at(gravity: Channel, acc: Channel) -> np.ndarray:
+def _interpolate_gravity(gravity: Channel, acc: Channel) -> np.ndarray:
     """Gravity at the accelerometer's stamps, which are as a rule its own."""
     if np.array_equal(gravity.time_s, acc.time_s):
         return gravity.values

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import text_tables, with_sensors
+from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _COLUMN = re.compile(r"_(timestamp\w{0,20}|accel_(ln|wr)_x|gyro_x)_(un)?cal\b")
@@ -18,7 +18,7 @@ def recognises(file: File) -> bool:
     return "cal" in file.top and bool(_COLUMN.search(file.top))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
     return [
         recording_from(
@@ -26,7 +26,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
             tables,
             sensor,
             time_base=_time_base,
-            findings=bundle.left_out(with_sensors(tables)),
+            findings=bundle.left_out(sources_with_sensors(tables)),
         )
     ]
 

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.limits import MAX_ROWS, check_limit
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import DAMAGED_PART, NO_SAMPLES
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, RawRecording
 
 _PACKET = np.dtype(
@@ -31,9 +31,9 @@ def recognises(file: File) -> bool:
     return bool(re.match(rb"(?s).{0,27}?(Ua.{26}){3}", file.data[:200]))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     findings: list[Finding] = []
-    data = bundle.one(recognises, sensor.select, findings).data
+    data = bundle.one(recognises, sensor, findings).data
     check_limit(len(data) // _PACKET.itemsize, MAX_ROWS, "samples")
     packets = np.frombuffer(b"".join(_WHOLE_PACKET.findall(data)), _PACKET)
     if not len(packets):

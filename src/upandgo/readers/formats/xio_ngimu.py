@@ -2,10 +2,10 @@
 
 import re
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _HEADER = re.compile(r"time \(s\)\W+gyroscope x \(deg/s\).*accelerometer x \(g\)")
@@ -15,5 +15,5 @@ def recognises(file: File) -> bool:
     return bool(_HEADER.search(file.top))
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     return [recording_from("xio_ngimu", text_tables(bundle.claimed_by(recognises), sensor), sensor)]

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.formats.xsens_mt import MOST_TICKS_A_PACKET
-from upandgo.readers.tables.headers import text_tables, with_sensors
+from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple, triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _TAG = re.compile(r"(?i)DeviceTag:\W+([^\t,;\"\n]+)")
@@ -27,7 +27,7 @@ def recognises(file: File) -> bool:
     return bool(_PREAMBLE.search(file.top) or in_microseconds)
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
     triples = triples_by_names(tables)
     for triple in triples:
@@ -41,7 +41,7 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
             acc_unit="m/s^2",
             gyro_unit="deg/s",
             time_base=_time_base,
-            findings=bundle.left_out(with_sensors(tables)),
+            findings=bundle.left_out(sources_with_sensors(tables)),
             triples=triples,
         )
     ]

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from upandgo.core.spelling import name_key
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
-from upandgo.readers.tables.headers import text_tables, with_sensors
+from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
 from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table, numbers
 from upandgo.readers.tables.time_base import TimeBase
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import RawRecording
 
 _COMMENTED = re.compile(r"(?ms)^\W*//.*\b((free)?acc|gyr)_[xe]\b")
@@ -31,7 +31,7 @@ def recognises(file: File) -> bool:
     )
 
 
-def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
+def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tables = text_tables(bundle.claimed_by(recognises), sensor)
     return [
         recording_from(
@@ -41,14 +41,14 @@ def read(bundle: Bundle, sensor: Sensor) -> list[RawRecording]:
             acc_unit="m/s^2",
             gyro_unit="rad/s",
             time_base=_time_base,
-            findings=bundle.left_out(with_sensors(tables)),
+            findings=bundle.left_out(sources_with_sensors(tables)),
         )
     ]
 
 
 def _time_base(triple: Triple) -> TimeBase:
     """The counter is the clock. The calendar columns beside it are not filled in, or coarse."""
-    base, names = usual_time_base(triple), triple.table.names
+    base, names = replace(usual_time_base(triple), counter_is_clock=True), triple.table.names
     if rate_hz := base.rate_hz or _rate_by_ticks(triple.table, base):
         return replace(base, stamps=(), rate_hz=rate_hz)
     added = (i for i in base.stamps if not re.match("(?i)SampleTime|UTC_", names[i]))

@@ -9,7 +9,7 @@ from upandgo.readers.site_tables.duplicates import merge_duplicates
 from upandgo.readers.site_tables.faults import Faults
 from upandgo.readers.site_tables.header import find_header
 from upandgo.readers.site_tables.rows import (
-    Texts,
+    TextRows,
     name_visits_after_events,
     typed_values,
     used_cells,
@@ -32,7 +32,7 @@ def read_site_table(
 ) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
     """The good rows, with all of the table's own columns and no others; `scores` is long.
 
-    The index is the row's number in a spreadsheet. Rows whose participant `leave_out` is true
+    The index is the row's number in a spreadsheet. Grid whose participant `leave_out` is true
     for go before any check. Raises `Rejected` if the table as a whole cannot be read.
     """
     layout, faults = site_table(table, study), Faults(file_name)
@@ -58,7 +58,7 @@ def read_site_table(
     return _long_scores(frame, layout) if table == "scores" else frame, faults.findings()
 
 
-def _clear_phases_of_exclusions(texts: Texts, faults: Faults) -> None:
+def _clear_phases_of_exclusions(texts: TextRows, faults: Faults) -> None:
     for number, row in texts.items():
         given = [
             name for name in ("phase", "start_s", "end_s") if not is_missing(row.get(name, ""))

@@ -1,9 +1,9 @@
-"""Rows about the same thing: merged where they agree, and never chosen between."""
+"""Grid about the same thing: merged where they agree, and never chosen between."""
 
 from collections import defaultdict
 
 from upandgo.readers.site_tables.faults import Faults
-from upandgo.readers.site_tables.rows import Value, Values
+from upandgo.readers.site_tables.rows import CellValue, TypedRows
 from upandgo.schemas.findings.tables import (
     TABLE_INTERPRETED,
     TABLE_ROW_AMBIGUOUS,
@@ -14,7 +14,9 @@ from upandgo.schemas.ids import id_key
 from upandgo.schemas.site_tables import PARTICIPANT_ID, SiteTable, TableColumn
 
 
-def merge_duplicates(values: Values, table: SiteTable, faults: Faults, *, events: bool) -> Values:
+def merge_duplicates(
+    values: TypedRows, table: SiteTable, faults: Faults, *, events: bool
+) -> TypedRows:
     """One row for each key, under its first row's number.
 
     With `events`, as from REDCap, several rows for a key are expected.
@@ -35,7 +37,9 @@ def merge_duplicates(values: Values, table: SiteTable, faults: Faults, *, events
     return merged
 
 
-def _merge(rows: Values, table: SiteTable, faults: Faults, events: bool) -> dict[str, Value] | None:
+def _merge(
+    rows: TypedRows, table: SiteTable, faults: Faults, events: bool
+) -> dict[str, CellValue] | None:
     merged = dict(next(iter(rows.values())))
     in_conflict = []
     for column in (column for column in table.columns if column.name not in table.key):
@@ -64,7 +68,7 @@ def _merge(rows: Values, table: SiteTable, faults: Faults, events: bool) -> dict
     return None if any(column.vital for column in in_conflict) else merged
 
 
-def _is_drift(distinct: list[Value], column: TableColumn) -> bool:
+def _is_drift(distinct: list[CellValue], column: TableColumn) -> bool:
     numbers = [value for value in distinct if isinstance(value, float)]
     return bool(numbers) and max(numbers) - min(numbers) <= column.drift
 
@@ -73,7 +77,7 @@ def _key_in_words(table: SiteTable) -> str:
     return ", ".join(name for name in table.key if name != "test")
 
 
-def _report_ids_alike(people: Values, faults: Faults) -> None:
+def _report_ids_alike(people: TypedRows, faults: Faults) -> None:
     alike: dict[str, list[int]] = defaultdict(list)
     for number, row in people.items():
         alike[id_key(str(row[PARTICIPANT_ID.name]))].append(number)

@@ -15,7 +15,7 @@ def quoted(text: str) -> str:
 
 
 class Faults:
-    """Rows are numbered as a spreadsheet shows them."""
+    """Grid are numbered as a spreadsheet shows them."""
 
     def __init__(self, file_name: str) -> None:
         self.file_name = file_name

@@ -17,7 +17,7 @@ from upandgo.schemas.findings.tables import (
 )
 from upandgo.schemas.site_tables import PARTICIPANT_ID, VISIT, SiteTable, TableColumn
 
-Rows = Sequence[Sequence[str]]
+Grid = Sequence[Sequence[str]]
 
 _MOST_TITLE_ROWS = 30
 
@@ -39,7 +39,7 @@ class Header:
         return VISIT.name in self.places and redcap.is_event(self.names[self.places[VISIT.name]])
 
 
-def find_header(rows: Rows, table: SiteTable, faults: Faults) -> Header:
+def find_header(rows: Grid, table: SiteTable, faults: Faults) -> Header:
     """Raises `Rejected` if there is none, or if a column that every row needs is not clear."""
     known = _candidates(rows, table)
     if not any(known.values()):
@@ -74,11 +74,11 @@ def find_header(rows: Rows, table: SiteTable, faults: Faults) -> Header:
     return Header(index + 1, names, places)
 
 
-def count_known_columns(rows: Rows, table: SiteTable) -> int:
+def count_known_columns(rows: Grid, table: SiteTable) -> int:
     return max(map(len, _candidates(rows, table).values()), default=0)
 
 
-def _candidates(rows: Rows, table: SiteTable) -> dict[int, dict[str, list[int]]]:
+def _candidates(rows: Grid, table: SiteTable) -> dict[int, dict[str, list[int]]]:
     """The known columns in each row that could be the header."""
     filled = [index for index, cells in enumerate(rows) if any(cells)][:_MOST_TITLE_ROWS]
     return {index: _known_columns(rows[index], table) for index in filled}
@@ -119,7 +119,7 @@ def _report_names(names: Sequence[str], places: dict[str, int], faults: Faults) 
 
 
 def _report_unused(
-    names: Sequence[str], body: Rows, used: set[int], absent: list[TableColumn], faults: Faults
+    names: Sequence[str], body: Grid, used: set[int], absent: list[TableColumn], faults: Faults
 ) -> None:
     unused = []
     for place, name in enumerate(names):

@@ -17,9 +17,9 @@ from upandgo.schemas.ids import id_key
 from upandgo.schemas.site_tables import PARTICIPANT_ID, VISIT, SiteTable, TableColumn
 
 # Cells by column name, in rows by their number.
-Texts = dict[int, dict[str, str]]
-Value = str | float | None
-Values = dict[int, dict[str, Value]]
+TextRows = dict[int, dict[str, str]]
+CellValue = str | float | None
+TypedRows = dict[int, dict[str, CellValue]]
 
 _ID = PARTICIPANT_ID.name
 
@@ -30,7 +30,7 @@ def used_cells(
     table: SiteTable,
     faults: Faults,
     leave_out: Callable[[str], bool] | None,
-) -> Texts:
+) -> TextRows:
     """The text of each row that fits the header and is not left out."""
     body = {
         number: row
@@ -65,7 +65,7 @@ def used_cells(
     return texts
 
 
-def _share_within_records(texts: Texts, record_of: dict[int, str]) -> None:
+def _share_within_records(texts: TextRows, record_of: dict[int, str]) -> None:
     """REDCap gives an id or a cohort only in the event at which it was entered."""
     for name in (_ID, "cohort"):
         entered: dict[str, set[str]] = defaultdict(set)
@@ -77,16 +77,16 @@ def _share_within_records(texts: Texts, record_of: dict[int, str]) -> None:
         record_of = {number: row[_ID] for number, row in texts.items()}
 
 
-def name_visits_after_events(texts: Texts, visits: Sequence[str]) -> None:
+def name_visits_after_events(texts: TextRows, visits: Sequence[str]) -> None:
     for row in texts.values():
         row[VISIT.name] = redcap.visit_of_event(row[VISIT.name], visits)
 
 
-def typed_values(texts: Texts, table: SiteTable, faults: Faults) -> tuple[Values, set[int]]:
+def typed_values(texts: TextRows, table: SiteTable, faults: Faults) -> tuple[TypedRows, set[int]]:
     """Every cell's value, or None; and the rows that an unreadable vital cell has cost."""
     numeric = [column.name for column in table.columns if column.limits]
     marks = cells.decimal_marks(row.get(name, "") for row in texts.values() for name in numeric)
-    values: Values = {number: {} for number in texts}
+    values: TypedRows = {number: {} for number in texts}
     lost = set()
     for column in table.columns:
         read = _reader(column, marks)
@@ -107,10 +107,10 @@ def typed_values(texts: Texts, table: SiteTable, faults: Faults) -> tuple[Values
     return values, lost
 
 
-def _reader(column: TableColumn, marks: set[str]) -> Callable[[str], Value]:
+def _reader(column: TableColumn, marks: set[str]) -> Callable[[str], CellValue]:
     find = cells.choice_finder(column.choices or {})
 
-    def read(text: str) -> Value:
+    def read(text: str) -> CellValue:
         # Before the test for a missing value, since a cohort or a person may be called NA.
         if text and column.choices and (choice := find(text)):
             return choice
@@ -123,7 +123,7 @@ def _reader(column: TableColumn, marks: set[str]) -> Callable[[str], Value]:
     return read
 
 
-def _fill_default(values: Values, column: TableColumn, faults: Faults) -> None:
+def _fill_default(values: TypedRows, column: TableColumn, faults: Faults) -> None:
     if column.default is None:
         return
     given = {id_key(str(row[column.name])) for row in values.values() if row[column.name]}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from upandgo.readers.site_tables.cells import tidy
 from upandgo.readers.site_tables.faults import Faults, quoted
-from upandgo.readers.site_tables.header import Rows, count_known_columns
+from upandgo.readers.site_tables.header import Grid, count_known_columns
 from upandgo.readers.text import SEPARATORS, decode_text, read_rows
 from upandgo.readers.workbook import is_workbook, workbook_sheets
 from upandgo.schemas.findings import Rejected
@@ -19,7 +19,7 @@ _CORRECTION_AS_TEXT = re.compile("([^,]*,){4}(action|set|exclude),")
 
 @dataclass(frozen=True)
 class Sheet:
-    rows: Rows
+    rows: Grid
     ends_mid_line: bool = False
 
 
@@ -48,7 +48,7 @@ def read_sheet(data: bytes, table: SiteTable, faults: Faults) -> Sheet:
     return Sheet(_tidied(rows), ends_mid_line=not text.endswith("\n"))
 
 
-def _best_sheet(data: bytes, table: SiteTable, faults: Faults) -> Rows:
+def _best_sheet(data: bytes, table: SiteTable, faults: Faults) -> Grid:
     sheets = {name: _tidied(rows) for name, rows in workbook_sheets(data).items() if rows}
     best = max(sheets, key=lambda name: count_known_columns(sheets[name], table), default="")
     if others := [quoted(name) for name in sheets if name != best]:
@@ -57,12 +57,12 @@ def _best_sheet(data: bytes, table: SiteTable, faults: Faults) -> Rows:
     return sheets.get(best, [])
 
 
-def _tidied(rows: Rows) -> Rows:
+def _tidied(rows: Grid) -> Grid:
     width = max((sum(map(bool, row)) for row in rows), default=0)
-    return [[tidy(cell) for cell in _spread(row, width)] for row in rows]
+    return [[tidy(cell) for cell in _split_pasted_row(row, width)] for row in rows]
 
 
-def _spread(row: Sequence[str], width: int) -> Sequence[str]:
+def _split_pasted_row(row: Sequence[str], width: int) -> Sequence[str]:
     """A spreadsheet pastes a correction copied from a recording's page into a single cell."""
     if row and not any(row[1:]) and _CORRECTION_AS_TEXT.match(row[0]):
         # Beyond the header's width, a comma belongs to the reason.

@@ -5,12 +5,12 @@ from pandera.errors import SchemaErrors
 
 from upandgo.core.spelling import MOST_CHOICES_LISTED, closest
 from upandgo.readers.site_tables.faults import Faults, quoted
-from upandgo.readers.site_tables.rows import Values
+from upandgo.readers.site_tables.rows import TypedRows
 from upandgo.schemas.findings.tables import TABLE_CELL_INVALID, TABLE_ROW_INVALID
 from upandgo.schemas.site_tables import SiteTable, TableColumn
 
 
-def as_frame(values: Values, table: SiteTable) -> pd.DataFrame:
+def as_frame(values: TypedRows, table: SiteTable) -> pd.DataFrame:
     index = pd.Index(list(values), dtype="int64", name="row")
     return pd.DataFrame(
         {
@@ -24,7 +24,7 @@ def as_frame(values: Values, table: SiteTable) -> pd.DataFrame:
     )
 
 
-def valid_values(values: Values, table: SiteTable, faults: Faults, lost: set[int]) -> Values:
+def valid_values(values: TypedRows, table: SiteTable, faults: Faults, lost: set[int]) -> TypedRows:
     """The rows that pass, with failed optional cells as None. `lost` rows are already reported."""
     dropped, blanked = set(lost), set()
     failures = _failures(values, table)
@@ -50,7 +50,7 @@ def valid_values(values: Values, table: SiteTable, faults: Faults, lost: set[int
     return kept
 
 
-def _failures(values: Values, table: SiteTable) -> dict[str, list[tuple[int, str, object]]]:
+def _failures(values: TypedRows, table: SiteTable) -> dict[str, list[tuple[int, str, object]]]:
     """Failed cells as (row, column, value), and failed rules as (row, problem, None)."""
     failures: dict[str, list[tuple[int, str, object]]] = {"cells": [], "rules": []}
     if not values:

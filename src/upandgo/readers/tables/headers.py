@@ -4,15 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from upandgo.core.spelling import name_key
+from upandgo.core.spelling import name_key, words
+from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import File
-from upandgo.readers.choosing import words
 from upandgo.readers.tables.names import axis_name, is_time, quantity_named, time_unit_in
 from upandgo.readers.tables.table import Table
 from upandgo.readers.tables.text_table import LONGEST_NAME, cells_of, find_layout, headless_layout
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import SUMMARY_REPORT, UNKNOWN_FORMAT
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
 _RESULTS = re.compile(
@@ -21,19 +20,19 @@ _RESULTS = re.compile(
 )
 
 
-def text_tables(files: Sequence[File], sensor: Sensor) -> list[Table]:
+def text_tables(files: Sequence[File], sensor: WornSensor) -> list[Table]:
     """The files that have a header of known names. Raises `Rejected` if none has."""
     tables = [table for file in files if (table := text_table(file, sensor))]
     if not tables:
-        raise not_samples(files[0])
+        raise no_samples_error(files[0])
     return tables
 
 
-def with_sensors(tables: Sequence[Table]) -> list[str]:
+def sources_with_sensors(tables: Sequence[Table]) -> list[str]:
     return [table.source for table in tables if any(map(axis_name, table.names))]
 
 
-def text_table(file: File, sensor: Sensor) -> Table | None:
+def text_table(file: File, sensor: WornSensor) -> Table | None:
     wanted = {name_key(name) for name in (sensor.columns or {}).values()}
 
     def known_names(cells: list[str]) -> int:
@@ -82,16 +81,16 @@ def _with_titles(names: list[str], above: list[str]) -> list[str]:
     return titled
 
 
-def not_samples(file: File) -> Rejected:
+def no_samples_error(file: File) -> Rejected:
     """The refusal of a text that has no columns of a sensor."""
     if results := _RESULTS.search(" ".join(words(file.head[:10_000]))):
         message = f"{file.name} holds results, such as '{results[0]}', and no samples."
         return Rejected(SUMMARY_REPORT.found(message))
     first_line = file.head.lstrip().partition("\n")[0]
-    return no_sensor_columns(file.name, re.findall(r"[^\t;,|]+", first_line))
+    return no_sensor_columns_error(file.name, re.findall(r"[^\t;,|]+", first_line))
 
 
-def no_sensor_columns(source: str, names: Sequence[str]) -> Rejected:
+def no_sensor_columns_error(source: str, names: Sequence[str]) -> Rejected:
     shown = ", ".join(f"'{name[:40]}'" for name in names[:8]) + (" and more" * (len(names) > 8))
     message = f"{source} has no columns named as acceleration or rotation"
     return Rejected(UNKNOWN_FORMAT.found(f"{message}; it has {shown}." if shown else f"{message}."))

@@ -19,7 +19,7 @@ from upandgo.schemas.recording import AXES
 
 Keys = tuple[str, ...]
 
-_DEEPEST = 8
+_MAX_DEPTH = 8
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
@@ -69,7 +69,7 @@ def json_tables(file: File) -> list[Table]:
 
 
 def _leaves(node: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
-    if len(keys) > _DEEPEST:
+    if len(keys) > _MAX_DEPTH:
         return
     if isinstance(node, list):
         yield from _columns(node, keys)
@@ -88,7 +88,7 @@ def _leaves(node: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
 
 def _columns(rows: list[Any], keys: Keys) -> Iterator[tuple[Keys, list[Any]]]:
     first = next((row for row in rows if row is not None), None)
-    if len(keys) > _DEEPEST:
+    if len(keys) > _MAX_DEPTH:
         return
     if isinstance(first, dict):
         records = [row if isinstance(row, dict) else {} for row in rows]

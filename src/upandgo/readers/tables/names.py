@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from upandgo.readers.choosing import words
+from upandgo.core.spelling import words
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
 # `linear` is acceleration without gravity.

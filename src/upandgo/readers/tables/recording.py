@@ -8,19 +8,19 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from upandgo.core.spelling import name_key
-from upandgo.readers.choosing import words
-from upandgo.readers.tables.headers import no_sensor_columns
+from upandgo.core.spelling import name_key, words
+from upandgo.readers.body_sites import WornSensor
+from upandgo.readers.tables.headers import no_sensor_columns_error
 from upandgo.readers.tables.held import is_held, without_held_values
 from upandgo.readers.tables.names import axis_name, quantity_named
 from upandgo.readers.tables.sensors import (
     Triple,
-    chosen_pair,
+    choose_triples,
     column_named,
     triples_by_names,
     triples_by_settings,
 )
-from upandgo.readers.tables.stacked import unstacked
+from upandgo.readers.tables.stacked import split_by_sensor
 from upandgo.readers.tables.stamps import rate_stated_in
 from upandgo.readers.tables.table import Table, blank, numbers
 from upandgo.readers.tables.time_base import TimeBase, row_times_s, time_base_by_names
@@ -34,7 +34,6 @@ from upandgo.schemas.findings.reading import (
     RAW_COUNTS,
     UNREADABLE_VALUES,
 )
-from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import Channel, Floats, RawRecording
 from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit_spelled
 
@@ -50,7 +49,7 @@ def usual_time_base(triple: Triple) -> TimeBase:
     base = time_base_by_names(names, rate_stated_in(triple.table.preamble))
     first = min(triple.columns.values(), default=0)
 
-    def strangeness(index: int) -> tuple[bool, bool, bool]:
+    def mismatch(index: int) -> tuple[bool, bool, bool]:
         quantity, rest = quantity_named(" ".join(words(names[index])))
         return (
             not set(triple.label.split()) <= set(rest),
@@ -59,13 +58,13 @@ def usual_time_base(triple: Triple) -> TimeBase:
             or (index > first and names[index] in names[:index]),
         )
 
-    return replace(base, stamps=tuple(sorted(base.stamps, key=strangeness)))
+    return replace(base, stamps=tuple(sorted(base.stamps, key=mismatch)))
 
 
 def recording_from(
     format: str,
     tables: Sequence[Table],
-    sensor: Sensor,
+    sensor: WornSensor,
     *,
     acc_unit: AccUnit | None = None,
     gyro_unit: GyroUnit | None = None,
@@ -76,14 +75,14 @@ def recording_from(
     """The units given here are the format's own, for columns whose names state none."""
     said, faults = list(findings), list[Finding]()
     if sensor.columns or triples is None:
-        tables = [part for table in tables for part in unstacked(table)]
+        tables = [part for table in tables for part in split_by_sensor(table)]
         triples = triples_by_names(tables)
         if sensor.columns:
             triples = triples_by_settings(tables, sensor.columns, triples)
     if not triples:
-        raise no_sensor_columns(tables[0].source, tables[0].names)
+        raise no_sensor_columns_error(tables[0].source, tables[0].names)
     try:
-        acc, gyro = chosen_pair(triples, sensor.select, said)
+        acc, gyro = choose_triples(triples, sensor, said)
     except Rejected as refusal:
         # The clock is still looked at, so that all of the file's faults are told at once.
         _channels(
@@ -107,7 +106,7 @@ def recording_from(
 
 def _channels(
     triples: Sequence[Triple],
-    sensor: Sensor,
+    sensor: WornSensor,
     time_base: TimeBaseOf,
     said: list[Finding],
     faults: list[Finding],
@@ -127,7 +126,8 @@ def _channels(
             if not used.any():
                 continue
             cells = cells if used.all() else {i: c.filter(used) for i, c in cells.items()}
-            time_s = row_times_s(base, table.names, cells, sensor.rate_hz, said)
+            # The gyroscope comes last, and is the smoother of the two signals.
+            time_s = row_times_s(base, table.names, cells, sensor.rate_hz, said, values[-1][used])
         except Rejected as refusal:
             faults += refusal.findings
             continue
@@ -137,7 +137,7 @@ def _channels(
     return channels
 
 
-def _with_settings(base: TimeBase, table: Table, sensor: Sensor) -> TimeBase:
+def _with_settings(base: TimeBase, table: Table, sensor: WornSensor) -> TimeBase:
     name = (sensor.columns or {}).get("time")
     if name is None or (index := column_named(name, table)) is None:
         return base

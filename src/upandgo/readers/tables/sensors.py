@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from upandgo.core.spelling import did_you_mean, name_key
-from upandgo.readers.choosing import choose, on_lower_back, words
+from upandgo.core.spelling import did_you_mean, name_key, words
+from upandgo.readers.body_sites import WornSensor, labels_at
+from upandgo.readers.choosing import choose
 from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in, variant_rank
 from upandgo.readers.tables.table import Table
 from upandgo.schemas.findings import Finding, Rejected
@@ -116,23 +117,23 @@ def triples_by_settings(
     return triples
 
 
-def chosen_pair(
-    triples: Sequence[Triple], select: str | None, findings: list[Finding]
+def choose_triples(
+    triples: Sequence[Triple], sensor: WornSensor, findings: list[Finding]
 ) -> tuple[Triple, Triple]:
     """One sensor's accelerometer and gyroscope. Raises `Rejected` with all that is missing."""
     sensors: dict[str, dict[Quantity, Triple]] = {}
     for triple in sorted(triples, key=lambda one: (len(one.columns) < 3, one.rank)):
         sensors.setdefault(triple.label, {}).setdefault(triple.quantity, triple)
-    if _one_sensor(list(sensors.values())):
+    if _is_one_sensor(list(sensors.values()), sensor.placement):
         sensors = {"": {q: one for held in sensors.values() for q, one in held.items()}}
-    held = choose(sensors, select, findings, usable=lambda held: {"acc", "gyro"} <= held.keys())
+    held = choose(sensors, sensor, findings, usable=lambda held: {"acc", "gyro"} <= held.keys())
     faults = [fault for q in ("acc", "gyro") if (fault := _fault(q, held))]
     if faults:
         raise Rejected(*faults)
     return held["acc"], held["gyro"]
 
 
-def _one_sensor(sensors: Sequence[Mapping[Quantity, Triple]]) -> bool:
+def _is_one_sensor(sensors: Sequence[Mapping[Quantity, Triple]], placement: str | None) -> bool:
     """Whether labels differ only as one accelerometer's and one gyroscope's might."""
     quantities = [quantity for held in sensors for quantity in held]
     if len(sensors) < 2 or len(quantities) != len(set(quantities)):
@@ -141,7 +142,7 @@ def _one_sensor(sensors: Sequence[Mapping[Quantity, Triple]]) -> bool:
     labels = {one.label for one in triples} - {""}
     in_own_files = len({one.table for one in triples}) == len(triples)
     return len(labels) < 2 or (
-        in_own_files and len(on_lower_back(list(labels))) in (0, len(labels))
+        in_own_files and len(labels_at(placement, list(labels))) in (0, len(labels))
     )
 
 

@@ -7,20 +7,22 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from upandgo.readers.choosing import words
+from upandgo.core.spelling import words
 from upandgo.readers.tables.table import Table
 from upandgo.schemas.findings import Finding
 
-_WHOSE = re.compile(
+_SENSOR_COLUMN = re.compile(
     r"(sensor|device|imu|node|body)( ?(name|id|type|label|location|position|site|part)\w*)?"
     r"|location|placement|type"
 )
 _MOST_SENSORS = 64
 
 
-def unstacked(table: Table) -> list[Table]:
+def split_by_sensor(table: Table) -> list[Table]:
     """A table for each sensor, with the sensor's name as its `source`."""
-    indices = [i for i, name in enumerate(table.names) if _WHOSE.fullmatch(" ".join(words(name)))]
+    indices = [
+        i for i, name in enumerate(table.names) if _SENSOR_COLUMN.fullmatch(" ".join(words(name)))
+    ]
     parts = [table]
     for index in indices[:2]:
         parts = [one for part in parts for one in _split(part, index, part is table)]

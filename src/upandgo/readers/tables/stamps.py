@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from upandgo.readers.tables.names import SECONDS_PER_UNIT
-from upandgo.readers.tables.table import is_text, numbers, ungrouped
+from upandgo.readers.tables.table import is_text, numbers, strip_thousands_marks
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
@@ -26,7 +26,12 @@ _SPREADSHEET_DAYS = (36_500, 58_500)
 # A thousandfold span, so that only one unit can put the rate in it.
 _LIKELY_PERIOD_S = (1 / 1500, 1 / 1.5)
 _POSSIBLE_PERIOD_S = (1 / 10_000, 2.0)
-_COARSE_S = 0.25
+_COARSE_STEP_S = 0.25
+# Decimal fractions of a second, and the period of a watch crystal.
+_USUAL_TICKS_S = (*(10.0**-digits for digits in range(1, 10)), 1 / 32768)
+# How far a sensor may run from its nominal rate, as a share.
+_RATE_TOLERANCE = 0.06
+_LONGEST_ORDINARY_PERIOD_S = 1 / 19
 _WRAPS_AT = sorted([2**bits for bits in range(6, 33)] + [10**digits for digits in range(2, 10)])
 _CLOCK_TIME = (
     r"(?i)^\s*(?P<date>.*?)[T_ ]*(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d))?"
@@ -35,7 +40,7 @@ _CLOCK_TIME = (
 )
 
 
-def unwrapped(counts: Floats) -> Floats:
+def unwrap_counter(counts: Floats) -> Floats:
     """A counter that starts again at a round number, made to count on."""
     known = np.isfinite(counts)
     values = counts[known]
@@ -62,7 +67,7 @@ def usual_step(stamps: Floats) -> float:
 
 
 def stamps_in_seconds(
-    cells: pa.Array, name: str, unit: str | None, findings: list[Finding]
+    cells: pa.Array, name: str, unit: str | None, rate_hz: float | None, findings: list[Finding]
 ) -> Floats | None:
     """None if the column holds no times. Raises `Rejected` if they cannot be used."""
     stamps, unit = _parsed(cells, unit)
@@ -71,12 +76,12 @@ def stamps_in_seconds(
         return None
     if len(known) < 2:
         return stamps
-    stamps = unwrapped(stamps)
+    stamps = unwrap_counter(stamps)
     if not (step := usual_step(stamps)) or (len(np.unique(known)) < 4 and len(known) > 12):
         shown = str(cells[int(np.argmax(np.isfinite(stamps)))].as_py()).strip()
         message = f"The column '{name}' holds the same value, such as {shown}, row after row."
         raise Rejected(TIME_ROUNDED.found(message))
-    time_s = stamps * _seconds_per_unit(known, step, name, unit, findings)
+    time_s = stamps * _seconds_per_unit(known, step, name, unit, rate_hz, findings)
     return _without_coarse_steps(_without_clock_changes(time_s, findings), name, findings)
 
 
@@ -86,7 +91,7 @@ def _parsed(cells: pa.Array, unit: str | None) -> tuple[Floats, str | None]:
         return numbers(whole) * SECONDS_PER_UNIT[cells.type.unit.replace("u", "µ")], "s"
     if is_text(cells) and 2 * (pc.sum(pc.match_substring(cells, ":")).as_py() or 0) > len(cells):
         return _clock_times(cells), "s"
-    return numbers(ungrouped(cells)), unit
+    return numbers(strip_thousands_marks(cells)), unit
 
 
 def _clock_times(cells: pa.Array) -> Floats:
@@ -108,7 +113,7 @@ def _clock_times(cells: pa.Array) -> Floats:
     hours = np.where(has("half", ""), hours, hours % 12 + 12 * has("half", "pm"))
     if np.isnan(seconds).all():
         # A spreadsheet shows a stamp with decimals as minutes and seconds.
-        return _counted_on(60 * hours + minutes + fraction, _HOUR_S)
+        return _unwrap_times(60 * hours + minutes + fraction, _HOUR_S)
     zone_s = _HOUR_S * np.nan_to_num(numbers(text["zone_h"]))
     zone_s += 60 * np.nan_to_num(numbers(text["zone_m"]))
     time_s = _HOUR_S * hours + 60 * minutes + seconds + fraction
@@ -116,17 +121,22 @@ def _clock_times(cells: pa.Array) -> Floats:
     days = pc.strptime(text["date"], format="%Y-%m-%d", unit="s", error_is_null=True)
     if days.null_count < len(days) / 2:
         return time_s + numbers(days.cast(pa.int64()))
-    return _counted_on(time_s, _DAY_S)
+    return _unwrap_times(time_s, _DAY_S)
 
 
-def _counted_on(time_s: Floats, period_s: int) -> Floats:
+def _unwrap_times(time_s: Floats, period_s: int) -> Floats:
     known = np.isfinite(time_s)
     time_s[known] = np.unwrap(time_s[known], period=period_s)
     return time_s
 
 
 def _seconds_per_unit(
-    stamps: Floats, step: float, name: str, stated: str | None, findings: list[Finding]
+    stamps: Floats,
+    step: float,
+    name: str,
+    stated: str | None,
+    rate_hz: float | None,
+    findings: list[Finding],
 ) -> float:
     def fits(scale: float, periods_s: tuple[float, float]) -> bool:
         return periods_s[0] < step * scale <= periods_s[1]
@@ -145,6 +155,15 @@ def _seconds_per_unit(
     if not dated and not stated and np.median(np.diff(np.unique(stamps))) == 1 and step > 0.7:
         message = f"The column '{name}' goes up in ones: it may count samples or milliseconds."
         raise Rejected(NO_TIME_BASE.found(message))
+    # Stamps with decimals that fit seconds are a real clock. Any other unit is a guess.
+    guess = likely[0] if likely and not dated and not stated and likely[0] != "s" else None
+    if guess and rate_hz and (tick_s := _tick_by_rate(step, SECONDS_PER_UNIT[guess], rate_hz)):
+        message = (
+            f"The column '{name}' was read as ticks of {1000 * tick_s:.3g} ms, which fits the "
+            f"stated rate of {rate_hz:g} Hz."
+        )
+        findings.append(UNIT_INFERRED.found(message, suggestion="Check that the rate is right."))
+        return tick_s
     if not dated and not likely:
         if stated:
             return SECONDS_PER_UNIT[stated]
@@ -160,6 +179,19 @@ def _seconds_per_unit(
         remedy = "To fix the unit, put it in the column's name, as in `time (ms)`."
         findings.append(UNIT_INFERRED.found(f"The column '{name}' {taken}.", suggestion=remedy))
     return SECONDS_PER_UNIT[unit]
+
+
+def _tick_by_rate(step: float, guessed_s: float, rate_hz: float) -> float | None:
+    """Return the length of a tick that the stated rate implies, or None to keep the guess.
+
+    A usual tick is taken exactly, so that times follow the sensor's clock and not its nominal rate.
+    """
+    implied_s = 1 / (step * rate_hz)
+    usual_s = min(_USUAL_TICKS_S, key=lambda tick_s: abs(np.log(tick_s / implied_s)))
+    if abs(usual_s / implied_s - 1) < _RATE_TOLERANCE:
+        return None if np.isclose(usual_s, guessed_s, atol=0) else usual_s
+    # Milliseconds at another ordinary rate are more likely than an odd tick. That is reported.
+    return None if step * guessed_s < _LONGEST_ORDINARY_PERIOD_S else implied_s
 
 
 def _without_clock_changes(time_s: Floats, findings: list[Finding]) -> Floats:
@@ -179,7 +211,7 @@ def _without_coarse_steps(time_s: Floats, name: str, findings: list[Finding]) ->
     ticks = np.flatnonzero(steps_s > 0) + 1
     if len(ticks) < 2 or len(ticks) > len(time_s) / 4:
         return time_s
-    if (tick_s := float(np.median(steps_s[ticks - 1]))) < _COARSE_S:
+    if (tick_s := float(np.median(steps_s[ticks - 1]))) < _COARSE_STEP_S:
         return time_s
     periods_s = np.diff(time_s[ticks]) / np.diff(ticks)
     period_s = (time_s[ticks[-1]] - time_s[ticks[0]]) / (ticks[-1] - ticks[0])

@@ -50,11 +50,11 @@ def numbers(cells: pa.Array) -> Floats:
     except pa.ArrowException:
         if not is_text(cells):
             return np.full(len(cells), np.nan)
-        floats = _lenient(cells)
+        floats = _parse_leniently(cells)
     return np.asarray(floats.to_numpy(zero_copy_only=False), dtype=float)
 
 
-def ungrouped(cells: pa.Array) -> pa.Array:
+def strip_thousands_marks(cells: pa.Array) -> pa.Array:
     """Without the marks between thousands, where a column as a whole shows them to be that."""
     if not is_text(cells):
         return cells
@@ -75,9 +75,11 @@ def _share(flags: pa.Array) -> float:
     return float(pc.mean(flags).as_py() or 0)
 
 
-def _lenient(cells: pa.Array) -> pa.Array:
+def _parse_leniently(cells: pa.Array) -> pa.Array:
     text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
-    text = ungrouped(pc.replace_substring_regex(text, r"[ \x{a0}\x{202f}'’](\d{3})", r"\1"))
+    text = strip_thousands_marks(
+        pc.replace_substring_regex(text, r"[ \x{a0}\x{202f}'’](\d{3})", r"\1")
+    )
     if _share(pc.match_substring_regex(text, _GROUPED["."])):
         text = pc.if_else(pc.match_substring(text, ","), pc.replace_substring(text, ".", ""), text)
     text = pc.replace_substring(text, ",", ".")

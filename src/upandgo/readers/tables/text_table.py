@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from upandgo.harmonization.columns import median
 from upandgo.readers.bundle import File
 from upandgo.readers.limits import MAX_LINE_CHARACTERS, check_limit, check_table_size
 from upandgo.readers.tables.table import Table
@@ -202,7 +201,7 @@ class _Rows:
         offsets = rows.offsets.to_numpy()
         widths = np.diff(offsets)
         sound = widths <= self.width
-        if not self.ragged and separator != _SPACES and widths.min() < (usual := median(widths)):
+        if not self.ragged and separator != _SPACES and widths.min() < (usual := np.median(widths)):
             sound &= pc.count_substring(lines.filter(kept), separator).to_numpy() + 1 >= usual
         wanted = np.array(indices, offsets.dtype)[:, None]
         absent = ~sound | (wanted >= widths)

@@ -8,9 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from upandgo.harmonization.clock import rate_disagreement
+from upandgo.readers.tables.counters import (
+    commonest_step,
+    read_counts,
+    rows_if_no_clock,
+    runs_one_way,
+)
 from upandgo.readers.tables.names import is_counter, is_time, time_unit_in
-from upandgo.readers.tables.stamps import stamps_in_seconds, unwrapped
-from upandgo.readers.tables.table import numbers, ungrouped
+from upandgo.readers.tables.stamps import stamps_in_seconds
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     NO_TIME_BASE,
@@ -31,6 +36,8 @@ class TimeBase:
     unit: str | None = None
     # The rate that the file states.
     rate_hz: float | None = None
+    # Whether the format guarantees that its counter counts this sensor's samples only.
+    counter_is_clock: bool = False
 
     @property
     def columns(self) -> list[int]:
@@ -52,36 +59,38 @@ def row_times_s(
     cells: Mapping[int, pa.Array],
     setting_hz: float | None,
     findings: list[Finding],
+    signal: Floats | None = None,
 ) -> Floats:
+    """Return each row's time. `signal`, a sensor's values, shows whether a counter is a clock."""
+    rate_hz = base.rate_hz or setting_hz
     refusals: list[Finding] = []
     counters = list(base.counters)
     coarse: tuple[Floats, list[Finding]] | None = None
     for index in base.stamps:
-        if index in base.counters and _counts(cells[index]) is not None:
+        if index in base.counters and read_counts(cells[index]) is not None:
             continue
         said: list[Finding] = []
         try:
             unit = base.unit or time_unit_in(names[index])
-            time_s = stamps_in_seconds(cells[index], names[index], unit, said)
+            time_s = stamps_in_seconds(cells[index], names[index], unit, rate_hz, said)
         except Rejected as refusal:
             refusals += refusal.findings
             counters += [index] if refusal.findings[0].code == NO_TIME_BASE.code else []
             continue
-        if index in base.counters and (time_s is None or not _runs_one_way(time_s)):
+        if index in base.counters and (time_s is None or not runs_one_way(time_s)):
             continue
         if time_s is None:
-            refusals += _not_times(names[index], cells[index])
+            refusals += _unreadable_time_findings(names[index], cells[index])
             continue
         if any(finding.code == TIME_REBUILT.code for finding in said):
             coarse = coarse or (time_s, said)
             continue
-        findings += said + off_nominal(time_s, base.rate_hz)
+        findings += said + check_nominal_rate(time_s, base.rate_hz)
         return time_s
     if coarse:
         findings += coarse[1]
         return coarse[0]
 
-    rate_hz = base.rate_hz or setting_hz
     if rate_hz is None:
         has = "counts its samples, but has no times" if counters else "has no time column"
         raise Rejected(*refusals or [NO_TIME_BASE.found(f"The file {has} and states no rate.")])
@@ -91,13 +100,18 @@ def row_times_s(
         if refusal.code in (TIME_ROUNDED.code, TIME_UNREADABLE.code)
     ]
     for index in counters:
-        if (counts := _counts(cells[index])) is not None:
-            # The settings give the rate of the rows; a file gives that of its counter.
-            return counts / (1 if base.rate_hz else _commonest_step(counts)) / rate_hz
+        if (counts := read_counts(cells[index])) is None:
+            continue
+        if signal is not None and not base.counter_is_clock:
+            rows = rows_if_no_clock(counts, signal, names[index], findings)
+            if rows is not None:
+                return rows / rate_hz
+        # The settings give the rate of the rows; a file gives that of its counter.
+        return counts / (1 if base.rate_hz else commonest_step(counts)) / rate_hz
     return np.arange(len(next(iter(cells.values())))) / rate_hz
 
 
-def _not_times(name: str, cells: pa.Array) -> list[Finding]:
+def _unreadable_time_findings(name: str, cells: pa.Array) -> list[Finding]:
     """A column that is empty, or holds only the day, was never meant as the clock."""
     different = pc.unique(cells.drop_null())
     if len(different) < 4:
@@ -106,33 +120,7 @@ def _not_times(name: str, cells: pa.Array) -> list[Finding]:
     return [TIME_UNREADABLE.found(f"The column '{name}' holds no times, but such as '{shown}'.")]
 
 
-def _counts(cells: pa.Array) -> Floats | None:
-    """A column of whole numbers that mostly go one way."""
-    counts = numbers(ungrouped(cells))
-    known = counts[np.isfinite(counts)]
-    steps = np.diff(known)
-    if (
-        2 * len(steps) < len(counts)
-        or np.mean(known == np.floor(known)) < 0.9
-        or np.mean(steps != 0) < 0.3
-        or not _runs_one_way(known)
-    ):
-        return None
-    return unwrapped(counts)
-
-
-def _runs_one_way(values: Floats) -> bool:
-    steps = np.diff(values)
-    fewer, more = sorted([np.sum(steps > 0), np.sum(steps < 0)])
-    return bool(fewer < more / 2)
-
-
-def _commonest_step(counts: Floats) -> float:
-    steps, times = np.unique(np.diff(np.unique(counts[np.isfinite(counts)])), return_counts=True)
-    return float(steps[np.argmax(times)])
-
-
-def off_nominal(time_s: Floats, nominal_hz: float | None) -> list[Finding]:
+def check_nominal_rate(time_s: Floats, nominal_hz: float | None) -> list[Finding]:
     """Says so if the clock and the file's stated rate differ."""
     steps_s = np.diff(time_s[np.isfinite(time_s)])
     if not nominal_hz or not len(steps_s) or not (usual_s := np.median(steps_s)) > 0:

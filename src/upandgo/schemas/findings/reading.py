@@ -103,6 +103,13 @@ CHOICE_MADE = FindingKind(
     "One of several sensors was taken",
     "To take another, name it with `sensor.select` or `--select`.",
 )
+SENSOR_ELSEWHERE = FindingKind(
+    "sensor_elsewhere",
+    "warning",
+    "The sensor's label names another part of the body",
+    "Check where the sensor was worn, and send the right sensor's recording. If only the label "
+    "is wrong, give that label as `sensor.select` or `--select`.",
+)
 
 NO_GRAVITY = FindingKind(
     "no_gravity",
@@ -202,6 +209,12 @@ TIME_BACKWARDS = FindingKind(
     "error",
     "Time runs backwards",
     "Keep one recording in a file, with its rows in the order in which they were recorded.",
+)
+COUNTER_IGNORED = FindingKind(
+    "counter_ignored",
+    "info",
+    "The packet counter is not a clock, so the stated rate was used",
+    "You need to do nothing if the stated rate is right.",
 )
 CLOCK_REPAIRED = FindingKind(
     "clock_repaired", "info", "The time stamps were put in order", "Nothing needs doing."

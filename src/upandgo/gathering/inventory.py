@@ -39,6 +39,8 @@ class SiteTable:
     source_path: str
     rows: tuple[Row, ...]
     findings: tuple[Finding, ...]
+    # The files that a trial log gives to withdrawn people. Only digests of the names are stored.
+    withheld_files: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

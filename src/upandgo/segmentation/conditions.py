@@ -4,11 +4,14 @@ The paper states them for the L-test. Any other protocol is asked those that it 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
 
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.segmenting import PHASE_MISSING, TURN_ANGLE_UNUSUAL, TURNS_SAME_WAY
-from upandgo.schemas.protocols import Phase, Protocol
+from upandgo.schemas.protocols import TURN_AROUND, Phase, Protocol
 from upandgo.schemas.segments import Segment
 
 # Bounds that two phases share may have been rounded apart.
@@ -21,7 +24,8 @@ OPPOSITE_CONDITION = 5
 def check_conditions(
     segments: Sequence[Segment], protocol: Protocol
 ) -> tuple[dict[str, bool], tuple[Finding, ...]]:
-    """Whether each condition is met, and a finding for each cause of a failure."""
+    """Say whether each condition is met, and give a finding for each cause of a failure."""
+    protocol = protocol.performed(segment.phase for segment in segments)
     found = _sound_phases(segments, protocol)
     findings = []
     if missing := [name for name in protocol.phase_names if name not in found]:
@@ -38,7 +42,8 @@ def check_conditions(
     if walks := protocol.of_kind("walk"):
         conditions["C2"] = all_found(walks)
     if turns:
-        parts, turn_findings = _turn_conditions(turns, found)
+        check = _repeated_turn_conditions if protocol.repeats else _turn_conditions
+        parts, turn_findings = check(turns, found)
         parts["C3.1"] = all_found(turns)
         conditions |= {"C3": all(parts.values()), **dict(sorted(parts.items()))}
         findings += turn_findings
@@ -48,7 +53,7 @@ def check_conditions(
 
 
 def _sound_phases(segments: Sequence[Segment], protocol: Protocol) -> dict[str, Segment]:
-    """The phases that occur once, take time, and follow the phase before them."""
+    """Select the phases that occur once, take time, and follow the phase before them."""
     names = [segment.phase for segment in segments]
     once = {s.phase: s for s in segments if names.count(s.phase) == 1 and s.duration_s > 0}
     sound = dict(once)
@@ -59,6 +64,24 @@ def _sound_phases(segments: Sequence[Segment], protocol: Protocol) -> dict[str, 
             if once[after.name].start_s < earliest_s - ROUNDING_S:
                 del sound[after.name]
     return sound
+
+
+def _repeated_turn_conditions(
+    turns: Sequence[Phase], found: dict[str, Segment]
+) -> tuple[dict[str, bool], list[Finding]]:
+    """Judge the median angle. The time may run out during the last phase, so that is left out."""
+    whole = [segment for segment in list(found.values())[:-1] if segment.angle_deg is not None]
+    if not whole:
+        return {}, []
+    median_deg = float(np.median([abs(segment.angle_deg or 0) for segment in whole]))
+    usual = replace(turns[0], name=TURN_AROUND.name)
+    conditions, findings = _turn_conditions(
+        [usual], {usual.name: replace(whole[0], angle_deg=median_deg)}
+    )
+    return conditions, [
+        replace(finding, message=finding.message.replace(usual.name, "The median turn"))
+        for finding in findings
+    ]
 
 
 def _turn_conditions(

@@ -100,7 +100,7 @@ def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
     if protocol.uses_chair and chain.cost + _share_of_steps(moves, [chain]) < RIVAL_COST_MARGIN:
         return False
     for other in PROTOCOLS.values():
-        if other == protocol or (protocol.uses_chair and not other.uses_chair):
+        if other == protocol or other.repeats or (protocol.uses_chair and not other.uses_chair):
             continue
         for rival in _sound_chains(moves, other):
             start_s, end_s = longest_stop(moves, rival)
@@ -156,7 +156,9 @@ def _explain_rejection(signal: BodySignal, moves: Moves, protocol: Protocol) -> 
     description = f"Seen: {describe_moves(moves)}."
     if lost_s := signal.in_gap.mean() * signal.duration_s:
         description += f" Gaps in the recording hide {lost_s:.1f} s."
-    readings = [(other, None) for other in PROTOCOLS.values() if other != protocol]
+    readings = [
+        (other, None) for other in PROTOCOLS.values() if other != protocol and not other.repeats
+    ]
     has_risen = any(
         move.rising and move.clarity >= CLEAR_TRANSFER_CLARITY for move in moves.transfers
     )

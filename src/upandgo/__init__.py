@@ -1,6 +1,6 @@
 """upandgo: from raw L-test and Timed Up and Go recordings to a checked warehouse.
 
-`analyze` measures a loose file, and `connect` opens a study's warehouse.
+`analyze` measures one recording, and `connect` opens a study's warehouse.
 """
 
 from importlib import import_module
@@ -8,9 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from upandgo.api import (
+        AccUnit,
+        BodySignal,
+        DeviceFacts,
         Finding,
+        Gait,
+        GyroUnit,
         Inspection,
+        MethodName,
+        MethodResult,
+        PlacementName,
         Segment,
+        Severity,
+        Side,
+        Status,
+        Step,
+        StrideLengthBasis,
+        TestName,
+        TrialMeasurement,
         TrialResult,
         UpandgoError,
         UsageError,
@@ -19,11 +34,26 @@ if TYPE_CHECKING:
         inspect,
     )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "AccUnit",
+    "BodySignal",
+    "DeviceFacts",
     "Finding",
+    "Gait",
+    "GyroUnit",
     "Inspection",
+    "MethodName",
+    "MethodResult",
+    "PlacementName",
     "Segment",
+    "Severity",
+    "Side",
+    "Status",
+    "Step",
+    "StrideLengthBasis",
+    "TestName",
+    "TrialMeasurement",
     "TrialResult",
     "UpandgoError",
     "UsageError",

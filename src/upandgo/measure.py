@@ -17,6 +17,7 @@ from upandgo.schemas.findings import Finding, Rejected, status_of
 from upandgo.schemas.findings.gathering import MEASURING_CRASHED
 from upandgo.schemas.findings.running import MEASURING_INTERRUPTED
 from upandgo.schemas.ids import id_key
+from upandgo.schemas.placements import Placement
 from upandgo.schemas.plan import MeasurePlan
 from upandgo.schemas.results import Extraction, Inspection, MethodResult, TrialResult
 from upandgo.schemas.segments import Segment, Segmentation
@@ -48,7 +49,7 @@ def measure_recording(
 def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[TrialResult]:
     """Yield each trial of a recording, with its signal or with the findings that reject it."""
     try:
-        raw_trials = read_recording(files, plan.sensor, to_measure=True)
+        raw_trials = read_recording(files, plan.sensor, placement=plan.placement, to_measure=True)
     except Exception as error:
         label = plan.trial or "1"
         yield TrialResult(source_path=files.name, trial=label, findings=explain_error(error))
@@ -74,10 +75,12 @@ def harmonize_recording(files: RecordingFiles, plan: MeasurePlan) -> Iterator[Tr
             )
 
 
-def inspect_recording(files: RecordingFiles, sensor: Sensor) -> Iterator[Inspection]:
+def inspect_recording(
+    files: RecordingFiles, sensor: Sensor, placement: Placement = "lower-back"
+) -> Iterator[Inspection]:
     """Check only the format. A recording that is short or shows no test is still readable."""
     try:
-        raw_trials = read_recording(files, sensor)
+        raw_trials = read_recording(files, sensor, placement=placement)
     except Exception as error:
         yield Inspection(source_path=files.name, findings=explain_error(error))
         return

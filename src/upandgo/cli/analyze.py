@@ -1,9 +1,9 @@
-"""`analyze` and `inspect`: files that belong to no study."""
+"""`analyze` and `inspect`: recordings that are not in a study."""
 
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -17,13 +17,16 @@ if TYPE_CHECKING:
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="Files, zips or folders, each one recording."),
+    typer.Argument(metavar="FILE...", help="Files, zips or folders. Each is one recording."),
 ]
-RateHz = Annotated[float | None, typer.Option(help="The rate, for a file with no clock.")]
+RateHz = Annotated[float | None, typer.Option(help="The sampling rate, for a file with no clock.")]
 Select = Annotated[str | None, typer.Option(help="The sensor or test to take from a file.")]
 AccUnit = Annotated[str | None, typer.Option(help="m/s^2, g or mg, if the file does not say.")]
 GyroUnit = Annotated[str | None, typer.Option(help="deg/s or rad/s, if the file does not say.")]
-Format = Annotated[str | None, typer.Option(help="The file format; by default, recognised.")]
+Format = Annotated[
+    str | None, typer.Option(help="The file format. By default it is recognised from the content.")
+]
+Placement = Annotated[str, typer.Option(help="Where the sensor was worn: lower-back or pocket.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object for each trial.")]
 
 HEADLINE_FEATURES = (
@@ -33,19 +36,26 @@ HEADLINE_FEATURES = (
     "w_stride_length",
     "w_speed",
     "w_path_speed",
+    "w_steady_cadence",
+    "w_steady_speed",
+    "w_distance",
 )
 
 
 def analyze(
     files: Files,
-    test: Annotated[str, typer.Option(help=f"One of {', '.join(PROTOCOLS)}.")],
-    placement: Annotated[str, typer.Option(help="lower-back or pocket.")] = "lower-back",
-    method: Annotated[str, typer.Option(help="The segmentation method.")] = "guided",
+    test: Annotated[
+        str, typer.Option(help=f"The test that was done: one of {', '.join(PROTOCOLS)}.")
+    ],
+    placement: Placement = "lower-back",
+    method: Annotated[str, typer.Option(help="The method that finds the phases.")] = "guided",
     model: Annotated[Path | None, typer.Option(help="The model of a trained method.")] = None,
     path_m: Annotated[
-        str | None, typer.Option(metavar="7,3", help="The path's lengths, one way.")
+        str | None, typer.Option(metavar="7,3", help="The lengths of the path in metres, one way.")
     ] = None,
-    height_cm: Annotated[float | None, typer.Option(help="For the stride length.")] = None,
+    height_cm: Annotated[
+        float | None, typer.Option(help="The person's height, for the stride length.")
+    ] = None,
     sensor_height_cm: Annotated[
         float | None, typer.Option(help="The sensor's height above the floor, if known.")
     ] = None,
@@ -63,7 +73,7 @@ def analyze(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Measure loose files, with no study."""
+    """Measure recordings that are not in a study."""
     _require_all(files)
     if html and html.exists() and html.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"--html names the page to write, and would overwrite {html}.")
@@ -72,14 +82,14 @@ def analyze(
     for file in files:
         for result in upandgo.analyze(
             file,
-            test,
-            placement=placement,
-            method=method,
+            cast("upandgo.TestName", test),
+            placement=cast("upandgo.PlacementName", placement),
+            method=cast("upandgo.MethodName", method),
             model=model,
             path_m=_lengths(path_m),
             height_cm=height_cm,
             sensor_height_cm=sensor_height_cm,
-            gait=gait,
+            gait=cast("upandgo.Gait", gait),
             duration_s=duration_s,
             rate_hz=rate_hz,
             select=select,
@@ -103,6 +113,7 @@ def analyze(
 
 def inspect(
     files: Files,
+    placement: Placement = "lower-back",
     rate_hz: RateHz = None,
     select: Select = None,
     acc_unit: AccUnit = None,
@@ -110,12 +121,13 @@ def inspect(
     format: Format = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say what is read in a file: format, rate and units."""
+    """Show the format, the rate and the units that are read in a file."""
     _require_all(files)
     any_rejected = False
     for file in files:
         for seen in upandgo.inspect(
             file,
+            placement=cast("upandgo.PlacementName", placement),
             rate_hz=rate_hz,
             select=select,
             acc_unit=acc_unit,
@@ -172,4 +184,6 @@ def _print_measures(result: "TrialResult") -> None:
         if (value := result.features.get(name)) is not None:
             typer.echo(f"{FEATURES[name].label}: {value:.2f} {FEATURES[name].unit}")
     given = sum(value is not None for value in result.features.values())
-    typer.echo(f"{given} of {len(result.features)} features have a value; --json prints them.\n")
+    typer.echo(
+        f"{given} of {len(result.features)} features have a value. Use --json to print them.\n"
+    )

@@ -2,12 +2,12 @@
 
 
 class UpandgoError(Exception):
-    """A failure whose message names the cause and the remedy."""
+    """A failure whose message names the cause and the remedy. All our errors extend it."""
 
     exit_status = 1
 
 
 class UsageError(UpandgoError, ValueError):
-    """Wrong settings or arguments."""
+    """A setting or an argument is not valid. It is also a `ValueError`."""
 
     exit_status = 2

@@ -1,19 +1,32 @@
-"""A reviewer's bounds, laid over a method's."""
+"""Applying a reviewer's bounds to the phases that a method found."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.gathering import CORRECTION_NOT_APPLIED
 from upandgo.schemas.plan import Correction
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segment, Segmentation
-from upandgo.schemas.signals import RATE_HZ, BodySignal
+from upandgo.schemas.segments import Segment, Segmentation, Span
+from upandgo.schemas.signals import RATE_HZ, BodySignal, samples
 from upandgo.schemas.trial import TrialSetup
 
 # A bound is a phase's name and 0 for its start, 1 for its end.
 Bounds = dict[tuple[str, int], float]
+
+# The pages show times to a hundredth of a second, so a copied bound is within half of that.
+UNMOVED_S = 0.0051
+# A bound this near to the start or the end of the recording may be only its edge.
+NEAR_EDGE_S = 0.5
+# At rest, rotation and vertical acceleration stay below these for this long. A judgement.
+MIN_REST_S = 0.3
+REST_RATE_DPS = 10.0
+REST_VERTICAL_MPS2 = 0.3
 
 
 def apply_corrections(
@@ -24,14 +37,21 @@ def apply_corrections(
 ) -> Segmentation:
     """Move the corrected bounds. A walk shares its bounds with its neighbours, so they follow.
 
-    Where the method failed, corrections that give every bound stand alone.
-    Raises `Rejected` if the result is no possible performance of the test.
+    A bound that the reviewer did not move is no correction. If the method found no phases, the
+    corrections must give all of them. Raises `Rejected` if the result is no possible test.
     """
-    protocol, automatic = setup.protocol, automatic or Segmentation(segments=())
+    automatic = automatic or Segmentation(segments=())
     found: Bounds = {}
     for segment in automatic.segments:
         found |= {(segment.phase, 0): segment.start_s, (segment.phase, 1): segment.end_s}
-    given = _given_bounds(corrections, protocol, signal.duration_s)
+    given = {
+        bound: time_s
+        for bound, time_s in _given_bounds(corrections, setup.protocol, signal.duration_s).items()
+        if abs(time_s - found.get(bound, math.inf)) > UNMOVED_S
+    }
+    if automatic.segments and not given:
+        return automatic
+    protocol = setup.protocol
     moved = _with_shared_bounds(given, protocol)
     bounds = found | moved
     _check(bounds, protocol)
@@ -46,22 +66,51 @@ def apply_corrections(
         else:
             segments.append(automatic[phase.name])
 
-    first, last = protocol.phases[0].name, protocol.phases[-1].name
-    # A test of one phase may have been cut off at either end, so it takes both.
-    ends = ((first, 0), (last, 1))
-    seen_whole = {first, last} - {name for name, side in ends if (name, side) not in given}
+    first = protocol.phases[0].name
     start_moved = (first, 0) in moved or (protocol.uses_chair and (first, 1) in moved)
     return replace(
         automatic,
         segments=tuple(segments),
-        cut_off=automatic.cut_off - seen_whole,
+        cut_off=_still_cut_off(automatic, given, protocol, signal),
         first_step_s=None if start_moved else automatic.first_step_s,
         cadence_spm=None,
     )
 
 
+def _still_cut_off(
+    automatic: Segmentation, given: Bounds, protocol: Protocol, signal: BodySignal
+) -> frozenset[str]:
+    """Return the phases that the recording cuts off. No review can add what was not recorded.
+
+    A moved bound of the test counts as recorded if the sensor comes to rest beyond it.
+    """
+    first, last = protocol.phases[0].name, protocol.phases[-1].name
+    cut_off = set(automatic.cut_off - {first, last})
+    for name, side in ((first, 0), (last, 1)):
+        if (name, side) not in given:
+            cut_off |= automatic.cut_off & {name}
+            continue
+        time_s = given[name, side]
+        beyond = Span(time_s, signal.duration_s) if side else Span(0, time_s)
+        is_in_doubt = name in automatic.cut_off or beyond.duration_s < NEAR_EDGE_S
+        if is_in_doubt and not _comes_to_rest(signal, beyond):
+            cut_off.add(name)
+    return frozenset(cut_off)
+
+
+def _comes_to_rest(signal: BodySignal, span: Span) -> bool:
+    within, width = samples(*span), round(MIN_REST_S * RATE_HZ)
+    rate_dps = np.linalg.norm(signal.gyro_dps[within], axis=1)
+    if len(rate_dps) < width:
+        return False
+    # At its deepest lean the trunk hardly rotates, but it is still moving up or down.
+    vertical_mps2 = np.abs(signal.vertical_acc_mps2[within])
+    movement = np.maximum(rate_dps / REST_RATE_DPS, vertical_mps2 / REST_VERTICAL_MPS2)
+    return bool(sliding_window_view(movement, width).mean(axis=1).min() < 1)
+
+
 def _turn_deg(signal: BodySignal, start_s: float, end_s: float, setup: TrialSetup) -> float:
-    """A thigh turns before and after the bounds that a video shows, and that is part of it."""
+    """Measure a turn's angle, with the rotation before and after the bounds that a video shows."""
     late_s, early_s = setup.profile.boundary_offsets_s["turn"]
     return signal.angle_deg(start_s - late_s, end_s - early_s)
 
@@ -72,7 +121,7 @@ def _given_bounds(
     given: Bounds = {}
     for correction in corrections:
         if correction.phase not in protocol.phase_names:
-            raise _refusal(f"a {protocol.name} has no phase {correction.phase}")
+            raise _refusal(f"the test has no phase {correction.phase}")
         for side, time_s in enumerate((correction.start_s, correction.end_s)):
             if time_s is not None:
                 given[correction.phase, side] = time_s
@@ -97,7 +146,9 @@ def _with_shared_bounds(given: Bounds, protocol: Protocol) -> Bounds:
 def _check(bounds: Bounds, protocol: Protocol) -> None:
     for name in protocol.phase_names:
         if (name, 0) not in bounds or (name, 1) not in bounds:
-            raise _refusal(f"the method found no phases, and no row gives both ends of {name}")
+            raise _refusal(
+                f"no phases were found automatically, and no row gives both ends of {name}"
+            )
         start_s, end_s = bounds[name, 0], bounds[name, 1]
         if end_s <= start_s:
             raise _refusal(f"{name} would run from {start_s:.2f} s to {end_s:.2f} s")

@@ -11,7 +11,14 @@ GRAVEST_FIRST: tuple[Severity, ...] = ("error", "warning", "info")
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that a person should know about a file, and what to do about it."""
+    """Something that a person should know about a file, and what to do about it.
+
+    Attributes:
+        code: The kind of finding. A code never changes between releases.
+        severity: An `error` rejects the trial, a `warning` flags it, and an `info` only informs.
+        message: What was seen, and where.
+        suggestion: What to do about it.
+    """
 
     code: str
     severity: Severity
@@ -29,12 +36,12 @@ class FindingKind:
     suggestion: str
 
     def found(self, message: str, *, suggestion: str | None = None) -> Finding:
-        """One case of this kind; `message` says what was seen, and where."""
+        """Return one case of this kind. `message` says what was seen, and where."""
         return Finding(self.code, self.severity, message, suggestion or self.suggestion)
 
 
 class Rejected(Exception):
-    """The input cannot be measured. Carries every finding so far, at least one an error."""
+    """The input cannot be measured. It carries the findings so far; at least one is an error."""
 
     def __init__(self, *findings: Finding) -> None:
         super().__init__(*findings)
@@ -45,7 +52,7 @@ class Rejected(Exception):
 
 
 def status_of(findings: Iterable[Finding]) -> Status:
-    """An error rejects, a warning flags."""
+    """Return a trial's status: an error rejects it, and a warning flags it."""
     severities = {finding.severity for finding in findings}
     if "error" in severities:
         return "rejected"

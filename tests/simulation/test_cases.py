@@ -67,6 +67,23 @@ def test_someone_with_a_walking_aid_is_slow_and_stoops(case):
     assert trial.motion.pitch_deg[during(trial, trial.truth[0]["walk_1"])].mean() > 11
 
 
+@pytest.mark.parametrize("test", ["l-test", "tug", "walk-turn", "walk"])
+def test_a_rest_is_a_long_stand_inside_a_straight_walk_and_counts_as_no_step(case, test):
+    trial, plain = case("rest_in_walk", test), case(None, test)
+    [(start_s, end_s)] = trial.rests_s
+    assert 5 <= end_s - start_s == pytest.approx(np.diff(trial.steps_s).max())
+    [holder] = [s for s in trial.truth[0].segments if s.start_s < start_s < end_s < s.end_s]
+    assert holder.phase.startswith("walk")
+    standing = (trial.motion.time_s > start_s + 1.5) & (trial.motion.time_s < end_s - 1.5)
+    assert np.abs(trial.motion.gyro_dps[standing]).max() < 3
+    assert trial.features["w_cadence"] == pytest.approx(plain.features["w_cadence"], rel=0.05)
+    assert trial.motion.walked_m[-1] == pytest.approx(plain.motion.walked_m[-1], abs=0.5)
+
+
+def test_the_slowest_steps_come_about_25_to_30_times_a_minute(case):
+    assert 24 < case("very_slow_steps").features["w_cadence"] < 33
+
+
 def test_a_turn_in_many_steps_has_at_least_eight(case):
     trial = case("many_step_turn")
     assert len(steps_in(trial, trial.truth[0]["turn_around"])) >= 8

@@ -1,5 +1,7 @@
 """The signals are what a sensor on that path would feel, by SciPy's rotations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
@@ -51,6 +53,41 @@ def test_the_sensor_rises_in_standing_up_and_sinks_in_sitting_down(trial):
 
     assert 0.25 < rise_m("stand_up") < 0.55
     assert -0.55 < rise_m("sit_down") < -0.25
+
+
+def test_the_pelvis_sways_over_the_foot_that_the_truth_says_has_landed():
+    walk = simulate_trial(test="walk", seed=1)
+    middles_s = (walk.steps_s[:-1] + walk.steps_s[1:]) / 2
+    right_m = np.interp(middles_s, walk.motion.time_s, walk.motion.position_m[:, 1])
+    assert tuple(np.where(right_m > 0, "right", "left")) == walk.step_sides[:-1]
+
+
+def rises_by_landing_side_m(person):
+    """The median rise of the sensor in the step that ends on each foot."""
+    walk = simulate_trial(test="walk", person=person)
+    bounds = np.searchsorted(walk.motion.time_s, walk.steps_s)
+    rises_m = np.array([np.ptp(part) for part in np.split(walk.motion.position_m[:, 0], bounds)])
+    sides = np.array(walk.step_sides[1:])
+    return {side: np.median(rises_m[1:-1][sides == side]) for side in ("left", "right")}
+
+
+def test_a_healthy_step_lifts_the_pelvis_by_a_few_centimetres_and_a_longer_one_by_more():
+    person = simulate_trial(test="walk").person
+    usual, longer = (
+        rises_by_landing_side_m(replace(person, step_length_m=length_m))["left"]
+        for length_m in (0.6, 0.75)
+    )
+    assert 0.025 < usual < longer - 0.01 < 0.06
+
+
+@pytest.mark.parametrize(("limp", "weak", "sound"), [(1, "right", "left"), (-1, "left", "right")])
+def test_hip_hiking_lifts_the_pelvis_while_the_weak_leg_swings(limp, weak, sound):
+    person = replace(simulate_trial(test="walk", hard_case="hip_hiking").person, limp=limp)
+    level, hiking = (
+        rises_by_landing_side_m(replace(person, hip_hike_deg=angle_deg)) for angle_deg in (0, 10)
+    )
+    assert hiking[weak] > level[weak] + 0.008
+    assert hiking[sound] < level[sound] + 0.005
 
 
 def test_the_body_rests_before_the_true_start_and_after_the_true_end(trial):

@@ -146,6 +146,12 @@ class Actor:
         self.now_s = last_s + 0.8 * step_s
         return last_s
 
+    def rest(self, duration_s: float) -> None:
+        """Stop and stand, so that no foot lands for `duration_s`. Then walk on."""
+        last_s = self.halt()
+        self.script.rests.append((last_s, last_s + duration_s))
+        self.set_off(last_s + duration_s)
+
     def turn_speed_mps(self, angle_deg: float) -> float:
         """Return the speed in a turn. A corner slows a person half as much as a half turn."""
         slowing = (1 - self.person.turn_speed_share) * min(abs(angle_deg) / 180, 1)

@@ -94,6 +94,7 @@ def _limping(actor: Actor, course: Course) -> Person:
     return replace(
         person,
         limp=actor.either_side() * actor.rng.uniform(0.85, 1),
+        hip_hike_deg=actor.vary(5, 0.2),
         step_length_m=min(person.step_length_m, actor.vary(0.46)),
         step_time_s=max(person.step_time_s, actor.vary(0.66)),
         half_turn_s=max(person.half_turn_s, actor.vary(3.0)),
@@ -101,6 +102,37 @@ def _limping(actor: Actor, course: Course) -> Person:
         sway_m=1.4 * person.sway_m,
         yaw_deg=1.25 * person.yaw_deg,
     )
+
+
+def _hemiparetic(actor: Actor, cadence_spm: float) -> Person:
+    """Give the person short, slow and uneven steps, with a stiff leg that the hip must lift."""
+    step_s = 60 / cadence_spm
+    return replace(
+        actor.person,
+        step_length_m=actor.vary(0.3, 0.12),
+        step_time_s=step_s,
+        step_time_cv=0.06,
+        limp=actor.either_side() * actor.rng.uniform(0.6, 1),
+        hip_hike_deg=actor.rng.uniform(6, 11),
+        heel_strike_mps2=actor.vary(1.1, 0.2),
+        sway_m=actor.vary(0.04, 0.12),
+        half_turn_s=actor.vary(5.5 * step_s, 0.1),
+        corner_s=actor.vary(3.2 * step_s, 0.1),
+        turn_pulsing=0.65,
+        turn_speed_share=0.6,
+        rise_s=actor.vary(3.0, 0.12),
+        sit_s=actor.vary(3.2, 0.12),
+        first_step_delay_s=actor.vary(1.3 * step_s, 0.1),
+        sit_delay_s=actor.vary(1.0, 0.3),
+    )
+
+
+def _hip_hiking(actor: Actor, course: Course) -> Person:
+    return _hemiparetic(actor, actor.rng.uniform(45, 75))
+
+
+def _very_slow_steps(actor: Actor, course: Course) -> Person:
+    return _hemiparetic(actor, actor.rng.uniform(25, 32))
 
 
 def _with_frame(actor: Actor, course: Course) -> Person:
@@ -112,6 +144,7 @@ def _with_frame(actor: Actor, course: Course) -> Person:
         step_time_cv=0.07,
         heel_strike_mps2=actor.vary(1.3, 0.2),
         limp=actor.either_side() * 0.5,
+        hip_hike_deg=actor.vary(3, 0.2),
         stoop_deg=actor.vary(17, 0.15),
         yaw_deg=actor.vary(2.2, 0.15),
         half_turn_s=actor.vary(6, 0.12),
@@ -261,6 +294,9 @@ HARD: dict[str, Case] = {
     "sensor_put_on": Case(before=_put_sensor_on),
     "extra_turn": Case(after=_turn_once_more),
     "repeated_test": Case(needs="sit", performances=(2, 3)),
+    "rest_in_walk": Case(mishaps=Mishaps(rests=True)),
+    "hip_hiking": Case(alter=_hip_hiking),
+    "very_slow_steps": Case(alter=_very_slow_steps),
 }
 
 WRONG: dict[str, Case] = {

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
-from upandgo.schemas.signals import GRAVITY_MPS2, Channel, Floats, RawRecording
+from upandgo.schemas.signals import GRAVITY_MPS2, Channel, Floats, Mask, RawRecording
 from upandgo.schemas.units import AccUnit, GyroUnit
 from upandgo.simulation.motion import MOTION_RATE_HZ, Motion
 
@@ -20,6 +20,8 @@ DIRECTIONS = {
     "forward": (0, 0, 1),
     "back": (0, 0, -1),
 }
+MAX_ERROR_SDS = 2
+MAX_LOST_IN_A_ROW = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +37,24 @@ class Device:
     gyro_resolution_dps: float = 0.07
     # Where its x and y axes point when it is worn.
     mount: tuple[str, str] = ("up", "right")
-    # Standard deviations: of each sample, and of each axis's constant error.
+    # The standard deviation of each sample's noise.
     acc_noise_mps2: float = 0.02
     gyro_noise_dps: float = 0.15
-    acc_bias_mps2: float = 0.03
+    # The standard deviation of each axis's constant errors. No error is over twice this.
+    acc_bias_mps2: float = 0.2
     gyro_bias_dps: float = 0.5
-    gain_error: float = 0.003
+    gain_error: float = 0.02
+    # Fixes those errors, as for one sensor that is used again. Without it, each trial has its own.
+    serial: int | None = None
+    # The standard deviation of the time stamps' error, and the share of samples that are lost.
+    jitter_s: float = 0.0
+    lost_share: float = 0.0
+
+
+# A sensor that was calibrated in a laboratory just before the test.
+CALIBRATED = Device(acc_bias_mps2=0.03, gain_error=0.003)
+# A sensor that sends its samples by radio, to a receiver that stamps them when they arrive.
+WIRELESS = Device(jitter_s=0.002, lost_share=0.03)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +83,9 @@ class Fitting:
         """What the device stores: at its own rate, rounded, clipped and in its own units."""
         device = self.device
         sensed = self.sense(motion, device.rate_hz, rng)
-        time_s = np.arange(len(sensed)) / device.rate_hz
+        time_s = _stamp_times(len(sensed), device, rng)
+        received = _draw_received(len(sensed), device.lost_share, rng)
+        time_s, sensed = time_s[received], sensed[received]
         acc_g = _digitize(sensed[:, :3] / GRAVITY_MPS2, device.acc_resolution_g, device.acc_range_g)
         gyro_dps = _digitize(sensed[:, 3:], device.gyro_resolution_dps, device.gyro_range_dps)
         return RawRecording(
@@ -87,12 +103,33 @@ def strap_on(device: Device, rng: np.random.Generator) -> Fitting:
     """Mount a sensor on the back, tipped forward by the spine and slightly crooked."""
     x, y = (np.array(DIRECTIONS[direction]) for direction in device.mount)
     askew = Rotation.from_rotvec(rng.normal([0, -8, 0], [3, 6, 2.5]), degrees=True)
+    for_errors = rng if device.serial is None else np.random.default_rng(device.serial)
+    gain_sds, bias_sds = np.clip(for_errors.standard_normal((2, 6)), -MAX_ERROR_SDS, MAX_ERROR_SDS)
     return Fitting(
         device=device,
         rotation=np.array([x, y, np.cross(x, y)]) @ askew.as_matrix().T,
-        gain=rng.normal(1, device.gain_error, 6),
-        bias=rng.normal(0, np.repeat([device.acc_bias_mps2, device.gyro_bias_dps], 3)),
+        gain=1 + device.gain_error * gain_sds,
+        bias=np.repeat([device.acc_bias_mps2, device.gyro_bias_dps], 3) * bias_sds,
     )
+
+
+def _stamp_times(count: int, device: Device, rng: np.random.Generator) -> Floats:
+    """Give evenly taken samples their time stamps, which jitter but stay in order."""
+    limit_s = 0.45 / device.rate_hz
+    errors_s = np.clip(device.jitter_s * rng.standard_normal(count), -limit_s, limit_s)
+    # The truth's times count from the first sample.
+    errors_s[0] = 0
+    return np.arange(count) / device.rate_hz + errors_s
+
+
+def _draw_received(count: int, lost_share: float, rng: np.random.Generator) -> Mask:
+    """Mark the samples that arrive. Losses come in short bursts, and spare the first and last."""
+    received = np.ones(count, dtype=bool)
+    bursts = round(-np.log1p(-lost_share) * count / ((1 + MAX_LOST_IN_A_ROW) / 2))
+    for start in rng.integers(count, size=bursts):
+        received[start : start + rng.integers(1, MAX_LOST_IN_A_ROW, endpoint=True)] = False
+    received[[0, -1]] = True
+    return received
 
 
 def _digitize(values: Floats, resolution: float, limit: float) -> Floats:

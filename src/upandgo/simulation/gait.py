@@ -6,6 +6,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from upandgo.schemas.signals import GRAVITY_MPS2, Floats
+from upandgo.simulation.legs import (
+    MIN_DOUBLE_SUPPORT_SHARE,
+    double_support_share,
+    hip_hike_m,
+    step_rise_m,
+)
 from upandgo.simulation.person import Person
 from upandgo.simulation.script import Bout
 
@@ -16,7 +22,6 @@ UP, RIGHT, FORWARD, YAW, PITCH, ROLL = range(6)
 LOWEST_POINT_STEP_SHARE = 0.11
 HEEL_STRIKE_DELAY_S, HEEL_STRIKE_WIDTH_S = 0.055, 0.03
 REBOUND_DELAY_S, REBOUND_WIDTH_S = 0.19, 0.038
-MARGIN_S = 2.5
 
 
 @dataclass(frozen=True)
@@ -28,13 +33,6 @@ class Stepping:
     intensity: Floats
 
 
-def pendulum_rise_m(step_length_m: Floats, person: Person) -> Floats:
-    """How far the pelvis rises as it vaults over a stiff leg (Zijlstra and Hof 2003)."""
-    leg_m = person.sensor_height_cm / 100
-    half_chord_m = step_length_m / person.pendulum_factor / 2
-    return leg_m - np.sqrt(leg_m**2 - half_chord_m**2)
-
-
 def add_bump(track: Floats, time_s: Floats, at_s: float, width_s: float, height: float) -> None:
     """Add a bell. Its second derivative peaks at -`height` / `width_s`², and it leaves no trace."""
     first, last = np.searchsorted(time_s, (at_s - 6 * width_s, at_s + 6 * width_s))
@@ -44,10 +42,11 @@ def add_bump(track: Floats, time_s: Floats, at_s: float, width_s: float, height:
 def simulate_steps(
     bouts: list[Bout], person: Person, time_s: Floats, walked_m: Floats, rng: np.random.Generator
 ) -> Stepping:
-    """The oscillation of all bouts of walking."""
+    """Compute the oscillation of the pelvis in all bouts of walking."""
     whole = Stepping(np.zeros((6, len(time_s))), np.zeros(len(time_s)), np.zeros(len(time_s)))
+    margin_s = 1.1 * person.step_time_s + 1
     for bout in bouts:
-        reach_s = (bout.contacts_s[0] - MARGIN_S, bout.contacts_s[-1] + MARGIN_S)
+        reach_s = (bout.contacts_s[0] - margin_s, bout.contacts_s[-1] + margin_s)
         span = slice(*np.searchsorted(time_s, reach_s))
         part = _simulate_bout(bout, person, time_s[span], walked_m[span], rng)
         whole.displacement[:, span] += part.displacement
@@ -66,8 +65,8 @@ def _simulate_bout(
     knots_s = np.r_[contacts_s[0] - 1.1 * step_s, contacts_s, contacts_s[-1] + 0.8 * step_s]
     smoothing = 0.06 / (time_s[1] - time_s[0])
 
-    def smooth(values: Floats) -> Floats:
-        return gaussian_filter1d(np.interp(time_s, knots_s, values), smoothing, truncate=5)
+    def smooth(values: Floats, at_s: Floats = knots_s) -> Floats:
+        return gaussian_filter1d(np.interp(time_s, at_s, values), smoothing, truncate=5)
 
     def envelope(at_contacts: Floats, spread: float) -> Floats:
         varied = at_contacts * np.exp(rng.normal(0, spread * person.unsteadiness, count))
@@ -79,11 +78,18 @@ def _simulate_bout(
         (walked_at_knots_m[2:] - walked_at_knots_m[:-2]) / 2, 0.5 * person.step_length_m
     )
     fullness = lengths_m / person.step_length_m
-    phase = smooth(np.r_[-1.1, np.arange(count), count - 0.2])
+    # The phase slows down while both feet are on the ground, and so a slow step comes as a burst.
+    steps_s = np.diff(contacts_s)
+    toe_offs_s = contacts_s[:-1] + double_support_share(steps_s) * steps_s
+    toe_off_phases = np.arange(count - 1) + MIN_DOUBLE_SUPPORT_SHARE
+    phase = smooth(
+        np.sort(np.r_[-1.1, np.arange(count), toe_off_phases, count - 0.2]),
+        np.sort(np.r_[knots_s, toe_offs_s]),
+    )
     step = 2 * np.pi * phase
     # Zero when the right heel lands.
     stride = np.pi * (phase + (bout.first_side < 0))
-    limp, weak_side = abs(person.limp), np.sign(person.limp)
+    limp, weak_side = abs(person.limp), np.copysign(1, person.limp)
 
     moved = np.zeros((6, len(time_s)))
     strikes_mps2 = person.heel_strike_mps2 * fullness * (1 - 0.4 * person.limp * sides)
@@ -92,15 +98,23 @@ def _simulate_bout(
 
     # The heel strike's own dip is part of the rise and fall.
     strike_dip_m = person.heel_strike_mps2 * fullness * HEEL_STRIKE_WIDTH_S**2
-    rise_m = np.maximum(pendulum_rise_m(lengths_m, person) - 0.7 * strike_dip_m, 0.002 * fullness)
+    rise_m = step_rise_m(lengths_m, np.full(count, step_s), person)
+    rise_m = np.maximum(rise_m - 0.7 * strike_dip_m, 0.002 * fullness)
     rise = envelope(rise_m, 0.04)
     low = step - 2 * np.pi * LOWEST_POINT_STEP_SHARE
     moved[UP] -= rise / 2 * (1 + np.cos(low) + 0.045 * np.cos(2 * low + 0.5))
-    moved[UP] += 0.25 * person.limp * rise * np.sin(stride)
+
+    # The pelvis tilts up on the weak side in the middle of that leg's swing, to clear the foot.
+    in_weak_swing = ((1 - weak_side * np.sin(stride - np.pi * LOWEST_POINT_STEP_SHARE)) / 2) ** 3
+    hiking = envelope(np.ones(count), 0.1) * in_weak_swing
+    moved[UP] += hip_hike_m(person) * hiking
+    moved[ROLL] -= weak_side * person.hip_hike_deg * hiking
 
     # Falling forward over the leg, then braking at the heel strike: a saw-tooth of acceleration.
     fall_mps2 = 0.45 * GRAVITY_MPS2 * lengths_m / (2 * person.sensor_height_cm / 100)
-    surge = envelope(fall_mps2 * (step_s / (2 * np.pi)) ** 2, 0.06)
+    # In a very slow step the body nearly stops, but does not go backwards.
+    surge_m = np.minimum(fall_mps2 * (step_s / (2 * np.pi)) ** 2, 0.6 * lengths_m / (2 * np.pi))
+    surge = envelope(surge_m, 0.06)
     braking = step - 2 * np.pi * 0.04
     moved[FORWARD] += surge * sum(np.sin(k * braking) / k**3.2 for k in (1, 2, 3))
 

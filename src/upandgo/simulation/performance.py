@@ -1,13 +1,16 @@
 """One performance of a protocol, and where its phases truly start and end."""
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from math import inf, isclose
 from typing import Literal
 
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment, Segmentation, Span
 from upandgo.simulation.actor import SEAT_TO_FEET_M, Actor
 from upandgo.simulation.person import bounded_normal
+
+REST_RANGE_S = (5.0, 30.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,8 @@ class Mishaps:
     second_attempt: bool = False
     in_turn: Literal["pause", "freeze"] | None = None
     drops_into_chair: bool = False
+    # Whether the person stands and rests once, in a straight walk.
+    rests: bool = False
 
 
 def do_test(actor: Actor, course: Course, mishaps: Mishaps) -> Segmentation:
@@ -51,7 +56,11 @@ def do_test(actor: Actor, course: Course, mishaps: Mishaps) -> Segmentation:
     turns = protocol.of_kind("turn")
     half_turns = [turn for turn in turns if turn.nominal_deg == 180]
     troubled = half_turns[actor.rng.integers(len(half_turns))] if half_turns else None
+    rest_m = _choose_rest_place_m(actor, course) if mishaps.rests else inf
     for turn, mark_m in zip(turns, course.marks_m, strict=False):
+        if rest_m < mark_m:
+            _walk_and_rest(actor, origin_m + rest_m)
+            rest_m = inf
         at_chair = protocol.uses_chair and turn is turns[-1]
         trouble = mishaps.in_turn if turn is troubled else None
         span = _walk_and_turn(actor, course, turn, origin_m + mark_m, at_chair, trouble)
@@ -62,6 +71,8 @@ def do_test(actor: Actor, course: Course, mishaps: Mishaps) -> Segmentation:
         actor.now_s += person.sit_delay_s + actor.rng.normal(0, 0.08)
         spans.append(actor.sit(dropping=mishaps.drops_into_chair))
     else:
+        if rest_m < inf:
+            _walk_and_rest(actor, origin_m + rest_m)
         actor.walk_to(origin_m + protocol.distance_m(course.path_m) - person.step_length_m / 2)
         spans.append((straight_from_s, actor.halt()))
     return Segmentation(
@@ -70,6 +81,19 @@ def do_test(actor: Actor, course: Course, mishaps: Mishaps) -> Segmentation:
         ),
         first_step_s=first_step_s,
     )
+
+
+def _choose_rest_place_m(actor: Actor, course: Course) -> float:
+    """Choose a distance from the start that lies well inside one of the longest straights."""
+    marks_m = [0.0, *course.marks_m[: len(course.protocol.of_kind("walk"))]]
+    longest_m = max(course.path_m)
+    starts_m = [start for start, end in pairwise(marks_m) if isclose(end - start, longest_m)]
+    return float(actor.rng.choice(starts_m)) + actor.rng.uniform(0.3, 0.5) * longest_m
+
+
+def _walk_and_rest(actor: Actor, distance_m: float) -> None:
+    actor.walk_to(distance_m - actor.person.step_length_m / 2)
+    actor.rest(actor.rng.uniform(*REST_RANGE_S))
 
 
 def _stand_up(actor: Actor, mishaps: Mishaps) -> Span:

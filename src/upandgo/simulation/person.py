@@ -84,8 +84,10 @@ class Person:
     step_length_m: float
     step_time_s: float
     step_time_cv: float
-    # A real step is this much longer than that of a stiff pendulum with the same rise.
-    pendulum_factor: float
+    # The radius of the arc on which the foot rolls, as a share of the leg's length.
+    foot_radius_share: float
+    # How far the knee has bent when the pelvis is lowest, at 1 m/s.
+    knee_flexion_deg: float
     heel_strike_mps2: float
     # The second peak of vertical acceleration, as the other foot leaves, relative to the first.
     rebound: float
@@ -98,6 +100,8 @@ class Person:
     stoop_deg: float
     # From 0 to 1; positive where the right leg is the weak one.
     limp: float
+    # How far the pelvis tilts up on the weak side, while that leg swings.
+    hip_hike_deg: float
     uses_frame: bool = False
 
     half_turn_s: float
@@ -190,7 +194,7 @@ def draw_person(
         step_length_m=scaled(0.585 * stature**0.7, -0.34, 0.05),
         step_time_s=scaled(0.55 * stature**0.4, 0.2, 0.045),
         step_time_cv=scaled(0.022 * cohort.unsteadiness, 0.6, 0.2),
-        pendulum_factor=scaled(1.18, 0, 0.035),
+        foot_radius_share=scaled(0.3, -0.15, 0.12),
         heel_strike_mps2=scaled(2.9, -0.6, 0.25),
         rebound=shifted(0.35, -0.1, 0.12),
         sway_m=scaled(0.018, 0.45, 0.15),
@@ -200,7 +204,7 @@ def draw_person(
         pitch_deg=scaled(1.3 * cohort.pelvic_rotation, 0, 0.22),
         unsteadiness=scaled(cohort.unsteadiness, 0.15, 0.15),
         stoop_deg=shifted(2 + cohort.stoop_deg, 2, 1.5),
-        limp=weak_side * min(scaled(0.05 + 0.7 * cohort.limp, 0.35, 0.25), 1),
+        limp=weak_side * (limp := min(scaled(0.05 + 0.7 * cohort.limp, 0.35, 0.25), 1)),
         half_turn_s=scaled(2.15 * turn_time, 0, 0.05),
         corner_s=scaled(1.4 * turn_time, 0, 0.06),
         turn_completeness=shifted(0.985, -0.04, 0.012),
@@ -215,4 +219,6 @@ def draw_person(
         seat_impact_mps2=scaled(2.2, 0.15, 0.3),
         first_step_delay_s=shifted(0.05, 0.5, 0.1),
         sit_delay_s=shifted(-0.25, 0.7, 0.13),
+        knee_flexion_deg=scaled(11, 0, 0.2),
+        hip_hike_deg=limp * scaled(7, 0, 0.25),
     )

@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
+from upandgo.schemas.segments import Span
+
 # `surge_m` is forward travel that is no walking. `effort` scales the roughness of movement, and
 # `worn` the sway of a living body, which a sensor on a table lacks.
 Track = Literal[
@@ -69,6 +71,8 @@ class Script:
     jolts: list[Jolt] = field(default_factory=list)
     trembles: list[Tremble] = field(default_factory=list)
     bouts: list[Bout] = field(default_factory=list)
+    # From the last contact before each rest in a straight walk to the first contact after it.
+    rests: list[Span] = field(default_factory=list)
 
     def level(self, track: Track) -> float:
         """Where a track stands once all its ramps are over."""

@@ -81,7 +81,7 @@ SITES: dict[str, Site] = {
             id_format="AT{:03}",
             pattern="{participant}/{visit}_{trial}.csv",
             layout=files.plain_csv,
-            device=WIDE_RANGE,
+            device=replace(WIDE_RANGE, serial=1),
             corner_side=1,
         ),
         Site(
@@ -90,7 +90,7 @@ SITES: dict[str, Site] = {
             id_format="2{:03}",
             pattern="{participant}/{visit}/data.mat",
             layout=None,
-            device=replace(WIDE_RANGE, acc_unit="g"),
+            device=replace(WIDE_RANGE, serial=2, acc_unit="g"),
             corner_side=-1,
         ),
         Site(
@@ -99,7 +99,9 @@ SITES: dict[str, Site] = {
             id_format="B{:02}",
             pattern="{visit}/{participant}-{trial}_lb.txt",
             layout=files.xsens_text,
-            device=replace(WIDE_RANGE, gyro_unit="rad/s", mount=("up", "left")),
+            device=replace(
+                WIDE_RANGE, serial=3, gyro_unit="rad/s", mount=("up", "left"), lost_share=0.02
+            ),
             corner_side=1,
         ),
         Site(
@@ -108,7 +110,15 @@ SITES: dict[str, Site] = {
             id_format="CAM{:02}",
             pattern="{participant}/{visit}/trial {trial}.csv",
             layout=files.decimal_comma_csv,
-            device=replace(WIDE_RANGE, rate_hz=128, acc_unit="mg", mount=("right", "up")),
+            device=replace(
+                WIDE_RANGE,
+                serial=4,
+                rate_hz=128,
+                acc_unit="mg",
+                mount=("right", "up"),
+                jitter_s=0.001,
+                lost_share=0.01,
+            ),
             corner_side=-1,
             table_suffix="xlsx",
             measures_sensor_height=False,
@@ -120,7 +130,12 @@ SITES: dict[str, Site] = {
             pattern="imu/{visit}/sub-{participant}_run-{trial}.csv",
             layout=files.bare_csv,
             device=replace(
-                WIDE_RANGE, rate_hz=200, acc_unit="g", mount=("down", "left"), gyro_bias_dps=2
+                WIDE_RANGE,
+                serial=5,
+                rate_hz=200,
+                acc_unit="g",
+                mount=("down", "left"),
+                gyro_bias_dps=2,
             ),
             sensor={"rate_hz": 200},
             corner_side=1,
@@ -131,7 +146,9 @@ SITES: dict[str, Site] = {
             id_format="L{:02}",
             pattern="{participant}/{visit}-{trial}.tsv",
             layout=files.gyro_first_tsv,
-            device=replace(NARROW_RANGE, acc_unit="g", mount=("left", "up")),
+            device=replace(
+                NARROW_RANGE, serial=6, acc_unit="g", mount=("left", "up"), jitter_s=0.002
+            ),
             l_path_m=USUAL_PATHS_M["l-test"],
             corner_side=-1,
             table_suffix="tsv",
@@ -143,7 +160,7 @@ SITES: dict[str, Site] = {
             id_format="U{:02}",
             pattern="{visit}/{participant}.{trial}.csv",
             layout=files.numbered_csv,
-            device=replace(NARROW_RANGE, gyro_unit="rad/s", mount=("right", "down")),
+            device=replace(NARROW_RANGE, serial=7, gyro_unit="rad/s", mount=("right", "down")),
             sensor={"acc_unit": "m/s^2", "gyro_unit": "rad/s", "columns": files.NUMBERED_COLUMNS},
             l_path_m=USUAL_PATHS_M["l-test"],
             corner_side=1,

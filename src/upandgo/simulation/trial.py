@@ -9,7 +9,7 @@ import numpy as np
 
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import PROTOCOLS, Protocol
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import RATE_HZ, Floats, RawRecording, SensorSignal
 from upandgo.schemas.trial import TrialSetup
 from upandgo.simulation.actor import Actor
@@ -34,6 +34,10 @@ class SimulatedTrial:
     truth: list[Segmentation]
     # Every initial contact of both feet, also those outside the test.
     steps_s: Floats = field(repr=False)
+    # The foot that lands at each of `steps_s`: "left" or "right".
+    step_sides: tuple[str, ...] = field(repr=False)
+    # Each rest in a straight walk, from the last contact before it to the first after it.
+    rests_s: list[Span]
     # True values of the first performance, under the names of the feature dictionary.
     features: dict[str, float]
     person: Person = field(repr=False)
@@ -48,7 +52,7 @@ class SimulatedTrial:
 
     @cached_property
     def signal(self) -> SensorSignal:
-        """The sensor's axes at 100 Hz: with its noise and bias, but nothing rounded or clipped."""
+        """The sensor's axes at 100 Hz, with its errors, but nothing rounded, clipped or lost."""
         sensed = self.fitting.sense(self.motion, RATE_HZ, np.random.default_rng(self.noise_seed))
         never = np.zeros(len(sensed), dtype=bool)
         return SensorSignal(
@@ -105,7 +109,7 @@ def simulate_trial(
     )
     phases = case.play(actor, course)
     motion = perform(actor.script, actor.person, actor.now_s, for_motion)
-    steps_s = np.array([time_s for bout in actor.script.bouts for time_s in bout.contacts_s])
+    bouts = actor.script.bouts
     truth = [with_angles(performance, protocol, motion) for performance in phases]
     return SimulatedTrial(
         setup=TrialSetup(
@@ -116,8 +120,14 @@ def simulate_trial(
             sensor_height_cm=person.sensor_height_cm,
         ),
         truth=truth,
-        steps_s=steps_s,
-        features=true_features(truth[0], protocol, steps_s, motion) if truth else {},
+        steps_s=np.array([time_s for bout in bouts for time_s in bout.contacts_s]),
+        step_sides=tuple(
+            "right" if bout.side(index) > 0 else "left"
+            for bout in bouts
+            for index in range(len(bout.contacts_s))
+        ),
+        rests_s=actor.script.rests,
+        features=true_features(truth[0], protocol, actor.script, motion) if truth else {},
         person=actor.person,
         motion=motion,
         fitting=strap_on(device or Device(), for_device),

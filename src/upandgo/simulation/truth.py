@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from upandgo.schemas.protocols import Protocol
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import Floats
+from upandgo.simulation.gait import UP
 from upandgo.simulation.motion import Motion
+from upandgo.simulation.script import Script
 
 TURN_PREFIXES = {"corner_out": "t1", "turn_around": "t2", "corner_back": "t3"}
 
@@ -26,12 +28,12 @@ def with_angles(performance: Segmentation, protocol: Protocol, motion: Motion) -
 
 
 def true_features(
-    performance: Segmentation, protocol: Protocol, steps_s: Floats, motion: Motion
+    performance: Segmentation, protocol: Protocol, script: Script, motion: Motion
 ) -> dict[str, float]:
-    """Gait values, durations and angles."""
+    """Compute the true gait values, durations, angles and speeds of the transfers."""
     first, last = performance.segments[0], performance.segments[-1]
     features = {"total_duration": last.end_s - first.start_s}
-    features |= _gait(performance, protocol, steps_s, motion)
+    features |= _gait_features(performance, script, motion)
     for segment in performance.segments:
         if prefix := TURN_PREFIXES.get(segment.phase):
             features[f"{prefix}_duration"] = segment.duration_s
@@ -45,20 +47,40 @@ def true_features(
             "w_duration": turn.start_s - performance.first_step_s,
             "tts_duration": last.end_s - turn.start_s,
             "tts_sit_initiation": last.start_s - turn.end_s,
+            "stw_peak_vertical_speed": _vertical_speed_mps(motion, first).max(),
+            "tts_peak_vertical_speed": -_vertical_speed_mps(motion, last).min(),
         }
     return {name: float(value) for name, value in features.items()}
 
 
-def _gait(
-    performance: Segmentation, protocol: Protocol, steps_s: Floats, motion: Motion
-) -> dict[str, float]:
-    """Means over the steps that lie wholly in a straight walk."""
-    straight = np.zeros(len(steps_s) - 1, dtype=bool)
-    for phase in protocol.of_kind("walk"):
-        walk = performance[phase.name]
-        straight |= (steps_s[:-1] >= walk.start_s) & (steps_s[1:] <= walk.end_s)
-    if not straight.any():
+def _vertical_speed_mps(motion: Motion, segment: Segment) -> Floats:
+    during = slice(*np.searchsorted(motion.time_s, (segment.start_s, segment.end_s)))
+    return np.gradient(motion.position_m[during, UP], motion.time_s[during])
+
+
+def _gait_features(performance: Segmentation, script: Script, motion: Motion) -> dict[str, float]:
+    """Average the steps that lie wholly in a straight walk. The time of a stop is no step."""
+    runs = [
+        np.array([time_s for time_s in bout.contacts_s if walk.start_s <= time_s <= walk.end_s])
+        for walk in performance.segments
+        if walk.phase.startswith("walk")
+        for bout in script.bouts
+    ]
+    # A steady step is in neither the first nor the last stride between stops and turns.
+    steady_runs = [run[2:-2] for run in runs]
+    return _average_steps("w", runs, motion) | _average_steps("w_steady", steady_runs, motion)
+
+
+def _average_steps(prefix: str, runs: list[Floats], motion: Motion) -> dict[str, float]:
+    """Give cadence, stride length and speed over runs of consecutive contacts."""
+    runs = [run for run in runs if len(run) > 1]
+    if not runs:
         return {}
-    step_s = np.diff(steps_s)[straight].mean()
-    step_m = np.diff(np.interp(steps_s, motion.time_s, motion.walked_m))[straight].mean()
-    return {"w_cadence": 60 / step_s, "w_stride_length": 2 * step_m, "w_speed": step_m / step_s}
+    steps = sum(len(run) - 1 for run in runs)
+    time_s = sum(np.ptp(run) for run in runs)
+    distance_m = sum(np.ptp(np.interp(run, motion.time_s, motion.walked_m)) for run in runs)
+    return {
+        f"{prefix}_cadence": 60 * steps / time_s,
+        f"{prefix}_stride_length": 2 * distance_m / steps,
+        f"{prefix}_speed": distance_m / time_s,
+    }

@@ -67,7 +67,7 @@ class SilentServer:
 
 
 class SftpServer(SilentServer):
-    """Serves `folder`, read-only, as /data and as the user's home.
+    """Serves `folder` as /data and as the user's home. It is read-only unless `writable` is set.
 
     `calls` counts requests by kind. `before(kind, path)` runs ahead of each, to plant a fault.
     """
@@ -82,6 +82,8 @@ class SftpServer(SilentServer):
         self.url = f"sftp://{SFTP_USER}@{LOOPBACK}:{self.port}/data"
         self.known_hosts = self.home / "known_hosts"
         self.known_hosts.write_text(self.known_hosts_line(self.host_key))
+        self.writable = False
+        self.has_posix_rename = True
         self.calls = Counter()
         self.before = lambda kind, path: None
 
@@ -101,7 +103,7 @@ class SftpServer(SilentServer):
         transport = paramiko.Transport(connection)
         transport.set_log_channel(_QUIET_LOG.name)
         transport.add_server_key(self.host_key)
-        transport.set_subsystem_handler("sftp", paramiko.SFTPServer, _Files, self)
+        transport.set_subsystem_handler("sftp", _Sftp, _Files, self)
         transport.start_server(threading.Event(), _Login(self))
 
     def note(self, kind, path=""):
@@ -132,10 +134,26 @@ class _Login(paramiko.ServerInterface):
         return paramiko.OPEN_SUCCEEDED
 
 
+class _Sftp(paramiko.SFTPServer):
+    def _send_server_version(self):
+        """Announce OpenSSH's renaming, which paramiko supports but does not announce."""
+        self._read_packet()
+        answer = paramiko.Message()
+        answer.add_int(3)
+        if self.server.server.has_posix_rename:
+            answer.add("posix-rename@openssh.com", "1")
+        self._send_packet(paramiko.sftp.CMD_VERSION, answer)
+
+
 class _OpenFile(paramiko.SFTPHandle):
-    def __init__(self, server, path):
+    def __init__(self, server, path, mode="rb"):
         super().__init__()
-        self.server, self.path, self.readfile = server, path, path.open("rb")
+        self.server, self.path = server, path
+        self.readfile = self.writefile = path.open(mode)
+
+    def write(self, offset, data):
+        self.server.note("write", self.path.name)
+        return super().write(offset, data)
 
     def stat(self):
         return paramiko.SFTPAttributes.from_stat(os.fstat(self.readfile.fileno()))
@@ -169,8 +187,28 @@ class _Files(paramiko.SFTPServerInterface):
 
     def open(self, path, flags, attr):
         if flags & (os.O_WRONLY | os.O_RDWR):
-            return paramiko.SFTP_PERMISSION_DENIED
+            return self._change("create", path, lambda p: _OpenFile(self.server, p, "xb"))
         return self._answer("open", path, lambda p: _OpenFile(self.server, p))
+
+    def _change(self, kind, path, call):
+        if not self.server.writable:
+            return paramiko.SFTP_PERMISSION_DENIED
+        result = self._answer(kind, path, call)
+        return result if isinstance(result, int | _OpenFile) else paramiko.SFTP_OK
+
+    def mkdir(self, path, attr):
+        return self._change("mkdir", path, Path.mkdir)
+
+    def remove(self, path):
+        return self._change("remove", path, Path.unlink)
+
+    def posix_rename(self, old, new):
+        return self._change("rename", old, lambda p: p.replace(self.server.home / new.lstrip("/")))
+
+    def rename(self, old, new):
+        if (self.server.home / new.lstrip("/")).exists():
+            return paramiko.SFTP_FAILURE
+        return self.posix_rename(old, new)
 
 
 class S3Server:
@@ -234,26 +272,37 @@ def silent_server():
 @pytest.fixture
 def sftp_server(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("TEST_SFTP_PASSWORD", SFTP_PASSWORD)
-    monkeypatch.delenv("SSH_AUTH_SOCK", raising=False)
     with SftpServer(tmp_path_factory.mktemp("sftp")) as server:
         yield server
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_real_accounts():
+    """Cut every test and its child processes off from AWS and from the developer's SSH agent.
+
+    AWS's default endpoint becomes a port on loopback that is held, and refuses connections.
+    """
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
+        closed.bind((LOOPBACK, 0))
+        for name in [name for name in os.environ if name.startswith(("AWS_", "SSH_AUTH_"))]:
+            patch.delenv(name)
+        for name, value in {
+            "AWS_ENDPOINT_URL": f"http://{LOOPBACK}:{closed.getsockname()[1]}",
+            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_ACCESS_KEY_ID": "MADEUPDEFAULTKEY",
+            "AWS_SECRET_ACCESS_KEY": "made-up-default-secret",
+            "AWS_CONFIG_FILE": os.devnull,
+            "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+        }.items():
+            patch.setenv(name, value)
+        yield
+
+
 @pytest.fixture
 def s3_server(monkeypatch):
-    """Also cuts the process and its children off from any real AWS account."""
-    for name in [name for name in os.environ if name.startswith("AWS_")]:
-        monkeypatch.delenv(name)
-    for name, value in {
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "AWS_ACCESS_KEY_ID": "MADEUPDEFAULTKEY",
-        "AWS_SECRET_ACCESS_KEY": "made-up-default-secret",
-        "AWS_CONFIG_FILE": os.devnull,
-        "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
-        "TEST_S3_KEY": S3_KEY,
-        "TEST_S3_SECRET": S3_SECRET,
-    }.items():
-        monkeypatch.setenv(name, value)
+    """A server that is also AWS's default endpoint while the test runs."""
+    monkeypatch.setenv("TEST_S3_KEY", S3_KEY)
+    monkeypatch.setenv("TEST_S3_SECRET", S3_SECRET)
     server = S3Server()
     monkeypatch.setenv("AWS_ENDPOINT_URL", server.endpoint_url)
     yield server

@@ -3,6 +3,8 @@ import pytest
 from tests.gathering.sources.conftest import opened, paths
 from tests.servers import LOOPBACK, S3_KEY, S3_SECRET
 from upandgo.gathering.sources import SiteUnreachable
+from upandgo.gathering.sources.s3_options import s3_options
+from upandgo.schemas.connection import Connection
 
 pytestmark = pytest.mark.slow
 
@@ -43,6 +45,60 @@ def test_requests_are_signed_with_the_credentials_that_the_settings_name(server)
     ):
         assert paths(server.settings(**connection), lambda _: block) == ["a.csv"]
         assert f"Credential={key}/" in server.requests[-1][1]
+
+
+def minio_block(**client_parameters):
+    """The fields of a `minio-credentials` block, as Prefect stores them."""
+    unset = dict.fromkeys(("api_version", "verify_cert_path", "endpoint_url", "config"))
+    return {
+        "minio_root_user": "MADEUPMINIOUSER",
+        "minio_root_password": S3_SECRET,
+        "region_name": None,
+        "aws_client_parameters": unset | {"use_ssl": True, "verify": True} | client_parameters,
+    }
+
+
+def test_a_blocks_credentials_go_to_its_own_server_only(server, silent_server, monkeypatch):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://{LOOPBACK}:{silent_server.port}")
+    connection = {"credentials_block": "minio-credentials/north", "retries": 0, "timeout_s": 20}
+    block = minio_block(endpoint_url=server.endpoint_url, config={"signature_version": "s3"})
+    assert paths({"source": server.url, "connection": connection}, lambda _: block) == ["a.csv"]
+    assert server.requests[-1][1].startswith("AWS MADEUPMINIOUSER:")
+    assert not silent_server.connections
+
+
+def test_a_block_may_name_a_profile(server, tmp_path, monkeypatch):
+    file = tmp_path / "credentials"
+    file.write_text("[north]\naws_access_key_id=MADEUPPROFILEKEY\naws_secret_access_key=made-up\n")
+    monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", str(file))
+    settings = server.settings(credentials_env={}, credentials_block="aws-credentials/north")
+    assert paths(settings, lambda _: {"profile_name": "north"}) == ["a.csv"]
+    assert "Credential=MADEUPPROFILEKEY/" in server.requests[-1][1]
+
+
+# The next two tests build no client, so nothing can be sent anywhere if they fail.
+@pytest.mark.parametrize(
+    ("block", "message"),
+    [
+        (minio_block(), "names no server"),
+        (minio_block(proxy="x"), "sets proxy"),
+        (minio_block(config={"speed": 1}), "sets speed"),
+        ({"key": "k", "secret": "s", "assume_role_arn": "role"}, "sets assume_role_arn"),
+    ],
+)
+def test_a_block_that_cannot_be_followed_in_full_is_refused(block, message, monkeypatch):
+    monkeypatch.setattr("upandgo.gathering.sources.s3_options._ENDPOINT_VARIABLES", ())
+    with pytest.raises(SiteUnreachable, match=message):
+        s3_options(Connection(), block)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "verify"),
+    [({}, None), ({"verify": False}, False), ({"verify_cert_path": "site.pem"}, "site.pem")],
+)
+def test_a_block_decides_how_the_servers_certificate_is_checked(parameters, verify):
+    block = minio_block(endpoint_url=f"https://{LOOPBACK}", **parameters)
+    assert s3_options(Connection(), block)["client_kwargs"]["verify"] == verify
 
 
 def test_half_of_the_credentials_is_refused(server):

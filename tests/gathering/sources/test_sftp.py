@@ -1,14 +1,19 @@
+import asyncio
 import errno
 import logging
+import os
 import random
 import traceback
+from contextlib import nullcontext
 
 import paramiko
 import pytest
+from cryptography.hazmat.primitives import serialization
 
 from tests.gathering.sources.conftest import opened, paths, plant_links, write
 from tests.servers import LOOPBACK, SFTP_PASSWORD, SFTP_USER
 from upandgo.gathering.sources import FileUnavailable, SiteUnreachable
+from upandgo.gathering.sources.ssh import asyncssh
 
 pytestmark = pytest.mark.slow
 
@@ -42,26 +47,122 @@ def test_a_missing_folder_is_unreachable(server):
         paths(server.settings() | {"source": server.url + "/typo"})
 
 
-@pytest.mark.parametrize("case", ["unknown", "no file", "changed", "revoked"])
+@pytest.mark.parametrize("case", ["unknown", "no file", "changed", "new type", "revoked"])
 def test_no_password_goes_to_a_host_whose_key_is_not_trusted(server, case):
     line = server.known_hosts.read_text()
     other = server.known_hosts_line(paramiko.ECDSAKey.generate())
-    contents = {"changed": other, "revoked": f"{line}@revoked {line}"}
+    other_type = server.known_hosts_line(paramiko.RSAKey.generate(1024))
+    contents = {"changed": other, "new type": other_type, "revoked": f"{line}@revoked {line}"}
     server.known_hosts.write_text(contents.get(case, ""))
     if case == "no file":
         server.known_hosts.unlink()
     with pytest.raises(SiteUnreachable, match="host key") as caught:
         paths(server.settings())
-    assert server.host_key.fingerprint in str(caught.value)
-    assert ("has changed" in str(caught.value)) == (case == "changed")
+    assert ("is revoked" if case == "revoked" else server.host_key.fingerprint) in str(caught.value)
+    assert ("has changed" in str(caught.value)) == (case in ("changed", "new type"))
     assert server.calls["login"] == 0
 
 
 def test_known_hosts_may_be_hashed_and_have_lines_that_we_cannot_use(server):
     host, key = server.known_hosts.read_text().split(" ", 1)
     hashed = paramiko.HostKeys.hash_host(host)
-    server.known_hosts.write_text(f"# ours\n@cert-authority * {key}x ssh-rsa ?A\n{hashed} {key}")
+    server.known_hosts.write_text(
+        f"# ours\n@cert-authority * {key}x ssh-rsa ?A\nstray\n@odd a b c\n{hashed} {key}"
+    )
     assert paths(server.settings()) == ["a.csv"]
+
+
+@pytest.mark.parametrize(
+    ("hosts", "is_trusted"),
+    [
+        ("[127.0.0.*]:{port}", True),
+        ("*", True),
+        ("[10.*]:{port}", False),
+        ("*,!*127.0.0.1*", False),
+    ],
+)
+def test_known_hosts_may_name_hosts_by_pattern(server, hosts, is_trusted):
+    key = server.known_hosts.read_text().split(" ", 1)[1]
+    server.known_hosts.write_text(f"{hosts.format(port=server.port)} {key}")
+    with nullcontext() if is_trusted else pytest.raises(SiteUnreachable, match="host key"):
+        paths(server.settings())
+    assert server.calls["login"] == is_trusted
+
+
+@pytest.mark.parametrize(
+    ("certificate", "lines", "is_trusted"),
+    [
+        ({}, "@cert-authority * {authority}", True),
+        ({}, "@cert-authority * {other}", False),
+        ({}, "@cert-authority * {other}* {host}", True),
+        ({}, "@cert-authority * {authority}@revoked * {host}", False),
+        ({"principals": ["sftp.example.org"]}, "@cert-authority * {authority}", False),
+        ({"valid_before": 1000}, "@cert-authority * {authority}", False),
+    ],
+)
+def test_a_host_is_trusted_by_a_valid_certificate(server, certificate, lines, is_trusted):
+    keys = {
+        name: asyncssh.generate_private_key("ssh-ed25519")
+        for name in ("host", "authority", "other")
+    }
+    signed = keys["authority"].generate_host_certificate(
+        keys["host"], "site", **{"principals": [LOOPBACK]} | certificate
+    )
+    public = {name: key.export_public_key().decode() for name, key in keys.items()}
+    server.known_hosts.write_text(lines.format(**public))
+    passwords = []
+
+    class Login(asyncssh.SSHServer):
+        def password_auth_supported(self):
+            return True
+
+        def validate_password(self, username, password):
+            passwords.append(password)
+            return True
+
+    async def list_files():
+        # paramiko's server cannot show a certificate.
+        async with asyncssh.listen(
+            LOOPBACK,
+            server_factory=Login,
+            server_host_keys=[(keys["host"], signed)],
+            sftp_factory=lambda channel: asyncssh.SFTPServer(channel, os.fsencode(server.home)),
+        ) as listener:
+            source = f"sftp://{SFTP_USER}@{LOOPBACK}:{listener.get_port()}/data"
+            return await asyncio.to_thread(paths, server.settings() | {"source": source})
+
+    with nullcontext() if is_trusted else pytest.raises(SiteUnreachable, match="host key"):
+        assert asyncio.run(list_files()) == ["a.csv"]
+    assert passwords == [SFTP_PASSWORD] * is_trusted
+
+
+@pytest.mark.parametrize("passphrase", [None, "phrase"])
+@pytest.mark.parametrize("layout", ["PKCS8", "OpenSSH"])
+def test_a_private_key_may_be_in_any_usual_format(server, layout, passphrase):
+    encryption = (
+        serialization.BestAvailableEncryption(passphrase.encode())
+        if passphrase
+        else serialization.NoEncryption()
+    )
+    text = server.client_key.signing_key.private_bytes(
+        serialization.Encoding.PEM, getattr(serialization.PrivateFormat, layout), encryption
+    )
+    block = {"private_key": text.decode(), "passphrase": passphrase}
+    settings = server.settings(credentials_env={}, credentials_block="secret/north")
+    assert paths(settings, lambda _: block) == ["a.csv"]
+
+
+def test_with_no_credentials_the_users_own_key_and_known_hosts_are_used(server, monkeypatch):
+    monkeypatch.setenv("HOME", str(server.home))
+    write(server.home, ".ssh/known_hosts", server.known_hosts.read_bytes())
+    server.client_key.write_private_key_file(str(server.home / ".ssh/id_ecdsa"))
+    assert paths({"source": server.url}) == ["a.csv"]
+
+
+def test_the_fingerprint_is_the_one_that_earlier_releases_stored(server):
+    os.utime(server.folder / "a.csv", (0, 1_700_000_000))
+    with opened(server.settings()) as source:
+        assert source.describe("a.csv").fingerprint == "7:1700000000"
 
 
 def test_a_wrong_password_is_tried_once_and_never_shown(server, monkeypatch, caplog):

@@ -69,6 +69,12 @@ def test_only_a_changed_file_gets_a_new_fingerprint(site):
     assert [file.path for file in after if file.fingerprint != before[file.path]] == ["empty.csv"]
 
 
+def test_a_source_that_knows_only_sizes_and_times_says_so(site):
+    with opened(site[0]) as source:
+        needs_rehash = {file.needs_rehash for file in source.list_files()}
+    assert needs_rehash == {site[0]["source"].startswith(("sftp:", "memory:"))}
+
+
 def test_a_file_that_has_gone_does_not_end_the_visit(site, tmp_path):
     with opened(site[0]) as source:
         with pytest.raises(FileUnavailable, match="no longer there"):

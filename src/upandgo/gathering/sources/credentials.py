@@ -10,16 +10,20 @@ from upandgo.schemas.connection import Connection
 BlockLoader = Callable[[str], Mapping[str, Any]]
 
 
-def read_credentials(connection: Connection, load_block: BlockLoader | None) -> dict[str, str]:
-    """The credentials by name. A variable overrides the block's field of the same name."""
-    credentials = {}
+def read_credentials(connection: Connection, load_block: BlockLoader | None) -> dict[str, Any]:
+    """Read the credentials by name. A variable overrides the block's field of the same name."""
+    credentials: dict[str, Any] = {}
     if block := connection.credentials_block:
         if load_block is None:
             raise SiteUnreachable(
                 f"The credentials are in the Prefect block {block}, which this command does not "
                 "read. Use `upandgo run`, or connection.credentials_env."
             )
-        credentials = {name: str(value) for name, value in load_block(block).items() if value}
+        credentials = {
+            name: value if isinstance(value, Mapping) else str(value)
+            for name, value in load_block(block).items()
+            if value
+        }
     variables = connection.credentials_env
     if unset := [variable for variable in variables.values() if not os.environ.get(variable)]:
         raise SiteUnreachable(

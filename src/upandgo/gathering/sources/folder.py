@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Generator
+from contextlib import suppress
 from pathlib import Path
 
 from upandgo.gathering.sources.backend import (
@@ -12,6 +13,7 @@ from upandgo.gathering.sources.backend import (
     Listing,
     SiteUnreachable,
     SourceFile,
+    partial_path,
 )
 
 
@@ -55,6 +57,25 @@ class FolderBackend(Backend):
             while chunk := file.read(CHUNK_BYTES):
                 yield chunk
 
+    def write(self, path: str, content: bytes) -> None:
+        target, partial = Path(self.source, path), Path(self.source, partial_path(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial.unlink(missing_ok=True)
+        try:
+            with partial.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            # Whoever may read the folder may read the file, however private the run's umask is.
+            with suppress(OSError):
+                partial.chmod(target.parent.stat().st_mode & 0o664)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def remove(self, path: str) -> None:
+        Path(self.source, path).unlink()
+
     def _located(self, path: str) -> Path:
         """The file or folder that a listed path stands for, whatever its names' encoding."""
         here = Path(self.source)
@@ -79,4 +100,4 @@ def _file(path: str, facts: os.stat_result) -> SourceFile:
     # Copying can keep size and mtime, but not ctime and inode. Windows lists no inode.
     inode = 0 if os.name == "nt" else facts.st_ino
     fingerprint = f"{facts.st_size}:{facts.st_mtime_ns}:{facts.st_ctime_ns}:{inode}"
-    return SourceFile(path, facts.st_size, facts.st_mtime, fingerprint)
+    return SourceFile(path, facts.st_size, facts.st_mtime, fingerprint, needs_rehash=not inode)

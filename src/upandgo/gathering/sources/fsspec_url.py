@@ -67,7 +67,13 @@ class FsspecBackend(Backend):
         # With no sign of change to go by, the file has to be read on every visit.
         signs = marks or [repr(time) for time in times if time] or [self._visit]
         size = int(facts.get("size", 0))
-        return SourceFile(path, size, times[0] if times else 0.0, ":".join([str(size), *signs]))
+        return SourceFile(
+            path,
+            size,
+            times[0] if times else 0.0,
+            ":".join([str(size), *signs]),
+            needs_rehash=not marks and any(times),
+        )
 
 
 def _seconds(time: Any) -> float:

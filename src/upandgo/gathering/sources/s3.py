@@ -1,5 +1,6 @@
 """A folder in an S3 bucket, at AWS or at any compatible server."""
 
+import mimetypes
 from collections.abc import Generator
 from typing import Any
 
@@ -14,16 +15,9 @@ from upandgo.gathering.sources.backend import (
     SiteUnreachable,
     SourceFile,
 )
+from upandgo.gathering.sources.s3_options import s3_options
 
 PAGE_SIZE = 1000
-# The names in Prefect's `aws-credentials` and `minio-credentials` blocks.
-_BLOCK_FIELDS = {
-    "aws_access_key_id": "key",
-    "aws_secret_access_key": "secret",
-    "aws_session_token": "token",
-    "minio_root_user": "key",
-    "minio_root_password": "secret",
-}
 
 
 class S3Backend(Backend):
@@ -32,21 +26,8 @@ class S3Backend(Backend):
     def connect(self) -> None:
         self._bucket, _, folder = self.source.partition("://")[2].partition("/")
         self._prefix = folder.strip("/") + "/" if folder.strip("/") else ""
-        given = {_BLOCK_FIELDS.get(name, name): value for name, value in self.credentials.items()}
-        if given and not {"key", "secret"} <= given.keys():
-            raise SiteUnreachable("Its credentials must have both `key` and `secret`.")
         self._files = S3FileSystem(
-            anon=self.connection.anonymous,
-            key=given.get("key"),
-            secret=given.get("secret"),
-            token=given.get("token"),
-            endpoint_url=self.connection.endpoint_url,
-            client_kwargs={"region_name": self.connection.region or given.get("region_name")},
-            config_kwargs={
-                "connect_timeout": self.connection.timeout_s,
-                "read_timeout": self.connection.timeout_s,
-                "retries": {"total_max_attempts": 1},
-            },
+            **s3_options(self.connection, self.credentials),
             skip_instance_cache=True,
             use_listings_cache=False,
         )
@@ -72,6 +53,13 @@ class S3Backend(Backend):
         with self._files.open(f"{self._bucket}/{self._prefix}{path}", cache_type="none") as file:
             while chunk := file.read(4 * CHUNK_BYTES):
                 yield chunk
+
+    def write(self, path: str, content: bytes) -> None:
+        kind = mimetypes.guess_type(path)[0] or "application/octet-stream"
+        self._call("put_object", Key=self._prefix + path, Body=content, ContentType=kind)
+
+    def remove(self, path: str) -> None:
+        self._call("delete_object", Key=self._prefix + path)
 
     def _call(self, operation: str, **arguments: Any) -> Any:
         try:

@@ -23,7 +23,7 @@ _PATH_ERRORS = (FileNotFoundError, NotADirectoryError, IsADirectoryError, Permis
 _MAX_FOLDER_DEPTH = 32
 
 
-class _RetriesExhausted(Exception):
+class RetriesExhausted(Exception):
     """A call failed for good. Whether the source or only one path is at fault is still open."""
 
 
@@ -93,7 +93,7 @@ class Source:
             if folder.path:
                 return Listing()
             cause = "There is no such folder. Check source in the settings."
-        except _RetriesExhausted as error:
+        except RetriesExhausted as error:
             cause = str(error)
             if folder.path and not self._is_reachable():
                 raise self._unreachable(cause) from None
@@ -115,7 +115,7 @@ class Source:
             cause = "access is denied"
         except _PATH_ERRORS:
             cause = "it is no longer there"
-        except _RetriesExhausted as error:
+        except RetriesExhausted as error:
             if not self._is_reachable():
                 raise self._unreachable(str(error)) from None
             cause = f"its source answers, but does not deliver it. {error}".rstrip(".")
@@ -148,7 +148,7 @@ class Source:
                 said = self._redacted(str(error).rstrip(".")) or type(error).__name__
                 cause = f"It failed {'once' if tries == 1 else f'{tries} times'}: {said}."
                 self._disconnect()
-        raise _RetriesExhausted(cause)
+        raise RetriesExhausted(cause)
 
     def _connected(self) -> Backend:
         if self._backend is None:

@@ -32,12 +32,6 @@ def stratum(views: Views) -> Field:
     return text("Test", lambda row: row["test"] and views.label(stratum_of(row)))
 
 
-def setup() -> Field:
-    return text(
-        "Test", lambda row: row["test"] and wording.setup_label(row["test"], row["placement"])
-    )
-
-
 def confounded() -> Field:
     """Goes with the rows into a download, where the page's warning does not."""
 

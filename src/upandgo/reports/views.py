@@ -45,18 +45,6 @@ def stratum_key(stratum: Stratum) -> str:
     return "-".join(file_stem(part).replace(" ", "~") for part in named)
 
 
-class Setup(Stratum):
-    """A stratum under its earlier name, for the pages that still use it."""
-
-    @property
-    def label(self) -> str:
-        return wording.setup_label(self.test, self.placement)
-
-    @property
-    def key(self) -> str:
-        return stratum_key(self)
-
-
 def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
     """Group rows by the value of one column, or by the tuple of several, in their order."""
     groups = defaultdict(list)
@@ -88,8 +76,6 @@ class Views:
             *parameters,
         )
         return sorted(rows, key=self._place)
-
-    of_setup = of_stratum
 
     def _place(self, row: Row) -> tuple[int, int, int]:
         cohort = self.cohorts.get(row.get("cohort", ""))
@@ -136,10 +122,6 @@ class Views:
         )
         return [stratum_of(row) for row in rows]
 
-    @property
-    def setups(self) -> list[Setup]:
-        return [Setup(*stratum) for stratum in self.strata]
-
     @cached_property
     def has_conditions(self) -> bool:
         """Say whether any trial has a condition other than the standard one."""
@@ -149,7 +131,7 @@ class Views:
         """Name a stratum, with its condition if the study has more than the standard one."""
         test, placement, *conditions = stratum
         named = [c.replace("_", " ") for c in conditions if c and self.has_conditions]
-        return ", ".join([wording.setup_label(test, placement), *named])
+        return ", ".join([wording.test_label(test, placement), *named])
 
     def look(self, cohort: str | None) -> Look:
         known = self.cohorts.get(cohort or "")
@@ -170,11 +152,16 @@ class Views:
                 {STRATUM_SQL}"""
         )
 
-    @staticmethod
-    def main(rows: Iterable[Row]) -> list[Row]:
-        """Return the rows of the main features, in those features' order."""
+    @cached_property
+    def primary_features(self) -> list[str]:
+        """List the features that the study's settings name as its primary ones."""
+        return list(self.settings["statistics"].get("primary_features", ()))
+
+    def main(self, rows: Iterable[Row]) -> list[Row]:
+        """Return the rows of the study's primary features, and then of the main ones."""
         by_feature = grouped(rows, "feature")
-        return [row for name in wording.MAIN_FEATURES for row in by_feature.get(name, [])]
+        names = dict.fromkeys([*self.primary_features, *wording.MAIN_FEATURES])
+        return [row for name in names for row in by_feature.get(name, [])]
 
     def feature_label(self, row: Row) -> str:
         """Return the label of a row's feature, with its path where it depends on one."""

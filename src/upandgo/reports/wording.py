@@ -25,9 +25,9 @@ FEATURE_PHASES = {
 }
 # What a reader looks at first, and what stands for a phase where nothing else stands out.
 MAIN_FEATURES = (
-    *("total_duration", ESTIMATED_FEATURE, "w_speed", "w_path_speed", "w_cadence"),
-    *("w_stride_length", "stw_duration", "t1_duration", "t2_duration", "t3_duration"),
-    *("tts_duration", "t2_angle", "t2_max_gyro_v"),
+    *("total_duration", ESTIMATED_FEATURE, "w_distance", "w_steady_speed", "w_speed"),
+    *("w_path_speed", "w_steady_cadence", "w_cadence", "w_stride_length", "stw_duration"),
+    *("t1_duration", "t2_duration", "t3_duration", "tts_duration", "t2_angle", "t2_max_gyro_v"),
 )
 # Albites-Sanabria 2025, Table II.
 CONDITIONS = {
@@ -107,8 +107,8 @@ def phase_label(phase: str) -> str:
     return phase.replace("_", " ").capitalize()
 
 
-def setup_label(test: str, placement: str) -> str:
-    """A test and placement: the pair that is never pooled with another."""
+def test_label(test: str, placement: str) -> str:
+    """Name a test with the place of its sensor."""
     name = PROTOCOLS[test].label if test in PROTOCOLS else test
     return f"{name}, {PLACEMENTS[placement].label if placement in PLACEMENTS else placement}"
 

@@ -3,6 +3,7 @@
 (() => {
   const { element, isSimulated, saveCsv } = upandgo;
   const FIRST_ROWS = 15;
+  const LEAST_ICCS = [0.5, 0.75, 0.9];
   const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
   const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
 
@@ -28,6 +29,14 @@
     let showAll = !isLong;
 
     const filter = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter rows" });
+    const iccColumn = headings.findIndex((heading) => heading.textContent.trim() === "ICC");
+    const leastIcc = element(
+      "select",
+      { ariaLabel: "Least ICC", hidden: iccColumn < 0 || original.length < 2 },
+      new Option("Any ICC", ""),
+      ...LEAST_ICCS.map((least) => new Option(`ICC at least ${least}`, least)),
+    );
+    const isReliable = (row) => !leastIcc.value || parseFloat(valueOf(row.cells[iccColumn], true)) >= Number(leastIcc.value);
     const matches = element("span", { role: "status" });
     const shown = element("span", { className: "shown" });
     const more = element("button", { type: "button", className: "more" });
@@ -45,11 +54,11 @@
       const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
       let found = 0;
       for (const row of rows) {
-        row.hidden = !words.every((word) => textOf(row).includes(word));
+        row.hidden = !words.every((word) => textOf(row).includes(word)) || !isReliable(row);
         if (!row.hidden) found += 1;
         row.classList.toggle("beyond", !showAll && found > FIRST_ROWS);
       }
-      matches.textContent = words.length ? `${found} of ${rows.length} rows match` : "";
+      matches.textContent = words.length || leastIcc.value ? `${found} of ${rows.length} rows match` : "";
       more.hidden = !isLong || found <= FIRST_ROWS;
       shown.textContent = more.hidden || showAll ? "" : `The first ${FIRST_ROWS} rows.`;
       more.textContent = showAll ? "Show fewer" : `Show all ${found}`;
@@ -79,7 +88,7 @@
       const onclick = () => sortBy(column);
       heading.append(element("button", { type: "button", title: "Sort", onclick }, ...heading.childNodes));
     });
-    filter.oninput = refresh;
+    filter.oninput = leastIcc.onchange = refresh;
     filter.hidden = original.length < 2;
     more.onclick = () => {
       showAll = !showAll;
@@ -94,7 +103,7 @@
     };
 
     // A long table is searched before it is read, so its tools come first.
-    const tools = element("div", { className: "tools" }, filter, matches, download);
+    const tools = element("div", { className: "tools" }, filter, leastIcc, matches, download);
     if (isLong) {
       box.prepend(tools);
       box.append(element("div", { className: "tools" }, shown, more));

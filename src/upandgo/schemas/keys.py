@@ -10,6 +10,7 @@ class Stratum(NamedTuple):
 
     test: str
     placement: str
+    test_condition: str
 
 
 STRATUM_COLUMNS = Stratum._fields
@@ -25,6 +26,7 @@ class TrialKey(NamedTuple):
     visit: str
     test: str
     placement: str
+    test_condition: str
     trial: str
 
     @property
@@ -32,9 +34,8 @@ class TrialKey(NamedTuple):
         return Stratum(*(getattr(self, column) for column in STRATUM_COLUMNS))
 
     def normalized(self) -> "TrialKey":
-        """Return the key in the form in which two spellings of one trial are equal."""
-        return self._replace(
-            participant_id=id_key(self.participant_id),
-            visit=id_key(self.visit),
-            trial=id_key(self.trial),
-        )
+        """Return the key in the form in which two spellings of one trial are equal.
+
+        The participant's id is left as it is: a site may list both `7` and `007`.
+        """
+        return self._replace(visit=id_key(self.visit), trial=id_key(self.trial))

@@ -24,7 +24,9 @@ def load_current_state(connection: Connection, plan: Plan, trials: Sequence[Tria
     run_ids = dict(
         connection.execute("SELECT measurement_key, run_id FROM core.measurements").fetchall()
     )
-    insert(connection, "core.recordings", (_recording(trial, run_ids) for trial in trials))
+    insert(
+        connection, "core.recordings", (_recording(plan.study, trial, run_ids) for trial in trials)
+    )
     insert(connection, "core.findings", _findings(plan, trials))
     for table, target in (
         ("references", "reference_segments"),
@@ -52,6 +54,14 @@ def _load_settings(connection: Connection, study: Study, visits: Sequence[str]) 
         ],
         "scales": [dict(scale) | {"scale": code} for code, scale in study.all_scales.items()],
         "visits": [{"visit": visit, "visit_order": n} for n, visit in enumerate(visits, start=1)],
+        "test_conditions": [
+            {"test_condition": condition, "condition_order": n}
+            for n, condition in enumerate(study.conditions, start=1)
+        ],
+        "variables": [
+            dict(variable) | {"variable": code, "variable_order": n}
+            for n, (code, variable) in enumerate(study.variables.items(), start=1)
+        ],
         "feature_dictionary": [
             vars(feature) | {"feature": name, "feature_order": n}
             for n, (name, feature) in enumerate(FEATURES.items(), start=1)
@@ -62,7 +72,7 @@ def _load_settings(connection: Connection, study: Study, visits: Sequence[str]) 
         insert(connection, f"core.{table}", rows)
 
 
-def _recording(trial: Trial, run_ids: dict[str | None, str]) -> dict[str, Any]:
+def _recording(study: Study, trial: Trial, run_ids: dict[str | None, str]) -> dict[str, Any]:
     delivery, group = trial.delivery, trial.delivery.group
     return {
         "recording_id": trial.recording_id,
@@ -75,6 +85,9 @@ def _recording(trial: Trial, run_ids: dict[str | None, str]) -> dict[str, Any]:
         "test": group.test,
         "placement": group.placement,
         "path_m": "+".join(f"{length_m:g}" for length_m in group.path_m),
+        "test_condition": "standard",
+        "set_duration_s": group.duration_s,
+        "group_index": study.sites[delivery.site].index(group),
         "status": trial.status,
         "run_id": run_ids.get(trial.measurement_key, delivery.first_run_id),
         "acc_range_g": group.sensor.acc_range_g,

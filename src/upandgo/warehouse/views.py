@@ -7,18 +7,21 @@ from importlib.resources import files
 
 from ruamel.yaml import YAML
 
-from upandgo.schemas.columns import Column, ResultTable
+from upandgo.schemas.columns import Column, ResultTable, SqlType
 from upandgo.schemas.features import FEATURES
-from upandgo.warehouse.access import sql_text
+from upandgo.schemas.keys import STRATUM_COLUMNS, STRATUM_SQL
+from upandgo.warehouse.access import select, sql_text
 from upandgo.warehouse.staging import Connection
 
 _FOLDER = files("upandgo.warehouse") / "sql"
+_VISIT_COLUMNS = ("site", "participant_id", "cohort", "visit", *STRATUM_COLUMNS, "path_m")
+_CHARACTERISTICS = ("age_years", "sex", "height_cm", "weight_kg", "sensor_height_cm")
 
 
 def create_base_views(connection: Connection) -> None:
-    """Create the views of the scripts in `sql/`, in the order of names, and `features_wide`."""
+    """Create the views of the scripts in `sql/`, in name order, and the wide views."""
     for script in _texts(".sql"):
-        connection.execute(script)
+        connection.execute(script.replace("{stratum}", STRATUM_SQL))
     columns = connection.execute(
         """SELECT table_name, column_name, data_type FROM duckdb_columns()
         WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal"""
@@ -30,11 +33,12 @@ def create_base_views(connection: Connection) -> None:
         comments.append(_comment(view, name, column))
     connection.execute(";".join(comments))
     _create_features_wide(connection)
+    _create_visits_wide(connection)
 
 
 def create_result_table(connection: Connection, table: ResultTable) -> None:
-    """An empty table in schema `analysis`, and its public view."""
-    columns = ", ".join(f'"{name}" {column.type}' for name, column in table.columns.items())
+    """Create an empty table in schema `analysis`, and its public view."""
+    columns = ", ".join(f"{_quoted(name)} {column.type}" for name, column in table.columns.items())
     statements = [
         f"CREATE TABLE analysis.{table.name} ({columns})",
         f"CREATE VIEW {table.name} AS SELECT * FROM analysis.{table.name}",
@@ -45,10 +49,8 @@ def create_result_table(connection: Connection, table: ResultTable) -> None:
 
 
 def _create_features_wide(connection: Connection) -> None:
-    """Stored, not a query: turning the long table round on every read would take seconds."""
-    columns = {"recording_id": Column("VARCHAR", *_descriptions()["recording_id"])}
-    for name, feature in FEATURES.items():
-        columns[name] = Column("DOUBLE", f"{feature.label}: {feature.description}", feature.unit)
+    """Store the features with a column each: pivoting on every read would take seconds."""
+    columns = {"recording_id": _described("recording_id", "VARCHAR")} | _feature_columns()
     description = "One row per measured trial, with a column for each feature."
     create_result_table(connection, ResultTable("features_wide", description, columns))
     values = ", ".join(f"by_name['{name}']" for name in FEATURES)
@@ -62,8 +64,70 @@ def _create_features_wide(connection: Connection) -> None:
     )
 
 
+def _create_visits_wide(connection: Connection) -> None:
+    """Store each visit's features beside the person's characteristics, variables and scores."""
+    fields = {name: (f"v.{name}", _described(name, "VARCHAR")) for name in _VISIT_COLUMNS}
+    fields["visit_order"] = "v.visit_order", _described("visit_order", "INTEGER")
+    for name in _CHARACTERISTICS:
+        fields[name] = f"p.{name}", _described(name, "VARCHAR" if name == "sex" else "DOUBLE")
+    for row in select(connection, "FROM variables ORDER BY variable_order"):
+        sql_type: SqlType = "DOUBLE" if row["type"] == "number" else "VARCHAR"
+        fields[row["variable"]] = (
+            f"x.by_name[{sql_text(row['variable'])}]::{sql_type}",
+            Column(sql_type, f"{row['name']}.", "that of the variable"),
+        )
+    taken = {name.lower() for name in (*fields, *FEATURES)}
+    for row in select(connection, "FROM scales"):
+        name = row["scale"] + "_score" * (row["scale"].lower() in taken)
+        column = Column("DOUBLE", f"{row['name']}.", "that of the scale")
+        fields[name] = f"s.by_name[{sql_text(row['scale'])}]", column
+    fields |= {name: (f"v.by_name['{name}']", one) for name, one in _feature_columns().items()}
+
+    description = (
+        "One row per person, visit, test, placement, condition and path, with the person's "
+        "characteristics, variables and scores, and the median of each feature over the trials."
+    )
+    columns = {name: column for name, (_, column) in fields.items()}
+    create_result_table(connection, ResultTable("visits_wide", description, columns))
+    connection.execute(
+        f"""INSERT INTO analysis.visits_wide
+        SELECT {", ".join(value for value, _ in fields.values())}
+        FROM (
+            SELECT {", ".join(_VISIT_COLUMNS)}, visit_order,
+                map(list(feature), list(value)) AS by_name
+            FROM visit_features GROUP BY ALL
+        ) v
+        JOIN participants p USING (site, participant_id)
+        LEFT JOIN (
+            SELECT site, participant_id, map(list(variable), list(value)) AS by_name
+            FROM participant_variables GROUP BY ALL
+        ) x USING (site, participant_id)
+        LEFT JOIN (
+            SELECT site, participant_id, visit, test_condition,
+                map(list(scale), list(value)) AS by_name
+            FROM scores_by_condition GROUP BY ALL
+        ) s USING (site, participant_id, visit, test_condition)
+        ORDER BY site, participant_id, visit_order, {STRATUM_SQL}, path_m"""
+    )
+
+
+def _feature_columns() -> dict[str, Column]:
+    return {
+        name: Column("DOUBLE", f"{feature.label}: {feature.description}", feature.unit)
+        for name, feature in FEATURES.items()
+    }
+
+
+def _described(name: str, sql_type: SqlType) -> Column:
+    return Column(sql_type, *_descriptions()[name])
+
+
 def _comment(view: str, name: str, column: Column) -> str:
-    return f'COMMENT ON COLUMN main.{view}."{name}" IS {sql_text(column.comment)}'
+    return f"COMMENT ON COLUMN main.{view}.{_quoted(name)} IS {sql_text(column.comment)}"
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _texts(suffix: str) -> list[str]:

@@ -1,7 +1,7 @@
 # What each column of these views holds: a description, or a description and a unit.
 # `view.column` takes precedence over `column`.
 acc_unit: The unit in which the file gave acceleration.
-action: "`exclude` the trial, or `set` a phase's times."
+action: "`exclude` the trial, `set` a phase's times, or `accept` a warning."
 age_years: [The person's age., years]
 algorithm_version: A digest of the code that measured the trial.
 angle_deg: ["A turn's change of heading, positive to the left.", deg]
@@ -66,10 +66,10 @@ published: Whether it is one of the 164 of Albites-Sanabria 2025.
 rate_hz: [The measured sampling rate., Hz]
 reached: Whether the site answered when it was last asked.
 reason: The reviewer's reason.
-recording_id: Stays the same for a site, participant, visit, test and trial.
+recording_id: The trial's id. It never changes, and never passes to another trial.
 recordings.method: The method whose segments feed the features.
 recordings.run_id: The run that measured the trial, or that first saw it if none did.
-recordings.settings: Every setting and participant value that bore on the trial, as JSON.
+recordings.settings: Every setting and participant value that affected the trial, as JSON.
 recordings.sha256: The file's hash; for several files, the hash of their names and hashes.
 reference_cohort: The cohort that the others are compared with.
 reference_features.value: [The reference's value., that of the feature]

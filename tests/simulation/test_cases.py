@@ -32,10 +32,10 @@ def longest_half_turn(trial):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("test", USUAL_PATHS_M)
+@pytest.mark.parametrize("test", [*USUAL_PATHS_M, "timed-walk"])
 def test_every_case_gives_finite_signals_and_only_a_wrong_test_has_no_truth(test):
     for name in cases_of(test):
-        trial = simulate_trial(test=test, cohort="PFF", hard_case=name)
+        trial = simulate_trial(test=test, cohort="PFF", hard_case=name, duration_s=30)
         assert np.isfinite([trial.signal.acc_mps2, trial.signal.gyro_dps]).all(), name
         assert bool(trial.truth) == (name in HARD_CASES), name
         assert all(s.duration_s > 0 for truth in trial.truth for s in truth.segments), name
@@ -77,7 +77,8 @@ def test_a_rest_is_a_long_stand_inside_a_straight_walk_and_counts_as_no_step(cas
     standing = (trial.motion.time_s > start_s + 1.5) & (trial.motion.time_s < end_s - 1.5)
     assert np.abs(trial.motion.gyro_dps[standing]).max() < 3
     assert trial.features["w_cadence"] == pytest.approx(plain.features["w_cadence"], rel=0.05)
-    assert trial.motion.walked_m[-1] == pytest.approx(plain.motion.walked_m[-1], abs=0.5)
+    # A walk ends with the step that is nearest to its mark.
+    assert abs(trial.motion.walked_m[-1] - plain.motion.walked_m[-1]) < trial.person.step_length_m
 
 
 def test_the_slowest_steps_come_about_25_to_30_times_a_minute(case):

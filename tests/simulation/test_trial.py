@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -58,6 +59,35 @@ def test_the_true_cadence_and_speed_are_those_of_the_steps_on_the_floor():
     ahead_m = np.interp(steps_s[[0, -1]], motion.time_s, motion.position_m[:, 2])
     speed_mps = np.ptp(ahead_m) / np.ptp(steps_s)
     assert trial.features["w_speed"] == pytest.approx(speed_mps, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("duration_s", "last_phase"), [(6, "walk_1"), (10, "turn_1"), (26, "walk_3")]
+)
+def test_a_timed_walk_ends_when_the_time_is_over(duration_s, last_phase):
+    person = replace(simulate_trial(test="walk").person, step_length_m=0.55, step_time_s=0.55)
+    trial = simulate_trial(test="timed-walk", path_m=(10,), duration_s=duration_s, person=person)
+    segments = trial.truth[0].segments
+    assert segments[-1].phase == last_phase
+    assert all(earlier.end_s == later.start_s for earlier, later in pairwise(segments))
+    assert trial.features["total_duration"] == pytest.approx(duration_s, abs=1.5)
+    assert trial.features["w_turns"] == len(segments) // 2
+
+
+def test_a_timed_walk_turns_at_the_ends_of_its_path_and_counts_its_lengths():
+    trial = simulate_trial(test="timed-walk", path_m=(10,), duration_s=60, hard_case="rest_in_walk")
+    motion, features = trial.motion, trial.features
+    middles_s = [(turn.start_s + turn.end_s) / 2 for turn in trial.truth[0].segments[1::2]]
+    places_m = np.column_stack(
+        [
+            np.interp([0, *middles_s, np.inf], motion.time_s, axis)
+            for axis in motion.position_m.T[1:]
+        ]
+    )
+    lengths_m = np.linalg.norm(np.diff(places_m, axis=0), axis=1)
+    assert lengths_m[:-1] == pytest.approx(10, abs=0.4)
+    assert features["w_distance"] == pytest.approx(lengths_m.sum(), rel=0.03)
+    assert features["w_rests"] == 1
 
 
 def test_a_higher_severity_is_the_same_person_slower():

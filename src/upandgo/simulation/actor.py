@@ -1,6 +1,6 @@
 """The moves that a simulated person can make, each written into a script."""
 
-from math import exp
+from math import exp, inf
 
 from numpy.random import Generator
 
@@ -57,7 +57,7 @@ class Actor:
         script.jolts.append(Jolt(seat_off_s + 0.05, self.vary(0.8, 0.3), 0.05))
         self._lean_aside(start_s, end_s)
         self.now_s = end_s
-        return start_s, end_s
+        return Span(start_s, end_s)
 
     def fail_to_rise(self) -> Span:
         """Lift off the seat by a few centimetres and fall back."""
@@ -72,7 +72,7 @@ class Actor:
         script.jolts.append(Jolt(landing_s, self.vary(person.seat_impact_mps2, 0.2), 0.045))
         script.exert(0.8, start_s, end_s)
         self.now_s = end_s
-        return start_s, end_s
+        return Span(start_s, end_s)
 
     def sit(self, *, dropping: bool = False) -> Span:
         """Lean forward while going down, meet the seat, and lean back."""
@@ -91,7 +91,7 @@ class Actor:
         script.jolts.append(Jolt(landing_s, self.vary(impact_mps2, 0.15), 0.04))
         self._lean_aside(start_s, end_s)
         self.now_s = end_s
-        return start_s, end_s
+        return Span(start_s, end_s)
 
     def _lean_aside(self, start_s: float, end_s: float) -> None:
         """Lean towards the stronger leg during a transfer, and back again."""
@@ -127,14 +127,19 @@ class Actor:
                 person.step_time_s * step_time_share * uneven, person.step_time_cv
             )
 
-    def walk_to(self, distance_m: float) -> None:
-        """Walk on until `distance_m` have been covered since the recording began."""
-        remaining_m = distance_m - self.script.walked_m(self.now_s)
-        self.now_s += max(remaining_m / self.person.speed_mps, MIN_STRAIGHT_S)
+    @property
+    def progress_m(self) -> float:
+        """The distance covered along the path since the recording began."""
+        return self.script.walked_m(self.now_s) - self.script.detour_m
+
+    def walk_to(self, progress_m: float, *, latest_s: float = inf) -> None:
+        """Walk on until `progress_m` is reached, or until the time `latest_s`."""
+        arrival_s = self.now_s + (progress_m - self.progress_m) / self.person.speed_mps
+        self.now_s = max(min(arrival_s, latest_s), self.now_s + MIN_STRAIGHT_S)
         self._step_until(self.now_s)
 
     def walk(self, length_m: float) -> None:
-        self.walk_to(self.script.walked_m(self.now_s) + length_m)
+        self.walk_to(self.progress_m + length_m)
 
     def halt(self) -> float:
         """Stop with one more step, and return when it lands."""
@@ -149,7 +154,7 @@ class Actor:
     def rest(self, duration_s: float) -> None:
         """Stop and stand, so that no foot lands for `duration_s`. Then walk on."""
         last_s = self.halt()
-        self.script.rests.append((last_s, last_s + duration_s))
+        self.script.rests.append(Span(last_s, last_s + duration_s))
         self.set_off(last_s + duration_s)
 
     def turn_speed_mps(self, angle_deg: float) -> float:
@@ -179,7 +184,7 @@ class Actor:
         else:
             script.move_to("speed_mps", person.speed_mps, end_s - change_s, end_s + ANTICIPATION_S)
         self.now_s = end_s
-        return start_s, end_s
+        return Span(start_s, end_s)
 
     def turn_on_the_spot(self, angle_deg: float) -> Span:
         duration_s = self.vary(self.person.half_turn_s * (abs(angle_deg) / 180) ** 0.6)

@@ -73,6 +73,8 @@ class Script:
     bouts: list[Bout] = field(default_factory=list)
     # From the last contact before each rest in a straight walk to the first contact after it.
     rests: list[Span] = field(default_factory=list)
+    # How much longer than the path the way round the cones has been.
+    detour_m: float = 0.0
 
     def level(self, track: Track) -> float:
         """Where a track stands once all its ramps are over."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf
 from zlib import crc32
 
 import numpy as np
@@ -23,6 +24,8 @@ from upandgo.simulation.truth import true_features, with_angles
 HARD_CASES = tuple(HARD)
 WRONG_TESTS = tuple(WRONG)
 USUAL_PATHS_M = {"l-test": (7.0, 3.0), "tug": (3.0,), "walk-turn": (10.0,), "walk": (10.0,)}
+TIMED_WALK_PATH_M = (15.0,)
+_DEFAULT_PATHS_M = USUAL_PATHS_M | {"timed-walk": TIMED_WALK_PATH_M}
 TRIAL_TO_TRIAL_CV = 0.03
 
 
@@ -68,7 +71,12 @@ class SimulatedTrial:
 def cases_of(test: str) -> tuple[str, ...]:
     """The hard cases and wrong tests that can happen in a test."""
     protocol = _protocol_named(test)
-    return tuple(name for name, case in (HARD | WRONG).items() if protocol.of_kind(case.needs))
+    required = {phase.kind for phase in protocol.phases}
+    possible = required | {phase.kind for phase in protocol.cycle}
+    return (
+        *(name for name, case in HARD.items() if case.needs in possible),
+        *(name for name, case in WRONG.items() if case.needs in required),
+    )
 
 
 def simulate_trial(
@@ -83,17 +91,21 @@ def simulate_trial(
     device: Device | None = None,
     corner_side: int | None = None,
     turn_side: int | None = None,
+    duration_s: float = 120.0,
 ) -> SimulatedTrial:
     """Simulate a test with a sensor on the lower back. The same arguments give the same trial.
 
     `hard_case` is one of `HARD_CASES` or `WRONG_TESTS`. Without a `person`, the seed draws one
     from the cohort, at `severity` standard deviations from its mean if that is given. The sides of
     the first corner and of `turn_around` are 1 for left and -1 for right; by default, drawn.
+    `duration_s` is the time set for a `timed-walk`.
     """
     protocol, model = _protocol_named(test), cohort_named(cohort)
-    path = USUAL_PATHS_M[test] if path_m is None else tuple(map(float, path_m))
+    path = _DEFAULT_PATHS_M[test] if path_m is None else tuple(map(float, path_m))
     if len(path) != protocol.path_legs or min(path) <= 0:
         raise UsageError(f"The path of {test} needs {protocol.path_legs} positive length(s).")
+    if not 0 < duration_s < inf:
+        raise UsageError("The time set for a walk must be a positive number of seconds.")
     case = _case_named(hard_case, test)
 
     streams = np.random.default_rng([seed, crc32(cohort.encode())]).spawn(4)
@@ -106,6 +118,7 @@ def simulate_trial(
         path_m=path,
         corner_side=corner_side or drawn_sides[0],
         turn_side=turn_side or drawn_sides[1],
+        duration_s=duration_s,
     )
     phases = case.play(actor, course)
     motion = perform(actor.script, actor.person, actor.now_s, for_motion)
@@ -116,6 +129,7 @@ def simulate_trial(
             protocol=protocol,
             gait=model.gait,
             path_m=path,
+            set_duration_s=duration_s if protocol.repeats else None,
             height_cm=person.height_cm,
             sensor_height_cm=person.sensor_height_cm,
         ),
@@ -136,8 +150,10 @@ def simulate_trial(
 
 
 def _protocol_named(test: str) -> Protocol:
-    if test not in USUAL_PATHS_M:
-        raise UsageError(f"No test {test!r} is simulated. Choose from {', '.join(USUAL_PATHS_M)}.")
+    if test not in _DEFAULT_PATHS_M:
+        raise UsageError(
+            f"No test {test!r} is simulated. Choose from {', '.join(_DEFAULT_PATHS_M)}."
+        )
     return PROTOCOLS[test]
 
 

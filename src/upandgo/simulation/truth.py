@@ -16,13 +16,14 @@ TURN_PREFIXES = {"corner_out": "t1", "turn_around": "t2", "corner_back": "t3"}
 
 def with_angles(performance: Segmentation, protocol: Protocol, motion: Motion) -> Segmentation:
     """Give each turn the angle through which the pelvis went between its bounds."""
+    phases = protocol.performed(segment.phase for segment in performance.segments).phases
     return replace(
         performance,
         segments=tuple(
             replace(segment, angle_deg=motion.turned_deg(segment.start_s, segment.end_s))
             if phase.kind == "turn"
             else segment
-            for phase, segment in zip(protocol.phases, performance.segments, strict=True)
+            for phase, segment in zip(phases, performance.segments, strict=True)
         ),
     )
 
@@ -38,6 +39,8 @@ def true_features(
         if prefix := TURN_PREFIXES.get(segment.phase):
             features[f"{prefix}_duration"] = segment.duration_s
             features[f"{prefix}_angle"] = abs(segment.angle_deg or 0)
+    if protocol.repeats:
+        features |= _timed_walk_features(performance, script, motion)
     if protocol.uses_chair:
         assert performance.first_step_s is not None
         turn = performance["final_turn"]
@@ -51,6 +54,22 @@ def true_features(
             "tts_peak_vertical_speed": -_vertical_speed_mps(motion, last).min(),
         }
     return {name: float(value) for name, value in features.items()}
+
+
+def _timed_walk_features(
+    performance: Segmentation, script: Script, motion: Motion
+) -> dict[str, float]:
+    turns = performance.segments[1::2]
+    features = {
+        "w_distance": motion.walked_m[-1] - script.detour_m,
+        "w_turns": len(turns),
+        "w_rests": len(script.rests),
+        "w_rest_duration": sum(rest.duration_s for rest in script.rests),
+    }
+    if turns:
+        features["t2_duration"] = np.median([turn.duration_s for turn in turns])
+        features["t2_angle"] = np.median([abs(turn.angle_deg or 0) for turn in turns])
+    return features
 
 
 def _vertical_speed_mps(motion: Motion, segment: Segment) -> Floats:

@@ -27,9 +27,7 @@ def _put_trial(
     writer: SiteWriter, participant_id: str, recording: RawRecording, path: str | None = None
 ) -> str:
     trials = {EXTRA_TRIAL: recording}
-    [(usual_path, data)] = writer.site.exported(
-        participant_id, BASELINE, trials, writer.test
-    ).items()
+    [(usual_path, data)] = writer.export(participant_id, BASELINE, trials).items()
     writer.put(path or usual_path, data)
     return path or usual_path
 
@@ -65,14 +63,12 @@ def _misname_a_file(writer: SiteWriter) -> str:
 def _cut_an_upload_short(writer: SiteWriter) -> str:
     member = next(one for one in writer.members if FOLLOW_UP not in one.severity)
     trials = {"1": writer.simulate(member, BASELINE, EXTRA_TRIAL).recording}
-    [(path, data)] = writer.site.exported(
-        member.participant_id, FOLLOW_UP, trials, writer.test
-    ).items()
+    [(path, data)] = writer.export(member.participant_id, FOLLOW_UP, trials).items()
     writer.put(path, data[: len(data) // 2])
     return path
 
 
-def _lose_samples_in_a_turn(writer: SiteWriter) -> str:
+def lose_samples_in_a_turn(writer: SiteWriter) -> str:
     member = writer.members[1]
     trial = writer.simulate(member, BASELINE, EXTRA_TRIAL)
     turn = trial.truth[0]["turn_around"]
@@ -125,7 +121,7 @@ FAULTS: dict[str, dict[FindingKind, Callable[[SiteWriter], str]]] = {
     "avalon": {reading.DAMAGED_FILE: _cut_an_upload_short},
     "brigadoon": {
         gathering.UNKNOWN_PARTICIPANT: _mistype_an_id,
-        reading.LONG_GAP: _lose_samples_in_a_turn,
+        reading.LONG_GAP: lose_samples_in_a_turn,
     },
     "camelot": {
         reading.NO_GRAVITY: _export_without_gravity,

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from io import BytesIO, StringIO
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyarrow.csv
 
 from upandgo.schemas.signals import Floats, RawRecording
 
-TableRow = Mapping[str, str | float | None]
+TableRow = Mapping[str, str | float | date | None]
 
 AXES = "xyz"
 # Enough for the finest resolution of any simulated device, in any unit.
@@ -122,7 +122,7 @@ def _workbook(cells: Sequence[Sequence[object]]) -> bytes:
     from xlsxwriter import Workbook
 
     file = BytesIO()
-    with Workbook(file, {"in_memory": True}) as workbook:
+    with Workbook(file, {"in_memory": True, "default_date_format": "dd/mm/yyyy"}) as workbook:
         workbook.set_properties({"created": EPOCH, "comments": "Simulated"})
         sheet = workbook.add_worksheet()
         for index, row in enumerate(cells):

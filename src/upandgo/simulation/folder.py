@@ -59,6 +59,9 @@ class StudyFolder:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(data)
 
+    def put_in(self, subfolder: str, name: str, data: bytes) -> None:
+        self.put(f"{subfolder}/{name}", data)
+
     def finish(self) -> None:
         """Remove what only the earlier study had."""
         for name in self._earlier.keys() - self._written.keys():

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import exp, sqrt
 from zlib import crc32
 
 import numpy as np
@@ -11,10 +11,15 @@ from scipy.special import ndtri
 
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
 from upandgo.schemas.signals import Floats
+from upandgo.schemas.study import STANDARD_CONDITION
 from upandgo.simulation.person import COHORTS, MeanAndSd, Person, draw_person
 from upandgo.simulation.sites import Site
 
 BASELINE, RETEST, FOLLOW_UP = VISITS = ("baseline", "retest", "month6")
+DAYS_AFTER_BASELINE = {BASELINE: 0, RETEST: 14, FOLLOW_UP: 182}
+STANDARD, DUAL_TASK = CONDITIONS = (STANDARD_CONDITION, "dual_task")
+# The cohorts that do the dual task, and the mean share of their speed that it costs them.
+DUAL_TASK_COSTS = {"HA": 0.08, "PD": 0.18}
 # How many of a cohort come back, and for a follow-up, the mean change in severity by then.
 RETESTED = {"HA": 10, "PFF": 10}
 FOLLOWED_UP = {"PFF": (10, -1.0), "PD": (8, 0.6)}
@@ -68,14 +73,25 @@ class Member:
     severity: dict[str, float]
     seed: int
 
-    def person_at(self, visit: str) -> Person:
+    @property
+    def falls(self) -> int:
+        """The number of falls in the year before the study, which grows with impairment."""
+        mean, sd = COHORTS[self.cohort].impairment
+        rng = np.random.default_rng(derive_seed(self.seed, "falls"))
+        return int(rng.poisson(0.4 * exp(1.2 * (mean + sd * self.severity[BASELINE]))))
+
+    def person_at(self, visit: str, condition: str = STANDARD) -> Person:
         person = draw_person(
             COHORTS[self.cohort],
             np.random.default_rng(self.seed),
             severity=self.severity[visit],
             height_cm=self.height_cm,
         )
-        return person.varied(np.random.default_rng(derive_seed(self.seed, visit)), DAY_TO_DAY_CV)
+        person = person.varied(np.random.default_rng(derive_seed(self.seed, visit)), DAY_TO_DAY_CV)
+        if condition == STANDARD:
+            return person
+        own_share = np.random.default_rng(derive_seed(self.seed, condition)).uniform(0.5, 1.5)
+        return person.slowed(own_share * DUAL_TASK_COSTS[self.cohort])
 
     def scores_at(self, visit: str) -> dict[str, float]:
         scores = {}

@@ -127,6 +127,29 @@ class Person:
     def speed_mps(self) -> float:
         return self.step_length_m / self.step_time_s
 
+    def slowed(self, cost: float) -> Self:
+        """Return the person walking and turning more slowly by the share `cost`."""
+        pace = 1 - cost
+        return replace(
+            self,
+            step_length_m=self.step_length_m * pace**0.55,
+            step_time_s=self.step_time_s / pace**0.45,
+            step_time_cv=self.step_time_cv * (1 + 2 * cost),
+            heel_strike_mps2=self.heel_strike_mps2 * pace,
+            half_turn_s=self.half_turn_s / pace,
+            corner_s=self.corner_s / pace,
+        )
+
+    def on_low_chair(self) -> Self:
+        """Return the person on a seat that is 8 cm lower, which needs more time and more lean."""
+        return replace(
+            self,
+            rise_m=self.rise_m + 0.08,
+            rise_s=1.4 * self.rise_s,
+            sit_s=1.4 * self.sit_s,
+            flexion_deg=self.flexion_deg + 12,
+        )
+
     def varied(self, rng: Generator, spread: float) -> Self:
         """The same person on another occasion, with a pace that differs by about `spread`."""
         pace = rng.normal(0, spread)

@@ -35,6 +35,13 @@ class Site:
     corner_side: int
     table_suffix: str = "csv"
     measures_sensor_height: bool = True
+    counts_falls: bool = False
+    has_dual_task: bool = False
+    has_low_chair: bool = False
+    # With a log, files are numbered in place of the pattern's `*`, and `trial_log` says whose.
+    keeps_log: bool = False
+    # As in the settings: for each kind of name, what the site writes and what the study calls it.
+    aliases: Mapping[str, dict[str, str]] = field(default_factory=dict)
 
     def path_m(self, test: str) -> tuple[float, ...]:
         return self.l_path_m if test == "l-test" else USUAL_PATHS_M[test]
@@ -54,22 +61,13 @@ class Site:
             "test": test,
             "path_m": list(self.path_m(test)),
             "sensor": sensor,
-        }
+        } | ({"aliases": dict(self.aliases)} if self.aliases else {})
 
-    def path_of(self, participant_id: str, visit: str, trial: str) -> str:
-        return self.pattern.format(participant=participant_id, visit=visit, trial=trial)
-
-    def exported(
-        self, participant_id: str, visit: str, trials: Mapping[str, RawRecording], test: str
-    ) -> dict[str, bytes]:
-        """The files of one visit, by their paths in the site's folder."""
-        if self.layout is None:
-            data = files.mobilise_d_mat(trials, MOBILISE_D_TESTS[test])
-            return {self.path_of(participant_id, visit, ""): data}
-        return {
-            self.path_of(participant_id, visit, trial): self.layout(recording)
-            for trial, recording in trials.items()
-        }
+    def own_name(self, kind: str, name: str) -> str:
+        """Return what the site writes for one of the study's cohorts, visits and the like."""
+        return next(
+            (own for own, meant in self.aliases.get(kind, {}).items() if meant == name), name
+        )
 
 
 SITES: dict[str, Site] = {
@@ -167,6 +165,28 @@ SITES: dict[str, Site] = {
             measures_sensor_height=False,
         ),
     )
+}
+
+# What the demo adds to those sites, to show a real study's design.
+_DEMO_DESIGN: dict[str, dict[str, Any]] = {
+    "atlantis": {
+        "pattern": "{participant}/{visit}_{condition}_{trial}.csv",
+        "has_dual_task": True,
+        "aliases": {"condition": {"ST": "standard", "DT": "dual_task"}},
+    },
+    "brigadoon": {
+        "aliases": {
+            "cohort": {"Control": "HA"},
+            "visit": {"V1": "baseline", "V2": "retest", "V3": "month6"},
+            "sex": {"V": "F"},
+        }
+    },
+    "camelot": {"pattern": "{participant}/{date}/trial {trial}.csv", "has_low_chair": True},
+    "eldorado": {"pattern": "imu/*.csv", "keeps_log": True, "has_dual_task": True},
+}
+DEMO_SITES = {
+    name: replace(site, counts_falls=True, **_DEMO_DESIGN.get(name, {}))
+    for name, site in SITES.items()
 }
 
 TINY_SITES = (

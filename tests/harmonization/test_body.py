@@ -43,7 +43,9 @@ def thigh():
 
 
 def rotation_between(body, sensor):
-    return np.linalg.lstsq(sensor.acc_mps2, body.acc_mps2)[0].T
+    return np.linalg.lstsq((sensor.acc_mps2 - body.acc_offset_mps2) / body.acc_gain, body.acc_mps2)[
+        0
+    ].T
 
 
 @pytest.mark.parametrize("test", ["tug", "walk"])

@@ -1,26 +1,32 @@
-"""Which way is up, right and forward on the body, found from the signal alone."""
+"""Find which way is up, right and forward on the body, from the signal alone."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from upandgo.dsp.filters import band_pass, running_mean
-from upandgo.dsp.walking import near_walking, walking_weights
+from upandgo.dsp.walking import near_walking
+from upandgo.harmonization.orientation import Orientation
 from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, RATE_HZ, Floats, V
 
 SAME_POSTURE_DEG = 25.0
 STEP_BAND_HZ = (1.0, 3.0)
 SWING_BAND_HZ = (0.4, 3.0)
+TWIST_BAND_HZ = (2.0, 8.0)
 TRANSFER_BAND_HZ = (0.1, 0.6)
 TRANSFER_REACH_S = 8.0
+DRIFT_WINDOW_S = 8.0
 LEAN_AGAINST_S = 2.5
 # A cue starts to count at the first value, and is beyond doubt at the second.
 PENDULUM_CORRELATION = (0.3, 0.7)
+LEVER_CORRELATION = (0.3, 0.6)
 TRANSFER_SPEED_MPS = (0.06, 0.12)
 TRANSFER_LEAN = (0.08, 0.2)
 SEATED_THIGH_DEG = (20.0, 35.0)
 SWING_SKEW = (0.1, 0.6)
+# The lever gives a less exact line, so it gives way as the other cues gain this much trust.
+LEVER_YIELDS_TO_TRUST = (0.35, 0.75)
 # The cues' summed trust, less that of any which contradict, that settles the direction.
 MIN_TRUST = 0.5
 # Two trusted cues whose lines are 50 degrees apart settle nothing.
@@ -68,12 +74,16 @@ class _Motion:
         return line
 
 
-def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placement) -> BodyAxes:
-    """V is up in walking. Each cue to forward is a direction whose length is the trust in it."""
-    acc_mps2 = np.asfortranarray(acc_mps2)
+def find_axes(
+    acc_mps2: Floats, orientation: Orientation, walking: Floats, placement: Placement
+) -> BodyAxes:
+    """Find the body's axes. V is up in walking, and forward is the sum of several cues.
+
+    Each cue is a direction whose length, from 0 to 1, is the trust in it.
+    """
+    acc_mps2, gyro_dps, up = np.asfortranarray(acc_mps2), orientation.gyro_dps, orientation.up
     along_up = np.einsum("ij,ij->i", acc_mps2, up)
     vertical_acc_mps2 = along_up - GRAVITY_MPS2
-    walking = walking_weights(vertical_acc_mps2, up)
     if not walking.any():
         busiest = np.argmax(running_mean(vertical_acc_mps2**2, 3.0))
         return BodyAxes(_rotation(up[busiest], np.zeros(3)), False, False)
@@ -91,7 +101,7 @@ def find_axes(acc_mps2: Floats, gyro_dps: Floats, up: Floats, placement: Placeme
 
 
 def _in_walking_posture(up: Floats, walking: Floats) -> Floats:
-    """From 0 to 1: how near each sample's posture is to that of the most convincing walking."""
+    """Rate from 0 to 1 how near each sample's posture is to that of the most convincing walking."""
     posture = running_mean(up, 1.5)
     anchor = _unit(posture[np.argmax(running_mean(walking, 5.0) * (walking > 0))])
     cosine = posture @ anchor / np.maximum(np.linalg.norm(posture, axis=1), 1e-9)
@@ -106,6 +116,9 @@ def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
         pendulum = -pendulum
     forward = pendulum + lean
     across = np.linalg.norm(np.cross(pendulum, lean))
+    if need := 1 - _trust(float(np.linalg.norm(forward)), LEVER_YIELDS_TO_TRUST):
+        lever = need * _lever_cue(motion)
+        forward = (1 - np.linalg.norm(lever)) * forward + lever
     return forward, bool(np.linalg.norm(forward) >= MIN_TRUST and across < MAX_CUE_CROSS_PRODUCT)
 
 
@@ -121,19 +134,43 @@ def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
 
 
 def _pendulum_cue(motion: _Motion) -> Floats:
-    """The body vaults over the stance leg: it slows as it rises, and speeds up as it falls."""
+    """Find forward from the steps: the body slows as it rises, and speeds up as it falls."""
     rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *STEP_BAND_HZ)
     surge_mps2 = band_pass(motion.horizontal_acc_mps2, *STEP_BAND_HZ)
-    shared = -(motion.walking * rising_mps) @ surge_mps2
-    forward = motion.direction(shared)
-    power = (motion.walking @ rising_mps**2) * (motion.walking @ (surge_mps2 @ forward) ** 2)
-    correlation = float(shared @ forward) / max(float(np.sqrt(power)), 1e-12)
-    return forward * _trust(correlation, PENDULUM_CORRELATION)
+    return _correlated_direction(motion, -rising_mps, surge_mps2, PENDULUM_CORRELATION)
+
+
+def _lever_cue(motion: _Motion) -> Floats:
+    """Find forward from the sensor's place behind the spine, where each twist moves it sideways.
+
+    Very slow walkers hardly vault over the stance leg, but their pelvis still twists.
+    """
+    yaw_rate_dps = np.einsum("ij,ij->i", motion.gyro_dps, motion.up)
+    twist = band_pass(np.gradient(yaw_rate_dps), *TWIST_BAND_HZ)
+    return _correlated_direction(
+        motion,
+        twist,
+        np.cross(motion.upright, band_pass(motion.horizontal_acc_mps2, *TWIST_BAND_HZ)),
+        LEVER_CORRELATION,
+    )
+
+
+def _correlated_direction(
+    motion: _Motion, trace: Floats, vectors: Floats, correlations: tuple[float, float]
+) -> Floats:
+    """Find the level direction in which `vectors` follow `trace` during walking, as a cue."""
+    shared = (motion.walking * trace) @ vectors
+    direction = motion.direction(shared)
+    power = (motion.walking @ trace**2) * (motion.walking @ (vectors @ direction) ** 2)
+    correlation = float(shared @ direction) / max(float(np.sqrt(power)), 1e-12)
+    return direction * _trust(correlation, correlations)
 
 
 def _transfer_lean_cue(motion: _Motion) -> Floats:
-    """The trunk leans forward while the body rises from a chair or sinks into one."""
-    rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
+    """Find forward from the lean of the trunk while the body rises or sits down."""
+    # What is left of a calibration's error is slower than a transfer, and must not be integrated.
+    acc_mps2 = motion.vertical_acc_mps2 - running_mean(motion.vertical_acc_mps2, DRIFT_WINDOW_S)
+    rising_mps = band_pass(np.cumsum(acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
     speed_mps = np.abs(rising_mps) * near_walking(motion.walking, TRANSFER_REACH_S)
     weights = speed_mps**2 * speed_mps
     posture = running_mean(motion.up, 0.5)
@@ -150,7 +187,7 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
 
 
 def _seated_thigh_cue(motion: _Motion) -> Floats:
-    """The front of a seated thigh faces the ceiling. The seat is read just beside the walk."""
+    """Find forward from the seat beside the walk: the front of a seated thigh faces up."""
     tilt_deg = _degrees_from(running_mean(motion.up @ motion.upright, 0.5))
     nearness = near_walking(motion.walking, TRANSFER_REACH_S)
     excess_deg = np.maximum(tilt_deg - SEATED_THIGH_DEG[0], 0)
@@ -161,7 +198,7 @@ def _seated_thigh_cue(motion: _Motion) -> Floats:
 
 
 def _swing_plane(motion: _Motion) -> tuple[Floats, float]:
-    """A direction in which the thigh swings, and the skew of its rate: forward is the faster."""
+    """Find the thigh's line of swing, and the skew of its rate: forward is the faster."""
     rate_dps = band_pass(motion.gyro_dps, *SWING_BAND_HZ)
     weights = motion.walking / motion.walking.sum()
     hinge = motion.main_line(rate_dps, weights)

@@ -52,6 +52,15 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
     return bias_dps
 
 
+def still_samples(signal: SensorSignal) -> Mask:
+    """Mark the samples that lie in a window in which the sensor is provably still."""
+    still = np.zeros(len(signal.gyro_dps), bool)
+    if len(still) >= BLOCK_SAMPLES * WINDOW_BLOCKS:
+        blocks = np.convolve(_judge_windows(signal)[2], np.ones(WINDOW_BLOCKS)) > 0
+        still[:] = blocks.take(np.arange(len(still)) // BLOCK_SAMPLES, mode="clip")
+    return still
+
+
 def rough_bias_dps(signal: SensorSignal) -> Floats | None:
     """Estimate the bias of a sensor that is never still, from its lulls, if gravity confirms it."""
     channels = np.hstack([signal.gyro_dps, signal.acc_mps2])

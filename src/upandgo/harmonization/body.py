@@ -1,21 +1,23 @@
-"""From the sensor's axes to the body's, whatever the mount."""
+"""Convert a signal from the sensor's axes to the body's, whatever the mount."""
 
 import numpy as np
 
 from upandgo.dsp.clipping import lost_peaks
+from upandgo.dsp.walking import walking_weights
 from upandgo.harmonization.axes import find_axes
-from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps
+from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps, still_samples
+from upandgo.harmonization.calibration import fit_calibration
 from upandgo.harmonization.orientation import estimate_orientation, heading_deg
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.placements import Placement
-from upandgo.schemas.signals import BodySignal, SensorSignal
+from upandgo.schemas.signals import GRAVITY_MPS2, BodySignal, SensorSignal
 
 # More than a calibrated gyroscope shows, so worth a word to whoever keeps the device.
 LARGE_BIAS_DPS = 5.0
 
 
 def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
-    """Remove the gyroscope's bias, and turn the signal so that its columns are V, ML and AP."""
+    """Calibrate both sensors, and rotate the signal so that its columns are V, ML and AP."""
     findings = list(signal.findings)
     still_dps = still_bias_dps(signal)
     bias_dps = rough_bias_dps(signal) if still_dps is None else still_dps
@@ -33,12 +35,18 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     # A clipped heel strike would skew the axes, and with them every feature. Its likely shape
     # serves to find them, but never enters the signal itself.
     likely_mps2 = signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped)
-    orientation = estimate_orientation(
-        likely_mps2,
-        signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps,
-        bias_known=still_dps is not None,
+    gyro_dps = signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps
+    orientation = estimate_orientation(likely_mps2, gyro_dps, bias_known=still_dps is not None)
+    acc_mps2 = signal.acc_mps2
+    calibration = fit_calibration(
+        likely_mps2, orientation.up, still_samples(signal), signal.in_gap | signal.acc_clipped
     )
-    axes = find_axes(likely_mps2, orientation.gyro_dps, orientation.up, placement)
+    if calibration:
+        acc_mps2, likely_mps2 = calibration.apply(acc_mps2), calibration.apply(likely_mps2)
+        orientation = estimate_orientation(likely_mps2, gyro_dps, bias_known=still_dps is not None)
+    vertical_acc_mps2 = np.einsum("ij,ij->i", likely_mps2, orientation.up) - GRAVITY_MPS2
+    walking = walking_weights(vertical_acc_mps2, orientation.up)
+    axes = find_axes(likely_mps2, orientation, walking, placement)
     if not axes.walking_seen:
         message = "No steady walking was seen, so the body's axes could not be found."
         findings.append(measuring.AXES_UNKNOWN.found(message))
@@ -49,7 +57,7 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     # Multiplied from the left, each column lies in one piece, which all later steps read quicker.
     acc_mps2, gyro_dps, up = (
         (axes.rotation @ vectors.T).T
-        for vectors in (signal.acc_mps2, orientation.gyro_dps, orientation.up)
+        for vectors in (acc_mps2, orientation.gyro_dps, orientation.up)
     )
     return BodySignal(
         acc_mps2=acc_mps2,
@@ -61,6 +69,9 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         findings=tuple(findings),
         up=up,
         heading_deg=heading_deg(up, gyro_dps),
+        walking=walking,
         mount=axes.mount,
         gyro_bias_dps=bias_size_dps,
+        acc_gain=calibration.gain if calibration else None,
+        acc_offset_mps2=tuple(calibration.offset_mps2.tolist()) if calibration else None,
     )

@@ -108,7 +108,7 @@ def _stray_stamps(time_s: Floats) -> Mask:
     if len(time_s) < 20:
         return stray
     usual_s = np.median(np.lib.stride_tricks.sliding_window_view(time_s, 5), axis=1)
-    stray[2:-2] = np.abs(time_s[2:-2] - usual_s) > 2 * LATEST_PACKET_S
+    stray[2:-2] = np.abs(time_s[2:-2] - usual_s) > LATEST_PACKET_S
     for edge, ahead_s in (
         (slice(2), usual_s[0] - time_s[:2]),
         (slice(-2, None), time_s[-2:] - usual_s[-1]),

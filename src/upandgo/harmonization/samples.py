@@ -27,6 +27,10 @@ SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 _DEAD_S = 2.0
 _MIN_DISTINCT_VALUES = 25
 _TURNING_DPS = 10.0
+# A start-up spike is over within this time, and is many times larger than what follows.
+_STARTUP_S = 0.06
+_MIN_SPIKE_DPS = 50.0
+_MIN_SPIKE_RATIO = 4.0
 
 
 def checked_channels(raw: RawRecording) -> tuple[list[Channel], list[Finding]]:
@@ -107,6 +111,21 @@ def _dead_axes(channel: Channel, other: Channel, name: str) -> list[Finding]:
             message = f"The {name}'s {axis} axis reads {values[run.start] + 0:g} {when}."
             findings.append(DEAD_AXIS.found(message))
     return findings
+
+
+def without_startup_spike(gyro: Sampled) -> Sampled:
+    """Drop the first samples if they hold the spike that some gyroscopes give as they power up."""
+    since_s = gyro.time_s - gyro.time_s[0]
+    settled = gyro.values[(since_s > _STARTUP_S) & (since_s < 2.5 * _STARTUP_S)]
+    if len(settled) < 4:
+        return gyro
+    level = np.median(settled, axis=0)
+    usual_dps = np.linalg.norm(settled - level, axis=1).max()
+    off_dps = np.linalg.norm(gyro.values[since_s <= _STARTUP_S] - level, axis=1)
+    if off_dps.max() < max(_MIN_SPIKE_DPS, _MIN_SPIKE_RATIO * usual_dps):
+        return gyro
+    last = np.flatnonzero(off_dps > _MIN_SPIKE_RATIO / 2 * usual_dps)[-1]
+    return gyro.only(np.arange(len(since_s)) > last)
 
 
 def without_frozen(gyro: Sampled) -> Sampled:

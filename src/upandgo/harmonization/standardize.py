@@ -12,7 +12,12 @@ from upandgo.harmonization.clock import (
     too_long,
 )
 from upandgo.harmonization.resampling import between, resampled
-from upandgo.harmonization.samples import SENSOR_NAMES, checked_channels, without_frozen
+from upandgo.harmonization.samples import (
+    SENSOR_NAMES,
+    checked_channels,
+    without_frozen,
+    without_startup_spike,
+)
 from upandgo.harmonization.saturation import clipped_samples, passes_range
 from upandgo.harmonization.tilting import axes_disagreement
 from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
@@ -111,7 +116,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
 
     acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _MAX_ACC_G * GRAVITY_MPS2, "acc", findings)
     gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _MAX_RATE_DPS, "gyro", findings)
-    gyro = without_frozen(gyro)
+    gyro = without_frozen(without_startup_spike(gyro))
     if to_measure:
         findings += axes_disagreement(acc, gyro)
     facts = DeviceFacts(

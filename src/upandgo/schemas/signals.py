@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -62,7 +63,18 @@ class UnreadableTrial:
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceFacts:
-    """What a file turned out to be, measured before resampling."""
+    """What a file turned out to be, measured before resampling.
+
+    Attributes:
+        format: The name of the file's format.
+        rate_hz: The accelerometer's sampling rate.
+        duration_s: The time for which both sensors have samples.
+        acc_unit: The unit in which the acceleration was read.
+        gyro_unit: The unit in which the angular rate was read.
+        median_acc_mps2: The median length of the acceleration, before calibration.
+        peak_gyro_dps: The largest length of the angular rate.
+        lost_share: The share of the samples that were lost, from 0 to 1.
+    """
 
     format: str
     rate_hz: float
@@ -76,55 +88,76 @@ class DeviceFacts:
 
 @dataclass(frozen=True, kw_only=True)
 class SensorSignal:
-    """Samples at `RATE_HZ` from time zero, all finite, in the sensor's own axes."""
+    """Samples at `RATE_HZ` from time zero, all finite, in the sensor's own axes.
+
+    Attributes:
+        acc_mps2: The acceleration, with gravity: a row for each sample and a column for each axis.
+        gyro_dps: The angular rate, in the same layout.
+        acc_clipped: True at each sample where the accelerometer was at the end of its range.
+        gyro_clipped: True at each sample where the gyroscope was at the end of its range.
+        bridged: True at each sample that was interpolated over a short gap.
+        in_gap: True at each sample that was interpolated over a long gap.
+        findings: What was noticed while the signal was made.
+    """
 
     acc_mps2: Floats
     gyro_dps: Floats
-    # One flag a sample. `bridged`: interpolated over a short gap. `in_gap`: over a long one.
     acc_clipped: Mask
     gyro_clipped: Mask
     bridged: Mask
     in_gap: Mask
     findings: tuple[Finding, ...] = ()
 
-    @property
+    @cached_property
     def time_s(self) -> Floats:
+        """The time of each sample."""
         return np.arange(len(self.acc_mps2)) / RATE_HZ
 
     @property
     def duration_s(self) -> float:
+        """The time from the first sample to the last."""
         return (len(self.acc_mps2) - 1) / RATE_HZ
 
 
 @dataclass(frozen=True, kw_only=True)
 class BodySignal(SensorSignal):
-    """The harmonized signal: columns V, ML and AP, gyroscope bias removed, gravity kept."""
+    """The harmonized signal: columns V, ML and AP, both sensors calibrated, gravity kept.
 
-    # The unit vector against gravity, in body axes: (1, 0, 0) in upright walking.
+    Attributes:
+        up: The unit vector against gravity, in body axes. It is (1, 0, 0) in upright walking.
+        heading_deg: The rotation about gravity since the first sample, positive to the left.
+        mount: How the sensor's axes sat on the body, such as "+x up, +z forward".
+        gyro_bias_dps: The length of the gyroscope's bias that was removed, if one was measured.
+        acc_gain: The gain that the acceleration was divided by, if it was calibrated.
+        acc_offset_mps2: The offset that was subtracted before that, in the sensor's x, y and z.
+        walking: The evidence of walking at each sample; zero where there is none.
+    """
+
     up: Floats
-    # Rotation about gravity, unwrapped, positive to the left, zero at the first sample.
     heading_deg: Floats
-    # How the sensor's axes sat on the body, such as "+x up, +z forward".
     mount: str = ""
     gyro_bias_dps: float | None = None
+    acc_gain: float | None = None
+    acc_offset_mps2: tuple[float, float, float] | None = None
+    walking: Floats | None = None
 
-    @property
+    @cached_property
     def vertical_acc_mps2(self) -> Floats:
         """Acceleration along the world's vertical, less gravity."""
         along_up: Floats = np.einsum("ij,ij->i", self.acc_mps2, self.up)
         return along_up - GRAVITY_MPS2
 
-    @property
+    @cached_property
     def pitch_deg(self) -> Floats:
         """Lean from the upright walking posture, positive forward."""
         return np.degrees(np.arctan2(-self.up[:, AP], self.up[:, V]))
 
     def angle_deg(self, start_s: float, end_s: float) -> float:
-        """The change of heading between two times."""
+        """Measure the change of heading between two times."""
         before, after = np.interp([start_s, end_s], self.time_s, self.heading_deg)
         return float(after - before)
 
 
 def samples(start_s: float, end_s: float) -> slice:
-    """The samples of the half-open interval from `start_s` to `end_s`."""
+    """Select the samples of the half-open interval from `start_s` to `end_s`."""
     return slice(max(round(start_s * RATE_HZ), 0), max(round(end_s * RATE_HZ), 0))

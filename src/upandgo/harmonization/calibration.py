@@ -1,0 +1,67 @@
+"""Calibrate the accelerometer on gravity, from one recording alone.
+
+A still sensor reads gravity. So does, on average, the vertical acceleration between two still
+stretches, because the vertical speed is zero at both ends. Each stretch of either kind gives one
+equation, `vertical = gain * g + offset . up`, and the postures decide how much of it is solved.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, Floats, Mask
+
+# The offset of an ordinary sensor. A part of it that the postures do not show is left at zero.
+OFFSET_SD_MPS2 = 0.3
+# What limits one equation: noise and temperature, and the tilt's error as a share of the movement.
+READING_SD_MPS2 = 0.01
+MOVEMENT_ERROR_SHARE = 0.01
+# The vertical speed that a stretch can hide: at a still end, and at a gap or the recording's edge.
+STILL_SPEED_SD_MPS = 0.01
+UNKNOWN_SPEED_SD_MPS = 0.3
+# A recording that shows gravity less exactly than this would be made worse by a calibration.
+MAX_GRAVITY_SD_MPS2 = 0.15
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """An accelerometer's error: it reads `gain * true + offset_mps2`, in its own axes."""
+
+    gain: float
+    offset_mps2: Floats
+
+    def apply(self, acc_mps2: Floats) -> Floats:
+        return (acc_mps2 - self.offset_mps2) / self.gain
+
+
+def fit_calibration(acc_mps2: Floats, up: Floats, still: Mask, unread: Mask) -> Calibration | None:
+    """Fit the gain and the offset; None if the recording does not show gravity well enough.
+
+    `unread` marks the samples whose values are a guess, because they were lost or clipped.
+    """
+    vertical_mps2 = np.einsum("ij,ij->i", acc_mps2, up)
+    edges = [0, *(np.flatnonzero(np.diff(still)) + 1).tolist(), len(still)]
+    stretches = [slice(*pair) for pair in pairwise(edges)]
+    sds_mps2 = np.array([_reading_sd_mps2(one, vertical_mps2, still, unread) for one in stretches])
+    if sds_mps2.min() > MAX_GRAVITY_SD_MPS2:
+        return None
+    design = np.array([[GRAVITY_MPS2, *up[one].mean(axis=0)] for one in stretches])
+    readings_mps2 = np.array([vertical_mps2[one].mean() for one in stretches])
+    # One posture cannot tell an offset along gravity from a gain. Only the offset has a prior, so
+    # that part is taken as gain.
+    prior = np.eye(4)[1:] / OFFSET_SD_MPS2
+    solution = np.linalg.lstsq(
+        np.vstack([design / sds_mps2[:, None], prior]), np.r_[readings_mps2 / sds_mps2, 0, 0, 0]
+    )[0]
+    return Calibration(float(solution[0]), solution[1:]) if solution[0] > 0 else None
+
+
+def _reading_sd_mps2(stretch: slice, vertical_mps2: Floats, still: Mask, unread: Mask) -> float:
+    """Estimate how far a stretch's mean vertical acceleration may be from gravity."""
+    open_ends = 0 if still[stretch.start] else (stretch.start == 0) + (stretch.stop == len(still))
+    unknown_speeds = open_ends + np.count_nonzero(np.diff(unread[stretch], prepend=False)) / 2
+    speed_sd_mps = np.hypot(STILL_SPEED_SD_MPS, UNKNOWN_SPEED_SD_MPS * np.sqrt(unknown_speeds))
+    duration_s = (stretch.stop - stretch.start) / RATE_HZ
+    movement_mps2 = MOVEMENT_ERROR_SHARE * vertical_mps2[stretch].std()
+    return float(np.linalg.norm([READING_SD_MPS2, movement_mps2, speed_sd_mps / duration_s]))

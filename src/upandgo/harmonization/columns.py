@@ -1,5 +1,0 @@
-"""A median, for the readers."""
-
-import numpy as np
-
-median = np.median

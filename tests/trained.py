@@ -1,6 +1,6 @@
 """Simulated trials as examples to learn from, and a small model of each trained method."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 
 import numpy as np
@@ -55,7 +55,8 @@ def errors_s(found, trial, phase):
 
 def changed(trial, change):
     """The trial with `change` applied to each of its signal's arrays."""
-    arrays = {k: change(v) for k, v in vars(trial.signal).items() if isinstance(v, np.ndarray)}
+    stored = {field.name: getattr(trial.signal, field.name) for field in fields(trial.signal)}
+    arrays = {k: change(v) for k, v in stored.items() if isinstance(v, np.ndarray)}
     return replace(trial, signal=replace(trial.signal, **arrays))
 
 

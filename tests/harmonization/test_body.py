@@ -8,7 +8,7 @@ import upandgo
 from upandgo.dsp.filters import band_pass
 from upandgo.harmonization.body import to_body_frame
 from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, SensorSignal, V, samples
-from upandgo.simulation.device import Device
+from upandgo.simulation.device import CALIBRATED, Device
 from upandgo.simulation.trial import simulate_trial
 
 
@@ -64,7 +64,7 @@ def test_the_axes_are_the_trunks_whatever_the_mount(test, case):
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_left_turn_is_a_positive_rate_and_heading_despite_a_large_bias(side):
-    trial = simulate_trial(test="tug", turn_side=side, device=Device(gyro_bias_dps=17))
+    trial = simulate_trial(test="tug", turn_side=side, device=replace(CALIBRATED, gyro_bias_dps=17))
     body, turn = to_body_frame(trial.signal, "lower-back"), trial.truth[0]["turn_around"]
     assert body.angle_deg(turn.start_s, turn.end_s) == pytest.approx(turn.angle_deg, abs=2)
     assert side * body.gyro_dps[samples(turn.start_s, turn.end_s), V].mean() > 50

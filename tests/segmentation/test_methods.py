@@ -2,7 +2,7 @@
 
 import ast
 from copy import deepcopy
-from dataclasses import replace
+from dataclasses import asdict, replace
 from importlib import import_module
 from itertools import pairwise, product
 from pathlib import Path
@@ -76,7 +76,7 @@ def test_only_turns_have_an_angle_and_left_is_positive(name, test, side):
 def test_the_signal_is_left_as_it_was_and_gives_the_same_answer_again(name, test):
     trial = deepcopy(example(test))
     assert segment(name, trial) == segment(name, trial)
-    np.testing.assert_equal(vars(trial.signal), vars(example(test).signal))
+    np.testing.assert_equal(asdict(trial.signal), asdict(example(test).signal))
 
 
 @chair_tests

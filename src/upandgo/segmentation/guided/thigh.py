@@ -10,8 +10,8 @@ import numpy as np
 from scipy.ndimage import label
 
 from upandgo.dsp.filters import running_mean
+from upandgo.dsp.vertical_speed import vertical_speed_mps
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
-from upandgo.segmentation.guided.height import vertical_speed_mps
 from upandgo.segmentation.guided.moves import Transfer
 from upandgo.segmentation.guided.traces import extent, shaking_of, smoothed
 
@@ -66,7 +66,7 @@ class _Swing:
 def find_transfers(signal: BodySignal, steps_s: Floats, step_time_s: float) -> list[Transfer]:
     """Find every change between a seated and an upright thigh."""
     raised_deg = smoothed(-signal.pitch_deg, SMOOTHING_S)
-    lift_mps = smoothed(vertical_speed_mps(signal.vertical_acc_mps2, step_time_s), SMOOTHING_S)
+    lift_mps = smoothed(vertical_speed_mps(signal, step_time_s), SMOOTHING_S)
     turning_dps = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
     shaking = shaking_of(signal.acc_mps2, ACTIVITY_SMOOTHING_S)
     in_walking = np.interp(steps_s, signal.time_s, shaking) if len(steps_s) else shaking.max()

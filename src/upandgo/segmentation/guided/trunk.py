@@ -6,13 +6,14 @@ from statistics import fmean, linear_regression
 import numpy as np
 
 from upandgo.dsp.filters import running_mean
+from upandgo.dsp.rest import at_rest
 from upandgo.dsp.rhythm import local_maxima
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
-from upandgo.segmentation.guided.height import vertical_speed_mps
+from upandgo.dsp.vertical_speed import vertical_speed_mps
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.segmentation.guided.moves import Transfer
 from upandgo.segmentation.guided.traces import extent, smoothed
 
-SLOWEST_MPS = 0.04
+MIN_PEAK_SPEED_MPS = 0.04
 # Evidence starts to count at the first value, and is complete at the second.
 HEIGHT_M = (0.05, 0.2)
 BOW_DEG = (3.0, 12.0)
@@ -21,13 +22,15 @@ BOW_DEG = (3.0, 12.0)
 LONE_BOW_DEG = 15.0
 LONE_BOW_CLARITY = 0.35
 # A move that has less rest than this beside it may go on beyond the recording.
-LEAST_REST_S = 0.1
+MIN_MARGIN_S = 0.1
+# A rest of this length at either end is no part of a transfer.
+TRIMMED_REST_S = 0.2
 PITCH_SMOOTHING_S = 0.1
 # A move lasts while its speed is above this share of its peak. Its exact ends are the mean over
 # several shares, so that they do not jump where the speed lingers near one.
 EDGE_SHARE = 0.12
-BESIDE_REST = np.geomspace(0.06, 0.22, 7)
-BESIDE_STEPS = np.geomspace(0.11, 0.3, 7)
+EDGE_SHARES_AT_REST = np.geomspace(0.06, 0.22, 7)
+EDGE_SHARES_AT_STEPS = np.geomspace(0.11, 0.3, 7)
 # A descent grows out of the last steps, so its start is read from higher up its flank. A smooth
 # move's speed, raised to this power, starts as a straight line.
 FLANK_SHARES = np.linspace(0.3, 0.7, 5)
@@ -46,20 +49,25 @@ class _Trunk:
     posture_deg: Floats
     pitch_rate_dps: Floats
     speed_mps: Floats
+    rest: Mask
 
 
 def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
-    """Every change of height that may be a transfer."""
+    """Find every change of height that may be a transfer."""
     pitch_deg = smoothed(signal.pitch_deg, PITCH_SMOOTHING_S)
-    speed_mps = vertical_speed_mps(signal.vertical_acc_mps2, step_time_s)
+    speed_mps = vertical_speed_mps(signal, step_time_s)
     trunk = _Trunk(
-        pitch_deg, running_mean(pitch_deg, step_time_s), np.gradient(pitch_deg) * RATE_HZ, speed_mps
+        pitch_deg,
+        running_mean(pitch_deg, step_time_s),
+        np.gradient(pitch_deg) * RATE_HZ,
+        speed_mps,
+        at_rest(signal, TRIMMED_REST_S),
     )
     level_mps = running_mean(speed_mps, step_time_s)
     seen = [
         (transfer, transfer.clarity * way * level_mps[peak])
         for way in (1, -1)
-        for first, peak, last in _humps(way * level_mps, SLOWEST_MPS, EDGE_SHARE)
+        for first, peak, last in _humps(way * level_mps, MIN_PEAK_SPEED_MPS, EDGE_SHARE)
         if (transfer := _from_height(trunk, way, first, peak, last, way * level_mps))
     ]
     found = [one[0] for one in seen if not any(_is_echo(*one, *other) for other in seen)]
@@ -70,14 +78,14 @@ def find_transfers(signal: BodySignal, step_time_s: float) -> list[Transfer]:
 
 
 def _is_echo(transfer: Transfer, strength: float, other: Transfer, other_strength: float) -> bool:
-    """Whether a move is only a part of a stronger one, or the drift that borrows its bow."""
+    """Test whether a move is only a part of a stronger one, or the drift that borrows its bow."""
     overlaps = transfer.start_s < other.end_s and other.start_s < transfer.end_s
     share = 1 if transfer.rising == other.rising else ECHO_SHARE
     return overlaps and strength < share * other_strength
 
 
 def _humps(values: Floats, lowest: float, edge_share: float) -> list[tuple[int, int, int]]:
-    """The first, the highest and the last sample of each hump."""
+    """Find the first, the highest and the last sample of each hump."""
     peaks = local_maxima(np.pad(values, 1)) - 1
     peaks = peaks[values[peaks] > lowest]
     taken = np.zeros(len(values), dtype=bool)
@@ -107,8 +115,8 @@ def _from_height(
     clarity = np.interp(height_m, HEIGHT_M, (0, 1)) * np.interp(bow_deg, BOW_DEG, (0, 1))
     move_from, move_to = _edge(way * trunk.speed_mps, first, last)
     if way > 0:
-        straight = _edge(-trunk.pitch_rate_dps, deepest, deepest + reach, BESIDE_STEPS)[1]
-        risen = _edge(trunk.speed_mps, first, last, BESIDE_STEPS)[1]
+        straight = _edge(-trunk.pitch_rate_dps, deepest, deepest + reach, EDGE_SHARES_AT_STEPS)[1]
+        risen = _edge(trunk.speed_mps, first, last, EDGE_SHARES_AT_STEPS)[1]
         span = min(bow_from, move_from), max(straight, risen)
     else:
         bowing = _onset(trunk.pitch_rate_dps, max(deepest - reach, 0), deepest)
@@ -118,7 +126,7 @@ def _from_height(
 
 
 def _from_bow(trunk: _Trunk, deepest: int) -> list[Transfer]:
-    """The bow as a rise and as a descent: only its place in the test can tell which it is."""
+    """Offer a bow both as a rise and as a descent: its place in the test decides."""
     first, last = extent(trunk.pitch_deg, deepest, trunk.pitch_deg[deepest] / 2)
     span = _bow(trunk, deepest, last - first + round(RATE_HZ / 2))
     return [
@@ -128,7 +136,7 @@ def _from_bow(trunk: _Trunk, deepest: int) -> list[Transfer]:
 
 
 def _bow(trunk: _Trunk, deepest: int, reach: int) -> tuple[int, int]:
-    """Where the trunk starts to lean forward, and where it has come back."""
+    """Find where the trunk starts to lean forward, and where it has come back."""
     rate_dps = trunk.pitch_rate_dps
     start = _edge(rate_dps, max(deepest - reach, 0), deepest)[0]
     return start, _edge(-rate_dps, deepest, deepest + reach)[1]
@@ -137,9 +145,11 @@ def _bow(trunk: _Trunk, deepest: int, reach: int) -> tuple[int, int]:
 def _transfer(
     trunk: _Trunk, rising: bool, span: tuple[int, int], middle: int, deepest: int, clarity: float
 ) -> Transfer:
-    (start, end), attempts = span, 1
+    start, attempts = span[0] + _leading_rest(trunk, np.arange(span[0], middle)), 1
+    end = span[1] - _leading_rest(trunk, np.arange(span[1], middle, -1))
     while rising and (earlier := _earlier_attempt(trunk, start, deepest)) is not None:
-        start, attempts = earlier, attempts + 1
+        start = earlier + _leading_rest(trunk, np.arange(earlier, start))
+        attempts += 1
     rest = start if rising else len(trunk.pitch_deg) - 1 - end
     return Transfer(
         rising=rising,
@@ -148,12 +158,21 @@ def _transfer(
         middle_s=middle / RATE_HZ,
         clarity=clarity,
         attempts=attempts,
-        cut_off=rest < LEAST_REST_S * RATE_HZ,
+        cut_off=rest < MIN_MARGIN_S * RATE_HZ,
     )
 
 
-def _edge(speed: Floats, low: int, high: int, shares: Floats = BESIDE_REST) -> tuple[int, int]:
-    """The ends of the fastest move that peaks between two samples."""
+def _leading_rest(trunk: _Trunk, inwards: np.ndarray) -> int:
+    """Count the samples, from one end of a transfer inwards, that pass before the body moves."""
+    moved_deg = np.abs(trunk.pitch_deg[inwards] - trunk.pitch_deg[inwards[:1]])
+    unmoved = np.logical_and.accumulate(moved_deg < BOW_DEG[0])
+    return int(np.flatnonzero(trunk.rest[inwards] & unmoved).max(initial=0))
+
+
+def _edge(
+    speed: Floats, low: int, high: int, shares: Floats = EDGE_SHARES_AT_REST
+) -> tuple[int, int]:
+    """Find the ends of the fastest move that peaks between two samples."""
     peak = low + int(np.argmax(speed[low : high + 1]))
     firsts, lasts = zip(
         *(extent(speed, peak, floor) for floor in shares * speed[peak]), strict=True
@@ -162,14 +181,14 @@ def _edge(speed: Floats, low: int, high: int, shares: Floats = BESIDE_REST) -> t
 
 
 def _onset(speed: Floats, low: int, high: int) -> int:
-    """Where a move starts that grows out of walking: its flank, followed down to zero."""
+    """Find the start of a move that grows out of walking, by following its flank to zero."""
     peak = low + int(np.argmax(speed[low : high + 1]))
     flank = [extent(speed, peak, share * speed[peak])[0] for share in FLANK_SHARES]
     return max(round(linear_regression((FLANK_SHARES**FLANK_POWER).tolist(), flank).intercept), 0)
 
 
 def _earlier_attempt(trunk: _Trunk, start: int, deepest: int) -> int | None:
-    """Where a bow starts that the person came back from just before `start`."""
+    """Find the start of a bow that the person came back from just before `start`."""
     pitch_deg, rate_dps = trunk.pitch_deg, trunk.pitch_rate_dps
     low = max(start - round(RETRY_WITHIN_S * RATE_HZ), 0)
     back = low + int(np.argmin(rate_dps[low : start + 1]))

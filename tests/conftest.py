@@ -36,6 +36,10 @@ def missing(reason):
 @pytest.fixture(scope="session")
 def validation_data():
     folder = os.environ.get("UPANDGO_VALIDATION_DATA")
+    if folder == "none":
+        pytest.skip(
+            "UPANDGO_VALIDATION_DATA is `none`: the real recordings are left out on purpose"
+        )
     if not folder or not Path(folder, "real-study").is_dir():
         missing("UPANDGO_VALIDATION_DATA does not name the folder of real recordings")
     return Path(folder).resolve()

@@ -38,10 +38,11 @@ def test_exports_hold_every_view_and_a_sites_text_stays_text(cli, study, night):
     for format in ("csv", "parquet", "xlsx"):
         assert cli("export", study.folder, "--format", format).exit_code == 0
     exports = study.output.exports
-    views = {"data_dictionary", *study.column("SHOW TABLES")}
+    views = {"data_dictionary", "visits_wide_dictionary", *study.column("SHOW TABLES")}
     workbook = openpyxl.load_workbook(exports / "xlsx/warehouse.xlsx", read_only=True)
     assert {p.stem for p in exports.glob("csv/*")} == {p.stem for p in exports.glob("parquet/*")}
     assert {p.stem for p in exports.glob("csv/*")} == set(workbook.sheetnames) == views
+    assert workbook.sheetnames[:2] == ["visits_wide", "visits_wide_dictionary"]
 
     def as_csv(view):
         return list(csv.DictReader((exports / f"csv/{view}.csv").read_text().splitlines()))
@@ -55,6 +56,18 @@ def test_exports_hold_every_view_and_a_sites_text_stays_text(cli, study, night):
     assert features == study.values()["features"]
     units = {(row["view"], row["column"]): row["unit"] for row in as_csv("data_dictionary")}
     assert units["features_wide", "w_speed"] == "m/s"
+
+
+def test_an_export_of_the_main_view_has_its_dictionary_in_the_same_order(cli, published, tmp_path):
+    result = cli("export", published.folder, "--view", "visits_wide", "--to", tmp_path)
+    assert "Start with visits_wide.csv" in result.stderr
+    tables = {p.stem: list(csv.DictReader(p.read_text().splitlines())) for p in tmp_path.iterdir()}
+    assert set(tables) == {"visits_wide", "visits_wide_dictionary", "data_dictionary"}
+    assert [row["column"] for row in tables["visits_wide_dictionary"]] == [
+        *tables["visits_wide"][0]
+    ]
+    refused = cli("export", published.folder, "--view", "visit_wide", "--to", tmp_path / "b")
+    assert (refused.exit_code, "Did you mean 'visits_wide'" in refused.stderr) == (2, True)
 
 
 def test_an_export_never_overwrites_a_folder_of_the_users(cli, published):

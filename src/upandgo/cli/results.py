@@ -31,12 +31,14 @@ class ExportFormat(StrEnum):
 def query(
     study: StudyPath,
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A query over the views.")],
-    format: Annotated[Shape, typer.Option(help="json gives one object a line.")] = Shape.table,
+    format: Annotated[
+        Shape, typer.Option(help="With json, each line is one object.")
+    ] = Shape.table,
     as_csv: Annotated[bool, typer.Option("--csv", help="Short for --format csv.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Short for --format json.")] = False,
     output: Output = None,
 ) -> None:
-    """Ask the warehouse a question in SQL."""
+    """Run an SQL query on the warehouse."""
     import duckdb
 
     from upandgo.warehouse.access import column_names
@@ -60,26 +62,41 @@ def query(
         except duckdb.Error as error:
             raise UsageError(
                 f"{error}\nThe warehouse is read-only. SHOW TABLES lists its views, and DESCRIBE "
-                "gives a view's columns. Join recordings or participants for who and where."
+                "gives a view's columns. Join recordings or participants to get the person and the site."
             ) from error
 
 
 def export(
     study: StudyPath,
-    format: Annotated[ExportFormat, typer.Option(help="What to write.")] = ExportFormat.csv,
+    format: Annotated[ExportFormat, typer.Option(help="The format to write.")] = ExportFormat.csv,
     to: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A new folder; by default, exports/FORMAT in the output."),
+        typer.Option(metavar="DIR", help="A new folder, if not OUTPUT/exports/FORMAT."),
+    ] = None,
+    view: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Write only this view. You can repeat the option."),
     ] = None,
     output: Output = None,
 ) -> None:
-    """Write the views with a data dictionary, or the signals as BIDS."""
+    """Write the results as tables with a data dictionary, or the signals as BIDS.
+
+    Start with visits_wide. It has one row for each person, visit, test, placement and condition.
+    """
     from upandgo.config.study_file import load_study
     from upandgo.schemas.output import OutputFolder
-    from upandgo.warehouse.export import export_study
+    from upandgo.warehouse.export import MAIN_VIEW, export_study
 
     folder = OutputFolder(load_study(study, output).output)
-    typer.echo(export_study(folder, format.value, to))
+    written = export_study(folder, format.value, to, view or ())
+    if format is not ExportFormat.bids and MAIN_VIEW in (view or [MAIN_VIEW]):
+        main = "the first sheet" if format is ExportFormat.xlsx else f"{MAIN_VIEW}.{format.value}"
+        typer.echo(
+            f"Start with {main}: it has one row for each person, visit, test, placement and "
+            f"condition. {MAIN_VIEW}_dictionary explains its columns.",
+            err=True,
+        )
+    typer.echo(written)
 
 
 def _finite(value: object) -> object:

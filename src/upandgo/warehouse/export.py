@@ -2,16 +2,17 @@
 
 import csv
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TextIO
 
 from duckdb import DuckDBPyConnection as Connection
 
+from upandgo.core.spelling import unknown
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.output import OutputFolder
-from upandgo.warehouse.access import column_names, open_warehouse, sql_text
+from upandgo.warehouse.access import column_names, open_warehouse, select, sql_text
 
 DATA_DICTIONARY = r"""
     SELECT v.view_name AS view, v.comment AS view_description, c.column_name AS "column",
@@ -21,14 +22,22 @@ DATA_DICTIONARY = r"""
     WHERE v.database_name = current_database() AND v.schema_name = 'main' AND NOT v.internal
     ORDER BY v.view_name, c.column_index"""
 
+# The table that most analysts want. An export starts with it.
+MAIN_VIEW = "visits_wide"
+_LEADING_VIEWS = ("participants", "scores", "recordings", "features_wide", "feature_dictionary")
+
 # What makes a spreadsheet take a cell of a CSV file for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROWS_PER_SHEET = 1_048_575
 _ROWS_AT_A_TIME = 10_000
 
 
-def export_study(output: OutputFolder, format: str, target: Path | None = None) -> Path:
-    """Write a whole export, or none. Only one in the default place is ever overwritten."""
+def export_study(
+    output: OutputFolder, format: str, target: Path | None = None, views: Sequence[str] = ()
+) -> Path:
+    """Write some views or, by default, all. Only an export in the default place is overwritten."""
+    if views and format == "bids":
+        raise UsageError("A BIDS export holds signals, not views. Leave out --view.")
     if target and target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise UsageError(f"{target} is not empty. Name a new folder with --to.")
     target = (target or output.exports / format).resolve()
@@ -42,7 +51,7 @@ def export_study(output: OutputFolder, format: str, target: Path | None = None) 
 
                 export_bids(connection, output.root, partial)
             else:
-                _WRITERS[format](connection, _queries(connection), partial)
+                _WRITERS[format](connection, _queries(connection, views), partial)
             shutil.rmtree(target, ignore_errors=True)
             partial.rename(target)
     return target
@@ -64,11 +73,28 @@ def _rows(cursor: Connection) -> Iterator[tuple[Any, ...]]:
         yield from rows
 
 
-def _queries(connection: Connection) -> dict[str, str]:
-    views = connection.execute(f"SELECT DISTINCT view FROM ({DATA_DICTIONARY}) ORDER BY 1")
-    return {"data_dictionary": DATA_DICTIONARY} | {
-        view: f"SELECT * FROM main.{view} ORDER BY ALL" for (view,) in views.fetchall()
-    }
+def _queries(connection: Connection, chosen: Sequence[str]) -> dict[str, str]:
+    """Return the query of each table to write, with the most useful tables first."""
+    views = [
+        row["view"]
+        for row in select(connection, f"SELECT DISTINCT view FROM ({DATA_DICTIONARY}) ORDER BY 1")
+    ]
+    for view in chosen:
+        if view not in views:
+            raise UsageError(unknown("view", view, views))
+    leading = [view for view in _LEADING_VIEWS if view in views]
+    views = list(dict.fromkeys(chosen or (*leading, *views)))
+    tables = {view: f"SELECT * FROM main.{view} ORDER BY ALL" for view in views}
+    first = {}
+    if MAIN_VIEW in tables:
+        first[MAIN_VIEW] = tables[MAIN_VIEW]
+        first[f"{MAIN_VIEW}_dictionary"] = (
+            f'SELECT "column", type, description, unit FROM ({DATA_DICTIONARY}) '
+            f"WHERE view = '{MAIN_VIEW}'"
+        )
+    names = ", ".join(map(sql_text, views))
+    first["data_dictionary"] = f"SELECT * FROM ({DATA_DICTIONARY}) WHERE view IN ({names})"
+    return first | tables
 
 
 def _as_csv(connection: Connection, queries: Mapping[str, str], folder: Path) -> None:

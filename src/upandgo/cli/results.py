@@ -62,7 +62,7 @@ def query(
         except duckdb.Error as error:
             raise UsageError(
                 f"{error}\nThe warehouse is read-only. SHOW TABLES lists its views, and DESCRIBE "
-                "gives a view's columns. Join recordings or participants to get the person and the site."
+                "gives a view's columns. Join recordings to get the person and the site."
             ) from error
 
 

@@ -9,7 +9,7 @@ MOST_CHOICES_LISTED = 12
 
 
 def name_key(text: str) -> str:
-    """A name with only its letters and digits, so that `Height (cm)` is `height_cm`."""
+    """Keep only a name's letters and digits, so that `Height (cm)` is `height_cm`."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
@@ -20,7 +20,7 @@ def words(text: str) -> list[str]:
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
-    """The choice that `word` is most likely a slip for, if any is near."""
+    """Return the choice that `word` is most likely a typing error for, if any is near."""
     by_key = {name_key(choice): choice for choice in choices}
     key = name_key(word)
     near = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)
@@ -28,10 +28,19 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
     return by_key[(near or begun)[0]] if near or len(begun) == 1 else None
 
 
+def closest_id(word: str, ids: Iterable[str]) -> str | None:
+    """Return the nearest id that has the same numbers. Another number is another person."""
+
+    def numbers(text: str) -> list[str]:
+        return [digits.lstrip("0") for digits in re.findall("[0-9]+", text)]
+
+    return closest(word, (one for one in ids if numbers(one) == numbers(word)))
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence with the nearest choice, else with all of them if they are few."""
+    """Suggest the nearest choice with the same numbers, else list the choices if they are few."""
     choices = list(choices)
-    if meant := closest(word, choices):
+    if meant := (closest_id if re.search("[0-9]", word) else closest)(word, choices):
         return f"Did you mean '{meant}'?"
     if 0 < len(choices) <= MOST_CHOICES_LISTED:
         return f"The choices are: {', '.join(choices)}."
@@ -44,6 +53,6 @@ def unknown(what: str, word: str, choices: Iterable[str]) -> str:
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:
-    """A sort key that puts 2 before 10, and 2.2 before 2.10."""
+    """Return a sort key that puts 2 before 10, and 2.2 before 2.10."""
     pieces = re.split(r"([0-9]+)", name.casefold())
     return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], name

@@ -25,19 +25,23 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_sheets(data: bytes) -> dict[str, list[list[str]]]:
-    """Every sheet by its name. Whole numbers have no `.0`, and dates are in ISO form."""
-    from python_calamine import CalamineWorkbook
+    """Return the stored values of each visible sheet, by the sheet's name.
+
+    Whole numbers have no `.0`, and dates are in ISO form.
+    """
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     if is_zip(data):
         _check_extent(open_zip(data))
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return {
-            name: [
+            sheet.name: [
                 [_as_text(cell) for cell in row]
-                for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                for row in book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
             ]
-            for name in book.sheet_names
+            for sheet in book.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible
         }
     except (KeyboardInterrupt, SystemExit):
         raise
@@ -69,12 +73,13 @@ def _check_extent(archive: zipfile.ZipFile) -> None:
             # An element that closes itself has a style but no value.
             if content[content.find(b">", address.end()) - 1] != ord("/"):
                 rows = max(rows, int(address[2]))
-                columns = max(columns, _column_number(address[1]))
+                columns = max(columns, column_number(address[1]))
         cells += rows * columns
     check_limit(cells, MAX_WORKBOOK_CELLS, "cells in the workbook")
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
+    """Return 1 for the column A, and 27 for AA."""
     number = 0
     for letter in letters.upper():
         number = 26 * number + letter - ord("A") + 1

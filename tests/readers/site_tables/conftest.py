@@ -14,10 +14,10 @@ STUDY = Study(
 )
 
 
-def read(table, saved, **options):
+def read(table, saved, study=STUDY, **options):
     """The rows as tuples with None for null, and each finding's message by its code."""
     data = saved if isinstance(saved, bytes) else saved.encode()
-    frame, findings = read_site_table(table, f"{table}.csv", data, STUDY, **options)
+    frame, findings = read_site_table(table, f"{table}.csv", data, study, **options)
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     messages = {}
     for finding in findings:

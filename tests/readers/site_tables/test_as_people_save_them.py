@@ -61,13 +61,13 @@ def test_heights_in_metres_and_other_names_are_converted_and_said():
     assert rows == ROWS
     assert list(messages) == ["table_interpreted"]
     assert "'Subject' as participant_id" in messages["table_interpreted"]
-    assert "metres in row 2" in messages["table_interpreted"]
+    assert "In row 2 (id 7), height_cm is in metres" in messages["table_interpreted"]
 
 
 def test_the_sheet_with_the_tables_columns_is_read_and_the_others_are_named():
     rows, messages = read("participants", workbook([["Participant"], ["Fill in"]], CELLS, []))
     assert rows == ROWS
-    assert "'Sheet1', and not 'Sheet'." in messages["table_interpreted"]
+    assert "'Sheet1' was read, and not 'Sheet'." in messages["table_interpreted"]
 
 
 def test_ids_keep_their_zeros_and_a_cohort_may_be_called_na():
@@ -117,9 +117,12 @@ def test_one_redcap_export_serves_as_participants_and_as_scores(export):
         ("2", "HA", None, "M", None, 80, None),
     ]
     assert set(messages) == {"table_interpreted", "table_column_unused"}
-    assert "weight_kg changes" in messages["table_interpreted"]
+    assert "weight_kg differs" in messages["table_interpreted"]
     scores, messages = read("scores", export)
-    assert scores == [("1", "baseline", "MDS-UPDRS-III", 20), ("1", "Month 6", "MDS-UPDRS-III", 25)]
+    assert scores == [
+        ("1", "baseline", "MDS-UPDRS-III", 20, None),
+        ("1", "Month 6", "MDS-UPDRS-III", 25, None),
+    ]
     assert set(messages) == {"table_interpreted", "table_column_unused"}
 
 
@@ -127,14 +130,17 @@ def test_a_redcap_cohort_is_never_taken_from_another_participant():
     export = "site,participant_id,redcap_event_name,cohort\nn,1,a_arm_1,PD\nn,2,a_arm_1,\n"
     people, messages = read("participants", export)
     assert [person[:2] for person in people] == [("1", "PD")]
-    assert "cohort is empty in row 3" in messages["table_row_invalid"]
+    assert "In row 3 (id 2), cohort is empty" in messages["table_row_invalid"]
 
 
 def test_a_real_redcap_export_gives_its_events_as_visits(validation_data):
     export = (validation_data / "devices/redcap/longitudinal.csv").read_text()
     assert "no_scale_in_scores" in read("scores", export)[1]
     rows, _ = read("scores", export.replace("weight", "kccq"))
-    assert (rows[0], rows[2]) == (("1", "intake", "KCCQ", 11), ("1", "follow_up", "KCCQ", 13))
+    assert (rows[0][:4], rows[2][:4]) == (
+        ("1", "intake", "KCCQ", 11),
+        ("1", "follow_up", "KCCQ", 13),
+    )
 
 
 @given(

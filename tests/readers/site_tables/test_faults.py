@@ -28,10 +28,15 @@ def test_all_faults_come_at_once_with_their_rows_and_the_good_rows_stay():
         ("e", "F", None, None),
         ("f", "F", 150, None),
     ]
-    assert "row 5 (id b: 'PDD', did you mean PD?)" in messages["unknown_cohort"]
-    for row in ("row 7 (id c: '2')", "row 7 (id c: 'tall')", "row 10 (id e: 67)", "row 11 (id f)"):
+    assert "row 5 (id b), cohort is 'PDD' (did you mean PD?)" in messages["unknown_cohort"]
+    for row in (
+        "row 7 (id c), sex is '2'. Use F, M or other.",
+        "row 7 (id c), height_cm is 'tall'",
+        "row 10 (id e), height_cm is 67",
+        "row 11 (id f)",
+    ):
         assert row in messages["table_cell_invalid"]
-    for row in ("participant_id is empty in row 8", "cohort is empty in row 9", "row 12"):
+    for row in ("row 8, participant_id is empty", "row 9 (id d), cohort is empty", "row 12"):
         assert row in messages["table_row_invalid"]
 
 
@@ -57,7 +62,7 @@ def test_an_unused_column_is_named_but_its_cells_appear_nowhere():
     saved = "participant_id,name,cohort,heigth_cm\na,Private,XX,1\nb,Private, Private,HA,1\n"
     rows, messages = read("participants", saved + "c,Private,HA,1\n")
     assert "'name', 'heigth_cm'" in messages["table_column_unused"]
-    assert messages["table_column_misspelt"].endswith(": is 'heigth_cm' meant to be height_cm?")
+    assert messages["table_column_misspelt"].endswith(": Is 'heigth_cm' meant to be height_cm?")
     assert [row[0] for row in rows] == ["c"]
     assert "Private" not in repr((rows, messages))
 
@@ -74,9 +79,15 @@ def test_repeated_rows_count_once_and_conflicts_are_never_decided():
         f"{PEOPLE}a,HA,F,170,\na,HA,F,,\nb,HA,F,170,\nb,HA,F,171,\nc,HA,F,170,\nc,PD,F,170,\n",
     )
     assert [(row[0], row[4]) for row in rows] == [("a", 170), ("b", None)]
-    assert "row 2 (id a), row 3 (id a)" in messages["table_rows_repeated"]
-    assert "row 4 (id b: 170), row 5 (id b: 171)" in messages["table_rows_conflict"]
-    assert "row 6 (id c: HA), row 7 (id c: PD)" in messages["table_rows_conflict"]
+    assert "row 2 (id a) and row 3 (id a)" in messages["table_rows_repeated"]
+    assert (
+        "row 4 (id b), height_cm is 170. In row 5 (id b), height_cm is 171."
+        in messages["table_rows_conflict"]
+    )
+    assert (
+        "row 6 (id c), cohort is 'HA'. In row 7 (id c), cohort is 'PD'."
+        in messages["table_rows_conflict"]
+    )
 
 
 def test_ids_that_differ_only_in_zeros_are_two_people_with_a_warning():
@@ -88,8 +99,12 @@ def test_ids_that_differ_only_in_zeros_are_two_people_with_a_warning():
 def test_scores_are_long_and_within_their_scales():
     saved = "participant_id,EDSS,sppb\na,6.5,13\nb,,0\n07,1,5\n7,2,5\n"
     rows, messages = read("scores", saved)
-    assert rows == [("a", "1", "EDSS", 6.5), ("b", "1", "SPPB", 0), ("07", "1", "SPPB", 5)]
-    assert "SPPB is outside 0 to 12 in row 2 (id a: 13)" in messages["score_out_of_range"]
+    assert [row[:4] for row in rows] == [
+        ("a", "1", "EDSS", 6.5),
+        ("b", "1", "SPPB", 0),
+        ("07", "1", "SPPB", 5),
+    ]
+    assert "row 2 (id a), SPPB is 13. Use a value from 0 to 12." in messages["score_out_of_range"]
     assert set(messages) == {"score_out_of_range", "table_rows_conflict"}
 
 
@@ -111,11 +126,15 @@ def test_references_need_a_phase_of_their_test_and_times_in_order():
         "a,1,,sit_down,0:07,9,video\n",
     )
     assert rows == [
-        ("a", "1", "1", None, "stand_up", None, 2, "video", None),
-        ("a", "1", "1", None, "stand_up", 1, 2, "watch", None),
-        ("a", "1", "1", None, "sit_down", None, 9, "video", None),
+        ("a", "1", "1", None, "stand_up", None, 2, "video", None, None),
+        ("a", "1", "1", None, "stand_up", 1, 2, "watch", None, None),
+        ("a", "1", "1", None, "sit_down", None, 9, "video", None, None),
     ]
-    for cause in ("did you mean walk_1?", "that test's in row 5", "before start_s in row 6"):
+    for cause in (
+        "did you mean walk_1?",
+        "row 5 (id a), the test has no such phase",
+        "row 6 (id a), end_s is before",
+    ):
         assert cause in messages["table_row_invalid"]
     assert "row 7" in messages["table_cell_invalid"]
 
@@ -123,8 +142,8 @@ def test_references_need_a_phase_of_their_test_and_times_in_order():
 def test_reference_features_are_known_features():
     saved = "participant_id,feature,value\na,total_duration,9.5\na,w_cadance,99\na,w_cadence,NA\n"
     rows, messages = read("reference_features", saved)
-    assert rows == [("a", "1", "1", None, "total_duration", 9.5, None, None)]
-    assert messages["table_row_invalid"].endswith("did you mean w_cadence?). The row is left out.")
+    assert rows == [("a", "1", "1", None, "total_duration", 9.5, None, None, None)]
+    assert "(did you mean w_cadence?)" in messages["table_row_invalid"]
 
 
 def test_a_correction_may_leave_one_time_empty_but_never_unreadable():

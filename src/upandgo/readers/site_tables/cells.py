@@ -1,4 +1,4 @@
-"""One cell's text as an id, a number or a choice, however a spreadsheet has spelt it."""
+"""Read one cell's text as an id, a number or a choice, however a spreadsheet has spelt it."""
 
 import math
 import re
@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 
 from upandgo.core.spelling import name_key
-from upandgo.schemas.ids import id_key
+from upandgo.schemas.ids import expand_exponent, id_key
 from upandgo.schemas.site_tables import ANY_NUMBER, TableColumn
 
 _MISSING = frozenset(
@@ -20,13 +20,13 @@ _UNIT_SPELLINGS = {"cm": ("cm", "m"), "years": ("y", "yrs", "years"), "": ("%",)
 
 
 class BadCell(Exception):
-    """Its message completes a sentence that starts with the column's name."""
+    """A cell cannot be read. The message says what to write instead."""
 
 
 def tidy(cell: str) -> str:
-    """A cell without padding, invisible marks, or the `="007"` that guards an id from Excel."""
+    """Remove padding, invisible marks, and the guards against Excel in `="007"` and `'=text`."""
     text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
-    guarded = re.fullmatch(r"=\"(.*)\"|'([0-9]+)", text)
+    guarded = re.fullmatch(r"=\"(.*)\"|'([0-9]+|[-=+@'].*)", text)
     return (guarded[1] or guarded[2] or "") if guarded else text
 
 
@@ -34,10 +34,29 @@ def is_missing(text: str) -> bool:
     return text.casefold() in _MISSING
 
 
+def is_error(text: str) -> bool:
+    """Tell whether a cell shows a spreadsheet's error, such as `#REF!`, in any language."""
+    return bool(re.fullmatch(r"#[¡¿]?[^\W\d][\w/]*[!?]|#{3,}|Err:\d{3}", text))
+
+
 def read_id(text: str) -> str:
-    if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]+", text, re.IGNORECASE):
-        raise BadCell("has lost digits in a spreadsheet (format the column as text)")
-    return without_decimals(text)
+    text = restore_id(text)
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]+", text, re.IGNORECASE):
+        raise BadCell(
+            "A spreadsheet has shortened it. Format the column as text and type it again."
+        )
+    return text
+
+
+def restore_id(text: str) -> str:
+    """Undo what a program did to an id that it took for a number: `7.0` and `1e+05`."""
+    return without_decimals(expand_exponent(text))
+
+
+def read_hash(text: str) -> str:
+    if not re.fullmatch("[0-9a-fA-F]{8,64}", text):
+        raise BadCell("Copy the file's hash as the page gave it, or leave the cell empty.")
+    return text.lower()
 
 
 def without_decimals(text: str) -> str:
@@ -46,7 +65,7 @@ def without_decimals(text: str) -> str:
 
 
 def choice_finder(choices: Mapping[str, tuple[str, ...]]) -> Callable[[str], str | None]:
-    """Finds the one choice that a text spells, trying the stricter comparisons first."""
+    """Return a function that finds the one choice that a text spells, strictest match first."""
     indexes = []
     for key, with_aliases in ((str, False), (id_key, False), (_loose_key, True)):
         index: dict[str, set[str]] = {}
@@ -70,33 +89,35 @@ def _loose_key(text: str) -> str:
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that a table is seen to use."""
+    """Return the decimal marks that a table is seen to use."""
     decimals = (text for text in texts if re.fullmatch(r"[+-]?[0-9]*[.,][0-9]+", text))
     return {"," if "," in text else "." for text in decimals if not _LIKE_THOUSANDS.fullmatch(text)}
 
 
 def read_number(text: str, column: TableColumn, marks: set[str]) -> float:
-    """A number with either decimal mark, and perhaps with its column's unit."""
+    """Read a number with either decimal mark, and perhaps with its column's unit."""
     found = _NUMBER.fullmatch(text.casefold().replace("−", "-"))
     if not found or found[2] not in ("", *_UNIT_SPELLINGS.get(column.unit, (column.unit,))):
-        raise BadCell(f"is not a number of {column.unit}" if column.unit else "is not a number")
+        raise BadCell(f"Use a number in {column.unit}." if column.unit else "Use a number.")
     digits = found[1]
     if grouped := _GROUPED.fullmatch(digits):
         digits = digits.replace(grouped[1], "")
     elif _LIKE_THOUSANDS.fullmatch(digits) and marks and marks.isdisjoint(digits):
         low, high = column.limits or ANY_NUMBER
         if low <= float(re.sub("[.,]", "", digits)) <= high:
-            raise BadCell("may have thousands or decimals (use the same mark as the other cells)")
+            raise BadCell(
+                "The mark could mean thousands or decimals. Write it as the other cells do."
+            )
     try:
         number = float(digits.replace(",", "."))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise BadCell("is not a number")
+        raise BadCell("Use a number.")
     return number
 
 
 def from_metres(number: float, column: TableColumn) -> float | None:
-    """A length in centimetres, if only metres make sense of it."""
+    """Convert a length to centimetres, if it is plausible only in metres."""
     low, high = column.limits or ANY_NUMBER
     return round(number * 100, 6) if column.unit == "cm" and low <= number * 100 <= high else None

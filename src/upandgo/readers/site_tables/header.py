@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from upandgo.core.spelling import closest, name_key
 from upandgo.readers.site_tables import redcap
-from upandgo.readers.site_tables.faults import Faults, quoted
+from upandgo.readers.site_tables.context import TableContext
+from upandgo.readers.site_tables.faults import Faults, join_words, quoted
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.tables import (
     TABLE_COLUMN_MISSING,
@@ -39,34 +40,45 @@ class Header:
         return VISIT.name in self.places and redcap.is_event(self.names[self.places[VISIT.name]])
 
 
-def find_header(rows: Grid, table: SiteTable, faults: Faults) -> Header:
-    """Raises `Rejected` if there is none, or if a column that every row needs is not clear."""
-    known = _candidates(rows, table)
-    if not any(known.values()):
-        needed = " and ".join(column.name for column in table.columns if column.required)
-        problem = (
-            f"no row names the columns, of which it needs {needed}" if known else "it is empty"
-        )
-        faults.in_table(TABLE_UNREADABLE, f"{problem}.")
+def find_header(rows: Grid, table: SiteTable, context: TableContext, faults: Faults) -> Header:
+    """Find the row that names the columns.
+
+    Raises `Rejected` if there is none, or if a column that every row needs is not clear.
+    """
+    known = _candidates(rows, table, context.id_column)
+    needed = [c.name for c in table.columns if c.required or c.required_in_header]
+    if not any(known.values()) and not any(redcap.is_export(rows[index]) for index in known):
+        problem = f"No row names the columns. The table needs {join_words(needed)}."
+        faults.in_table(TABLE_UNREADABLE, problem if known else "The table is empty.")
         raise Rejected(*faults.findings())
     index = max(known, key=lambda i: (len(known[i]), sum(map(bool, rows[i])) * bool(known[i])))
     names, body = rows[index], rows[index + 1 :]
+    if (
+        PARTICIPANT_ID.name not in known[index]
+        and not any(0 in candidates for candidates in known[index].values())
+        and redcap.is_export(names)
+        and redcap.first_column_is_id(names, body, context)
+    ):
+        known[index][PARTICIPANT_ID.name] = [0]
     places, is_usable = {}, True
     for name, candidates in known[index].items():
         if any(len({cell_at(cells, place) for place in candidates}) > 1 for cells in body):
             outcome = "" if table[name].vital else " Neither is used."
-            faults.in_table(TABLE_COLUMN_REPEATED, f"two columns for {name} differ.{outcome}")
+            faults.in_table(TABLE_COLUMN_REPEATED, f"Two columns for {name} differ.{outcome}")
             is_usable &= not table[name].vital
         else:
             places[name] = candidates[0]
     used = {place for candidates in known[index].values() for place in candidates}
     absent = [column for column in table.columns if column.name not in known[index]]
-    if required := [column.name for column in absent if column.required]:
+    if required := [name for name in needed if name not in known[index]]:
         others = [name for place, name in enumerate(names) if place not in used]
         for name in required:
             near = closest(name, others)
             hint = f" Is it {quoted(near)}?" if near else ""
-            faults.in_table(TABLE_COLUMN_MISSING, f"row {index + 1} has no column {name}.{hint}")
+            if name == PARTICIPANT_ID.name:
+                hint += " If the ids are under another name, the setting `id_column` can give it."
+            message = f"The header, in row {index + 1}, has no column {name}.{hint}"
+            faults.in_table(TABLE_COLUMN_MISSING, message)
     if required or not is_usable:
         raise Rejected(*faults.findings())
     _report_names(names, places, faults)
@@ -78,18 +90,22 @@ def count_known_columns(rows: Grid, table: SiteTable) -> int:
     return max(map(len, _candidates(rows, table).values()), default=0)
 
 
-def _candidates(rows: Grid, table: SiteTable) -> dict[int, dict[str, list[int]]]:
-    """The known columns in each row that could be the header."""
+def _candidates(
+    rows: Grid, table: SiteTable, id_column: str | None = None
+) -> dict[int, dict[str, list[int]]]:
+    """Find the known columns in each row that could be the header."""
     filled = [index for index, cells in enumerate(rows) if any(cells)][:_MOST_TITLE_ROWS]
-    return {index: _known_columns(rows[index], table) for index in filled}
+    return {index: _known_columns(rows[index], table, id_column) for index in filled}
 
 
 def cell_at(cells: Sequence[str], place: int) -> str:
     return cells[place] if place < len(cells) else ""
 
 
-def _known_columns(names: Sequence[str], table: SiteTable) -> dict[str, list[int]]:
-    """Where each column is, under the best of its names. Own names go before any alias."""
+def _known_columns(
+    names: Sequence[str], table: SiteTable, id_column: str | None
+) -> dict[str, list[int]]:
+    """Find each column, under the best of its names. Own names go before any alias."""
     keys: list[str | None] = [name_key(name) or None for name in names]
     known: dict[str, list[int]] = {}
 
@@ -99,12 +115,13 @@ def _known_columns(names: Sequence[str], table: SiteTable) -> dict[str, list[int
                 known[column.name] = [place for place, key in enumerate(keys) if key == spelling]
                 keys[:] = [None if key == spelling else key for key in keys]
 
+    claim(PARTICIPANT_ID, [id_column] if id_column else [])
     for column in table.columns:
         claim(column, [column.name])
     for column in table.columns:
-        claim(column, (*column.aliases, *(redcap.EVENT_COLUMNS if column is VISIT else ())))
-    if redcap.is_export(names):
-        claim(PARTICIPANT_ID, names[:1])
+        claim(
+            column, (*column.aliases, *(redcap.EVENT_COLUMNS if column.name == VISIT.name else ()))
+        )
     return known
 
 
@@ -115,7 +132,7 @@ def _report_names(names: Sequence[str], places: dict[str, int], faults: Faults) 
         if name_key(names[place]) != name_key(name)
     ]
     if renamed:
-        faults.in_table(TABLE_INTERPRETED, f"read the column {', '.join(renamed)}.")
+        faults.in_table(TABLE_INTERPRETED, f"upandgo read the column {join_words(renamed)}.")
 
 
 def _report_unused(
@@ -126,8 +143,8 @@ def _report_unused(
         if name and place not in used:
             unused.append(quoted(name))
             if near := closest(name, [column.name for column in absent]):
-                faults.in_table(TABLE_COLUMN_MISSPELT, f"is {quoted(name)} meant to be {near}?")
+                faults.in_table(TABLE_COLUMN_MISSPELT, f"Is {quoted(name)} meant to be {near}?")
         elif not name and any(cell_at(cells, place) for cells in body):
             unused.append(f"column {place + 1}, which has no name")
     if unused:
-        faults.in_table(TABLE_COLUMN_UNUSED, f"not used: {', '.join(unused)}.")
+        faults.in_table(TABLE_COLUMN_UNUSED, f"These columns are not used: {', '.join(unused)}.")

@@ -1,11 +1,19 @@
 """REDCap's exports, raw or with labels: one row for each record and event."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from upandgo.core.spelling import name_key
+from upandgo.core.spelling import name_key, natural_order, words
+from upandgo.readers.site_tables.context import TableContext
 
 EVENT_COLUMNS = ("redcap_event_name", "Event Name")
+
+_ID_WORDS = re.compile(
+    r"\b([a-z]{0,2}|study|subj(ect)?|pat(ient)?|part|rec(ord)?)id\b|\b(identifier|record|mrn)\b"
+    r"|\b(participant|subj(ect)?|patient|person|study|screening|case) ?(no|nr|num(ber)?|code)\b"
+)
+_ITEM_WORDS = {"score", "total", "item", "question", "q", "points", "time", "date", "age", "rating"}
 
 
 def is_event(column_name: str) -> bool:
@@ -19,14 +27,58 @@ def is_export(names: Sequence[str]) -> bool:
 
 
 def has_events(names: Sequence[str]) -> bool:
-    """Whether a record may have several rows: one for each event or repeated form."""
+    """Tell whether a record may have several rows: one for each event or repeated form."""
     return any(is_event(name) or name_key(name).endswith("repeatinstance") for name in names)
 
 
-def visit_of_event(event: str, visits: Sequence[str]) -> str:
-    """`month_6_arm_1` and `Month 6 (Arm 1: Drug)` are both the visit `month_6`."""
+def visit_of_event(event: str, visits: Mapping[str, str]) -> str:
+    """Name an event's visit: `month_6_arm_1` and `Month 6 (Arm 1: Drug)` are both `month_6`.
+
+    `visits` gives the study's name for each known spelling of a visit.
+    """
     name = re.sub(r"_arm_\d+[a-z]?$| \(arm \d+.*\)$", "", event, flags=re.IGNORECASE)
-    listed = {name_key(visit): visit for visit in visits}
+    listed = {name_key(spelling): visit for spelling, visit in visits.items()}
     return (
         listed.get(name_key(event)) or listed.get(name_key(name)) or name.lower().replace(" ", "_")
     )
+
+
+def first_column_is_id(
+    names: Sequence[str], body: Sequence[Sequence[str]], context: TableContext
+) -> bool:
+    """Tell whether an export's first column, whose name is not a known one, is the record id.
+
+    REDCap puts the id first, but a report may leave it out. The first column is then a form's item.
+    """
+    rows = {tuple(row): row for row in body if any(row) and list(row) != list(names)}.values()
+    ids = [row[0] for row in rows]
+    if _is_structural(names[0]) or not all(ids):
+        return False
+    parts = [place for place, name in enumerate(names) if _is_structural(name)]
+    records = {(row[0], *(tuple(row[place : place + 1]) for place in parts)) for row in rows}
+    named_as_id = bool(_ID_WORDS.search(" ".join(words(names[0]))))
+    # A record that was entered twice must not cost the others.
+    if len(records) < len(ids) - named_as_id * math.ceil(len(ids) / 10):
+        return False
+    listed = sum(map(context.is_listed, set(ids)))
+    if context.people and ids and 2 * listed <= min(len(set(ids)), len(context.people)):
+        return False
+    return named_as_id or not _may_be_item(names, ids, is_listed=bool(context.people))
+
+
+def _is_structural(name: str) -> bool:
+    """Tell whether a column says which event or repeated form a row is of."""
+    return is_event(name) or name_key(name).endswith(("repeatinstance", "repeatinstrument"))
+
+
+def _may_be_item(names: Sequence[str], values: Sequence[str], *, is_listed: bool) -> bool:
+    numeric = all(re.fullmatch(r"[\d.,]+", value) for value in values)
+    if is_listed and not numeric:
+        return False
+    own = {word for word in words(names[0]) if not word.isdecimal()}
+    # Items share a word with their form or with each other, as `sppb_balance` does.
+    if own & {word for name in names[1:] for word in words(name)} or own & _ITEM_WORDS:
+        return True
+    # REDCap sorts by record id, and adds the events only beside the id.
+    in_order = list(values) == sorted(values, key=natural_order)
+    return numeric and not in_order and not any(map(_is_structural, names[1:2]))

@@ -4,10 +4,11 @@ import pandas as pd
 from pandera.errors import SchemaErrors
 
 from upandgo.core.spelling import MOST_CHOICES_LISTED, closest
-from upandgo.readers.site_tables.faults import Faults, quoted
-from upandgo.readers.site_tables.rows import TypedRows
+from upandgo.readers.site_tables.faults import ROW_SKIPPED, Faults, join_words, quoted
+from upandgo.readers.site_tables.values import TypedRows
 from upandgo.schemas.findings.tables import TABLE_CELL_INVALID, TABLE_ROW_INVALID
 from upandgo.schemas.site_tables import SiteTable, TableColumn
+from upandgo.schemas.study import Aliases
 
 
 def as_frame(values: TypedRows, table: SiteTable) -> pd.DataFrame:
@@ -25,7 +26,7 @@ def as_frame(values: TypedRows, table: SiteTable) -> pd.DataFrame:
 
 
 def valid_values(values: TypedRows, table: SiteTable, faults: Faults, lost: set[int]) -> TypedRows:
-    """The rows that pass, with failed optional cells as None. `lost` rows are already reported."""
+    """Return the rows that pass, with failed cells as None. `lost` rows are already reported."""
     dropped, blanked = set(lost), set()
     failures = _failures(values, table)
     for number, name, value in failures["cells"]:
@@ -33,7 +34,7 @@ def valid_values(values: TypedRows, table: SiteTable, faults: Faults, lost: set[
         if value is not None:
             _report_value(column, number, value, faults)
         elif number not in lost:
-            faults.in_cell(column, number, "is empty")
+            faults.in_cell(column, number, "empty")
         blanked.add(number)
         values[number][name] = None
         dropped |= {number} if column.vital else set()
@@ -42,16 +43,18 @@ def valid_values(values: TypedRows, table: SiteTable, faults: Faults, lost: set[
     rules = {rule.problem: rule for rule in table.rules}
     for number, problem, _ in (_failures(kept, table) if blanked or lost else failures)["rules"]:
         if blamed := rules[problem].blames:
-            faults.in_row(TABLE_CELL_INVALID, number, problem, f"{blamed} is left out.")
+            faults.in_row(
+                TABLE_CELL_INVALID, number, problem, f"The value of {blamed} is not used."
+            )
             values[number][blamed] = None
         else:
-            faults.in_row(TABLE_ROW_INVALID, number, problem, "The row is left out.")
+            faults.in_row(TABLE_ROW_INVALID, number, problem, ROW_SKIPPED)
             kept.pop(number, None)
     return kept
 
 
 def _failures(values: TypedRows, table: SiteTable) -> dict[str, list[tuple[int, str, object]]]:
-    """Failed cells as (row, column, value), and failed rules as (row, problem, None)."""
+    """List failed cells as (row, column, value), and failed rules as (row, problem, None)."""
     failures: dict[str, list[tuple[int, str, object]]] = {"cells": [], "rules": []}
     if not values:
         return failures
@@ -70,12 +73,16 @@ def _failures(values: TypedRows, table: SiteTable) -> dict[str, list[tuple[int, 
 def _report_value(column: TableColumn, number: int, value: object, faults: Faults) -> None:
     if column.limits:
         low, high = column.limits
-        problem = f"is outside {low:g} to {high:g} {column.unit}".strip()
-        detail = f"{value:g}"
-    else:
-        choices = list(column.choices or ())
-        few = len(choices) <= MOST_CHOICES_LISTED
-        problem = f"is none of {', '.join(choices)}" if few else "is not a known one"
-        near = closest(str(value), choices)
-        detail = quoted(str(value)) + (f", did you mean {near}?" if near else "")
-    faults.in_cell(column, number, problem, detail, column.fault)
+        advice = f"Use a value from {low:g} to {high:g} {column.unit}".strip() + "."
+        faults.in_cell(column, number, f"{value:g}", advice, column.fault)
+        return
+    choices = list(column.choices or ())
+    few = len(choices) <= MOST_CHOICES_LISTED
+    advice = f"Use {join_words(choices, 'or')}." if few else f"This is not a known {column.name}."
+    if column.name in Aliases.model_fields:
+        if str(value).isdecimal():
+            advice += " If these are REDCap's raw codes, export the table with labels."
+        advice += " The setting `aliases` can give other codes a meaning."
+    near = closest(str(value), choices)
+    content = quoted(str(value)) + (f" (did you mean {near}?)" if near else "")
+    faults.in_cell(column, number, content, advice, column.fault)

@@ -1,4 +1,4 @@
-"""Findings about a site's tables. After an error a row is left out; after a warning, a cell."""
+"""Findings about a site's tables. After an error a row is skipped; after a warning, a cell."""
 
 from upandgo.schemas.findings.kind import FindingKind
 
@@ -11,7 +11,7 @@ TABLE_UNREADABLE = FindingKind(
 TABLE_COLUMN_MISSING = FindingKind(
     "table_column_missing",
     "error",
-    "A table lacks a column that it needs",
+    "A required column is missing from a table",
     "Add the column, or correct its name.",
 )
 TABLE_COLUMN_REPEATED = FindingKind(
@@ -36,7 +36,7 @@ TABLE_INTERPRETED = FindingKind(
     "table_interpreted",
     "info",
     "A table's names or units were converted",
-    "Nothing, if that is what was meant.",
+    "You need to do nothing if this is what you meant.",
 )
 TABLE_ROW_MALFORMED = FindingKind(
     "table_row_malformed",
@@ -53,7 +53,7 @@ TABLE_CUT_SHORT = FindingKind(
 TABLE_ROW_INVALID = FindingKind(
     "table_row_invalid",
     "error",
-    "A row lacks a valid value that it needs",
+    "A row cannot be used because a value is missing or invalid",
     "Correct the row.",
 )
 TABLE_CELL_INVALID = FindingKind(
@@ -84,7 +84,8 @@ UNKNOWN_COHORT = FindingKind(
     "unknown_cohort",
     "error",
     "A participant's cohort is not one of the study's",
-    "Correct the cohort, or ask the data manager to add it to study.yaml.",
+    "Correct the cohort. If the cells hold codes, export the table with labels instead, or ask "
+    "the data manager to list the codes under `aliases`.",
 )
 SCORE_OUT_OF_RANGE = FindingKind(
     "score_out_of_range",
@@ -97,4 +98,34 @@ NO_SCALE_IN_SCORES = FindingKind(
     "warning",
     "The scores table has no column of a known scale",
     "Name each column after its scale, or ask the data manager to add the scale to study.yaml.",
+)
+TABLE_CODE_DOUBTFUL = FindingKind(
+    "table_code_doubtful",
+    "warning",
+    "A code may mean something else in the site's language",
+    "Write `female` and `male`, or ask the data manager to list your codes under `aliases`.",
+)
+TABLE_DATE_AMBIGUOUS = FindingKind(
+    "table_date_ambiguous",
+    "warning",
+    "The day and the month of a date could be swapped",
+    "Write dates with the year first, as in 2026-03-25.",
+)
+TABLE_FORMULA_UNSAVED = FindingKind(
+    "table_formula_unsaved",
+    "warning",
+    "A formula in a workbook has no saved value",
+    "Open the workbook in Excel or LibreOffice, save it, and send it again.",
+)
+TABLE_PART_HIDDEN = FindingKind(
+    "table_part_hidden",
+    "warning",
+    "A workbook has hidden rows or columns, which were read",
+    "Show them again, and delete those that should not be used.",
+)
+TABLE_SHEET_AMBIGUOUS = FindingKind(
+    "table_sheet_ambiguous",
+    "warning",
+    "Several sheets of a workbook could be the table",
+    "Put all rows on one sheet, and delete or hide the others.",
 )

@@ -4,7 +4,7 @@ DEMO ?= demo
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test quick lint docs site constraints validate bench clean
+.PHONY: demo test quick lint docs site constraints validate bench bench-large clean
 
 demo: .venv/.installed
 	$(BIN)/upandgo demo $(DEMO)
@@ -38,6 +38,9 @@ validate: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks
+
+bench-large: .venv/.installed-dev
+	$(BIN)/python -m benchmarks.large
 
 clean:
 	rm -rf .venv build dist

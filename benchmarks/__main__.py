@@ -1,46 +1,25 @@
 """Measure everything in one run, and write the page. Exits with 1 if a target is missed."""
 
 import os
-import platform
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import psutil
-from jinja2 import StrictUndefined, Template
-
 from benchmarks.commands import TimedRun, cold_start_s, timed_run
+from benchmarks.many_trials import growth_with_trials
 from benchmarks.one_trial import TrialTimes, time_trials
-from benchmarks.scale import LARGE, SMALL, Scale, measure_scale
-
-PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-TEMPLATE = Path(__file__).with_name("performance.md.jinja")
-PROJECTED = 100_000
-
-
-@dataclass(frozen=True)
-class Target:
-    """A figure and its limit."""
-
-    measure: str
-    value: float
-    unit: str
-    limit: float
-    at_least: bool = False
-
-    @property
-    def met(self) -> bool:
-        return self.value >= self.limit if self.at_least else self.value <= self.limit
+from benchmarks.page import Target, write_page
+from benchmarks.scale import Scale, measure_scale
 
 
 def targets(
-    trial: TrialTimes, help_s: float, analyze_s: float, demo: TimedRun, scale: Scale
+    trial: TrialTimes, growth: float, help_s: float, analyze_s: float, demo: TimedRun, scale: Scale
 ) -> list[Target]:
     small, large = scale.small, scale.large
     speed_up = scale.large_one_worker.stages_s["measure"] / large.stages_s["measure"]
     return [
-        Target("One trial, against mobgap's time", trial.ratio, "×", 0.5),
+        Target("One trial, against mobgap's time", trial.ratio, "×", 0.35),
+        Target("100 TUGs in one file, against 10", growth, "×", 12),
         Target("`upandgo --help`", help_s, "s", 0.5),
         Target("`upandgo analyze` of one file, from cold", analyze_s, "s", 3),
         Target("`upandgo demo`", demo.total_s, "s", 240),
@@ -56,14 +35,21 @@ def targets(
             "×",
             1,
         ),
+        Target(
+            "Nothing new at 3,000, against release 0.1.0",
+            scale.quiet.total_s / scale.release_quiet.total_s,
+            "×",
+            0.7,
+        ),
+        Target(
+            "The pages of 3,000 trials, against release 0.1.0",
+            large.stages_s["pages"] / scale.release_large.stages_s["pages"],
+            "×",
+            1.3,
+        ),
         Target("Measuring 3,000: two workers against one", speed_up, "×", 1.6, at_least=True),
         Target("A cohort summary query at 3,000", scale.query_s, "s", 1),
     ]
-
-
-def projected(at_small: float, at_large: float) -> float:
-    """The straight line through the two sizes."""
-    return at_large + (at_large - at_small) * (PROJECTED - LARGE) / (LARGE - SMALL)
 
 
 def main() -> None:
@@ -74,24 +60,12 @@ def main() -> None:
     help_s = cold_start_s("--help")
     analyze_s = cold_start_s("analyze", files[0], "--test", "walk-turn")
     trial = time_trials(files)
-    print("Timing whole nights, which takes about ten minutes", file=sys.stderr)
+    print("Timing whole runs, which takes about ten minutes", file=sys.stderr)
     with TemporaryDirectory(prefix="upandgo-bench-") as folder:
+        growth = growth_with_trials(Path(folder))
         demo, scale = timed_run("demo", Path(folder, "demo")), measure_scale(Path(folder))
-    results = targets(trial, help_s, analyze_s, demo, scale)
-    template = Template(TEMPLATE.read_text("utf-8"), trim_blocks=True, undefined=StrictUndefined)
-    page = template.render(
-        machine=f"{psutil.cpu_count()} cores ({platform.machine()}), "
-        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}, "
-        f"Python {platform.python_version()}",
-        targets=results,
-        trial=trial,
-        scale=scale,
-        projected=projected,
-        growth=PROJECTED / LARGE,
-    )
-    PAGE.write_text(page + "\n", "utf-8")
-    print(page)
-    sys.exit(not all(result.met for result in results))
+    results = targets(trial, growth, help_s, analyze_s, demo, scale)
+    write_page("performance.md", results, trial=trial, scale=scale)
 
 
 if __name__ == "__main__":

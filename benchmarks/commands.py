@@ -14,7 +14,7 @@ import psutil
 
 COLD_STARTS = 7
 MEMORY_EVERY_S = 0.5
-# The progress line with which each stage of a night begins.
+# The progress line with which each stage of a run begins.
 STAGES = {
     "Gathering": "gather",
     "Measuring": "measure",
@@ -43,9 +43,13 @@ def cold_start_s(*arguments: object) -> float:
     return median(times_s)
 
 
-def timed_run(*arguments: object, log_opens_to: Path | None = None) -> TimedRun:
-    """Run to the end on Prefect's temporary server."""
+def timed_run(
+    *arguments: object, log_opens_to: Path | None = None, source: Path | None = None
+) -> TimedRun:
+    """Run a command on Prefect's temporary server. `source` names another release's code."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_API")}
+    if source:
+        environment["PYTHONPATH"] = str(source)
     command = _command(*arguments)
     if log_opens_to:
         command[2:3] = ["benchmarks.opened_files", str(log_opens_to)]

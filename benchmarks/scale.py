@@ -1,4 +1,4 @@
-"""Whole nights on simulated studies of two sizes."""
+"""Whole runs on simulated studies of two sizes."""
 
 import time
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import upandgo
 from benchmarks.commands import TimedRun, timed_run
+from benchmarks.release import unpack_release
 from upandgo.schemas.output import OutputFolder
 from upandgo.simulation.study import write_study
 
@@ -17,12 +18,14 @@ COHORT_SUMMARY = """
 
 @dataclass(frozen=True, kw_only=True)
 class Scale:
-    """`quiet` is the large study's second night."""
+    """`quiet` is the large study's second run."""
 
     small: TimedRun
     large: TimedRun
     large_one_worker: TimedRun
     quiet: TimedRun
+    release_large: TimedRun
+    release_quiet: TimedRun
     quiet_recordings_read: int
     quiet_pages_redrawn: int
     query_s: float
@@ -38,20 +41,25 @@ def measure_scale(folder: Path) -> Scale:
     output = OutputFolder(large / "output")
 
     pages = _recording_pages(output)
-    quiet = timed_run("run", large, log_opens_to=folder / "opened")
+    quiet = timed_run("run", large)
+    timed_run("run", large, log_opens_to=folder / "opened")
+    release = unpack_release(folder / "release")
+    as_released = ("run", large, "--workers", 2, "--output", folder / "release" / "output")
     opened = set(map(Path, (folder / "opened").read_text("utf-8").splitlines()))
     assert large.resolve() / "study.yaml" in opened
     return Scale(
         small=small_run,
         large=large_run,
         quiet=quiet,
+        release_large=timed_run(*as_released, source=release),
+        release_quiet=timed_run(*as_released, source=release),
         quiet_recordings_read=len(opened & _recording_files(large, output)),
         quiet_pages_redrawn=len(_recording_pages(output).items() - pages.items()),
         query_s=_query_s(output),
         sizes_mb={
             "warehouse": output.warehouse.stat().st_size / 1e6,
-            **{path.name: _size_mb(path) for path in (output.archive, output.signals)},
-            "pages": _size_mb(output.reports),
+            **{path.name: size_mb(path) for path in (output.archive, output.signals)},
+            "pages": size_mb(output.reports),
         },
         large_one_worker=timed_run("run", large, "--workers", 1, "--output", folder / "alone"),
     )
@@ -79,5 +87,5 @@ def _query_s(output: OutputFolder) -> float:
     return time.perf_counter() - started_s
 
 
-def _size_mb(folder: Path) -> float:
+def size_mb(folder: Path) -> float:
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6

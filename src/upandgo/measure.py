@@ -262,6 +262,7 @@ def _add_features(
     return replace(
         trial,
         features=extracted.features,
+        missing=extracted.missing,
         steps=extracted.steps,
         stride_length_basis=extracted.stride_length_basis,
     )

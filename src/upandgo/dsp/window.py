@@ -1,6 +1,6 @@
 """Cutting a stretch of time out of a signal."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,9 +16,9 @@ def crop(signal: Signal, span: Span) -> Signal:
     within = samples(*span)
     count = len(signal.acc_mps2)
     traces = {
-        name: values[within.start : within.stop + 1]
-        for name, values in vars(signal).items()
-        if isinstance(values, np.ndarray) and len(values) == count
+        field.name: values[within.start : within.stop + 1]
+        for field in fields(signal)
+        if isinstance(values := getattr(signal, field.name), np.ndarray) and len(values) == count
     }
     if isinstance(signal, BodySignal):
         traces["heading_deg"] = traces["heading_deg"] - traces["heading_deg"][0]

@@ -18,6 +18,8 @@ class StoredTrial(TrialMeasurement):
 
     signal_path: str | None
     mount: str | None
+    acc_gain: float | None
+    acc_offset_mps2: tuple[float, float, float] | None
 
     @classmethod
     def of(cls, trial: TrialResult, signal_path: str | None) -> Self:
@@ -25,6 +27,8 @@ class StoredTrial(TrialMeasurement):
             **{field.name: getattr(trial, field.name) for field in fields(TrialMeasurement)},
             signal_path=signal_path,
             mount=trial.signal.mount if trial.signal else None,
+            acc_gain=trial.signal.acc_gain if trial.signal else None,
+            acc_offset_mps2=trial.signal.acc_offset_mps2 if trial.signal else None,
         )
 
 

@@ -34,6 +34,8 @@ class Extraction:
     """What the feature stage gives for one trial."""
 
     features: dict[str, float | None] = field(default_factory=dict)
+    # For each feature with no value, the code of the finding that says why.
+    missing: dict[str, str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     steps: tuple[Step, ...] = ()
     stride_length_basis: StrideLengthBasis | None = None
@@ -79,6 +81,7 @@ class TrialMeasurement:
         cut_off: The phases during which the recording starts or stops.
         features: The value of each feature of the test. A value that cannot be trusted is None,
             and a finding says why. A rejected trial has no features.
+        missing: For each feature that is None, the code of the finding that says why.
         steps: The heel strikes of the test, in their order.
         stride_length_basis: Whether stride length and speed come from the length of the `path`
             or from the pendulum `model`. It is None if they have no value.
@@ -93,6 +96,7 @@ class TrialMeasurement:
     segments: tuple[Segment, ...] = ()
     cut_off: frozenset[str] = frozenset()
     features: dict[str, float | None] = field(default_factory=dict)
+    missing: dict[str, str] = field(default_factory=dict)
     steps: tuple[Step, ...] = ()
     stride_length_basis: StrideLengthBasis | None = None
     methods: tuple[MethodResult, ...] = ()

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
+from upandgo.dsp.rest import at_rest
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.gathering import CORRECTION_NOT_APPLIED
 from upandgo.schemas.plan import Correction
@@ -23,10 +21,8 @@ Bounds = dict[tuple[str, int], float]
 UNMOVED_S = 0.0051
 # A bound this near to the start or the end of the recording may be only its edge.
 NEAR_EDGE_S = 0.5
-# At rest, rotation and vertical acceleration stay below these for this long. A judgement.
-MIN_REST_S = 0.3
-REST_RATE_DPS = 10.0
-REST_VERTICAL_MPS2 = 0.3
+# A shorter rest may be the deepest lean of a transfer.
+MIN_REST_S = 0.4
 
 
 def apply_corrections(
@@ -51,7 +47,7 @@ def apply_corrections(
     }
     if automatic.segments and not given:
         return automatic
-    protocol = setup.protocol
+    protocol = setup.protocol.performed(name for name, _ in (*found, *given))
     moved = _with_shared_bounds(given, protocol)
     bounds = found | moved
     _check(bounds, protocol)
@@ -93,20 +89,9 @@ def _still_cut_off(
         time_s = given[name, side]
         beyond = Span(time_s, signal.duration_s) if side else Span(0, time_s)
         is_in_doubt = name in automatic.cut_off or beyond.duration_s < NEAR_EDGE_S
-        if is_in_doubt and not _comes_to_rest(signal, beyond):
+        if is_in_doubt and not at_rest(signal, MIN_REST_S)[samples(*beyond)].any():
             cut_off.add(name)
     return frozenset(cut_off)
-
-
-def _comes_to_rest(signal: BodySignal, span: Span) -> bool:
-    within, width = samples(*span), round(MIN_REST_S * RATE_HZ)
-    rate_dps = np.linalg.norm(signal.gyro_dps[within], axis=1)
-    if len(rate_dps) < width:
-        return False
-    # At its deepest lean the trunk hardly rotates, but it is still moving up or down.
-    vertical_mps2 = np.abs(signal.vertical_acc_mps2[within])
-    movement = np.maximum(rate_dps / REST_RATE_DPS, vertical_mps2 / REST_VERTICAL_MPS2)
-    return bool(sliding_window_view(movement, width).mean(axis=1).min() < 1)
 
 
 def _turn_deg(signal: BodySignal, start_s: float, end_s: float, setup: TrialSetup) -> float:
@@ -120,7 +105,7 @@ def _given_bounds(
 ) -> Bounds:
     given: Bounds = {}
     for correction in corrections:
-        if correction.phase not in protocol.phase_names:
+        if not protocol.has_phase(correction.phase):
             raise _refusal(f"the test has no phase {correction.phase}")
         for side, time_s in enumerate((correction.start_s, correction.end_s)):
             if time_s is not None:

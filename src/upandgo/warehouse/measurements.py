@@ -76,13 +76,13 @@ def measured_trials(connection: Connection) -> dict[str, list[tuple[str, Status]
 
 def _trial_rows(trial: StoredTrial, trained_on: list[str]) -> Iterator[tuple[str, Row]]:
     """Yield the rows that a trial adds, each with the name of its table."""
-    yield (
-        "trials",
-        vars(trial) | {"status": trial.status} | (vars(trial.device) if trial.device else {}),
-    )
+    offsets = zip("xyz", trial.acc_offset_mps2 or (), strict=False)
+    facts = {f"acc_offset_{axis}_mps2": offset for axis, offset in offsets}
+    facts |= vars(trial.device) if trial.device else {}
+    yield "trials", vars(trial) | {"status": trial.status} | facts
     yield from (("trial_findings", vars(finding)) for finding in trial.findings)
     for feature, value in trial.features.items():
-        yield "features", {"feature": feature, "value": value}
+        yield "features", {"feature": feature, "value": value, "code": trial.missing.get(feature)}
     for name, value in trial.evidence.items():
         yield "trial_evidence", {"name": name, "value": value}
     for number, step in enumerate(trial.steps, start=1):

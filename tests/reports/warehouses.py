@@ -13,6 +13,7 @@ from tests.reports.pages import Page
 from upandgo.reports.build import write_reports
 from upandgo.reports.folder import digest_of
 from upandgo.schemas.features import FEATURES
+from upandgo.schemas.keys import TrialKey
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.study import Study
 from upandgo.warehouse.format import migrate
@@ -55,6 +56,8 @@ class MadeUpWarehouse:
             self.add("feature_dictionary", feature=name, feature_order=order, **vars(feature))
         for visit in (1, 2):
             self.add("visits", visit=str(visit), visit_order=visit)
+        for order, condition in enumerate(self.study.conditions):
+            self.add("test_conditions", test_condition=condition, condition_order=order)
         for site in sites:
             self.add("sites", site=site, in_study=True, reached=True)
 
@@ -72,8 +75,9 @@ class MadeUpWarehouse:
     def trial(self, person, features=None, *, late_s=None, **facts):
         """A trial. With `late_s` it has references, which its phases' ends miss by that much."""
         row = {"visit": "1", "trial": "1", "test": "tug", "placement": "lower-back", "path_m": "3"}
-        row |= {"status": "accepted", "run_id": "1", "assessed": True} | person | facts
-        recording_id = digest_of(str([row[name] for name in (*person, "visit", "trial", "test")]))
+        row |= {"test_condition": "standard", "status": "accepted", "run_id": "1", "assessed": True}
+        row |= person | facts
+        recording_id = digest_of(str([row[name] for name in TrialKey._fields]))
         row.setdefault("source_path", f"{row['participant_id']}_{row['visit']}_{row['trial']}.csv")
         key = {"measurement_key": recording_id, "trial": row["trial"]}
         self.add("recordings", **row | key, recording_id=recording_id, measured_trial=row["trial"])

@@ -28,6 +28,7 @@ class FileRecord:
     fingerprint: str
     at_source: bool
     run_id: str
+    hashed_in: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

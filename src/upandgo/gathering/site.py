@@ -121,6 +121,8 @@ class _SourceVisit:
             self.gatherer.study,
             leave_out=lambda person: self.gatherer.withdrawals.has_person(self.site, person),
             scratch=self.gatherer.scratch,
+            groups=self.groups,
+            other_tables=self.other_tables,
         )
         self._archive(source, self._sort(listing))
         listed = {file.path for file in listing}

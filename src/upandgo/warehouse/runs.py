@@ -99,6 +99,7 @@ def load_runs(connection: Connection, output: OutputFolder, study: Study, run: R
     insert(connection, "core.runs", [*failed.values(), dict(run) | own])
     connection.execute(
         """INSERT INTO core.site_runs
+            (run_id, site, reached, n_new, n_unchanged, n_flagged, n_rejected)
         SELECT $1, s.site, s.reached,
             count(*) FILTER (r.run_id = $1), count(*) FILTER (r.run_id <> $1),
             count(*) FILTER (r.status = 'flagged'), count(*) FILTER (r.status = 'rejected')
@@ -112,5 +113,6 @@ def finish_run(connection: Connection, run: Run) -> list[SiteSummary]:
     connection.execute(
         "UPDATE core.runs SET finished_at = ? WHERE run_id = ?", [utc_now(), run.run_id]
     )
-    counts = "SELECT * EXCLUDE run_id FROM core.site_runs WHERE run_id = ? ORDER BY site"
+    counts = """SELECT * EXCLUDE (run_id, n_changed, n_removed) FROM core.site_runs
+        WHERE run_id = ? ORDER BY site"""
     return [SiteSummary(**row) for row in select(connection, counts, run.run_id)]

@@ -98,11 +98,12 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
     )
     yield Suite(
         "scores",
-        """SELECT s.*, p.cohort, coalesce(s.value BETWEEN c.min AND c.max, false) AS in_range
+        """SELECT s.* REPLACE (coalesce(test_condition, '') AS test_condition), p.cohort,
+            coalesce(s.value BETWEEN c.min AND c.max, false) AS in_range
         FROM scores s
         LEFT JOIN participants p USING (site, participant_id) LEFT JOIN scales c USING (scale)""",
         [
-            _unique("site", "participant_id", "visit", "scale"),
+            _unique("site", "participant_id", "visit", "test_condition", "scale"),
             _given("cohort", "Every score has a participant"),
             _true("in_range", "Every score lies on its scale"),
         ],

@@ -12,12 +12,16 @@ BY_NAME = {analysis.name: analysis for analysis in ANALYSES}
 POOLED = [name for name, feature in FEATURES.items() if not feature.path_dependent]
 
 _TABLES = {
+    "study": "baseline_visit TEXT, visit_order_note TEXT",
+    "participant_variables": "site TEXT, participant_id TEXT, variable TEXT, value TEXT, "
+    "number DOUBLE",
+    "missing_values": "recording_id TEXT, feature TEXT, code TEXT",
     "cohorts": "cohort TEXT",
     "visits": "visit TEXT, visit_order INT",
     "feature_dictionary": "feature TEXT, published BOOL, path_dependent BOOL, phase TEXT, "
     "feature_order INT",
     "participants": "site TEXT, participant_id TEXT, cohort TEXT, age_years DOUBLE, sex TEXT, "
-    "height_cm DOUBLE, weight_kg DOUBLE",
+    "height_cm DOUBLE, weight_kg DOUBLE, sensor_height_cm DOUBLE",
     "scores": "site TEXT, participant_id TEXT, visit TEXT, scale TEXT, value DOUBLE, "
     "test_condition TEXT",
     "recordings": "recording_id TEXT, site TEXT, source_path TEXT, participant_id TEXT, "
@@ -52,15 +56,28 @@ _TRIAL = {
 class MadeUpStudy:
     """ResultRows of the warehouse's base views. The first cohort is the reference cohort."""
 
-    def __init__(self, cohorts=("HA", "PD"), visits=("1", "2", "10"), scales=(), **statistics):
+    def __init__(
+        self,
+        cohorts=("HA", "PD"),
+        visits=("1", "2", "10"),
+        scales=(),
+        *,
+        baseline_visit=None,
+        visit_order_note=None,
+        variables=None,
+        **statistics,
+    ):
         self.settings = Study(
             name="Made up",
             reference_cohort=cohorts[0],
             cohorts={code: {"name": code, "scales": scales} for code in cohorts},
             sites={},
+            conditions=("standard", "dual_task", "cane"),
+            variables=variables or {},
             statistics=statistics,
         )
         self.rows = {table: [] for table in _TABLES}
+        self.add("study", baseline_visit=baseline_visit, visit_order_note=visit_order_note)
         self.rows["cohorts"] = [{"cohort": code} for code in cohorts]
         self.rows["visits"] = [{"visit": v, "visit_order": i} for i, v in enumerate(visits, 1)]
         self.rows["feature_dictionary"] = [
@@ -77,12 +94,14 @@ class MadeUpStudy:
         self.add("participants", **person, **facts)
         return person
 
-    def trial(self, person, features=None, **facts):
+    def trial(self, person, features=None, cause=None, **facts):
         recording_id = f"r{len(self.rows['recordings']):05}"
         row = _TRIAL | {"recording_id": recording_id, "source_path": f"{recording_id}.csv"}
         self.add("recordings", **row | person | facts)
         for feature, value in (features or {}).items():
             self.add("features", recording_id=recording_id, feature=feature, value=value)
+            if value is None:
+                self.add("missing_values", recording_id=recording_id, feature=feature, code=cause)
         return recording_id
 
     def cohort(self, cohort, features, site="north", **facts):
@@ -94,9 +113,9 @@ class MadeUpStudy:
             self.trial(people[-1], known, **facts)
         return people
 
-    def score(self, people, scale, values, visit="1"):
+    def score(self, people, scale, values, visit="1", **facts):
         for person, value in zip(people, values, strict=True):
-            self.add("scores", **person, visit=visit, scale=scale, value=value)
+            self.add("scores", **person, visit=visit, scale=scale, value=value, **facts)
 
     def connect(self):
         connection = duckdb.connect(config={"threads": 1})

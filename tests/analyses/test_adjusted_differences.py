@@ -78,7 +78,7 @@ def test_a_cohort_that_cannot_be_told_from_sex_gives_a_sentence(people):
 def test_without_sex_it_adjusts_for_age_and_says_so(people):
     results = study_of(people.assign(sex=None)).run("adjusted_differences")
     assert set(results["adjusted_differences"]["covariates"]) == {"age"}
-    assert "adjusted for age alone" in sentences(results)
+    assert "not adjusted for sex" in sentences(results)
 
 
 def test_without_age_and_sex_there_is_only_a_sentence(people):
@@ -87,6 +87,43 @@ def test_without_age_and_sex_there_is_only_a_sentence(people):
     assert "Add them to the participants table" in sentences(results)
 
 
-def test_ages_that_do_not_overlap_are_pointed_out(people):
-    people["age"] -= 50 * (people["cohort"] == "PD") + 15
-    assert "do not overlap" in sentences(study_of(people).run("adjusted_differences"))
+@pytest.mark.parametrize(("gap_years", "named"), [(5, False), (20, True), (-60, True)])
+def test_where_ages_barely_overlap_it_says_that_the_data_cannot_separate_them(
+    people, gap_years, named
+):
+    people["age"] += (gap_years - 15) * (people["cohort"] == "PD") + 20
+    results = study_of(people).run("adjusted_differences")
+    assert ("The data cannot separate" in sentences(results)) == named
+    assert list(results["adjusted_differences"]["inseparable_from"].dropna()) == ["age"] * 2 * named
+
+
+@pytest.mark.slow
+def test_the_studys_own_covariates_and_site_agree_with_statsmodels(people):
+    from statsmodels.formula.api import ols
+
+    random = np.random.default_rng(1)
+    people["site"] = ["alone", *random.choice(["a", "b", "c"], 54), *["patients only"] * 5]
+    people["device"], people["falls"] = random.choice(["cane", "none"], 60), random.poisson(2, 60)
+    kinds = {"device": "category", "falls": "number", "disease_years": "number"}
+    study = MadeUpStudy(
+        variables={name: {"name": name, "type": kind} for name, kind in kinds.items()},
+        covariates=("age_years", "disease_years", "device", "falls"),
+    )
+    for row in people.itertuples():
+        person = study.person(row.cohort, row.site, age_years=row.age)
+        study.trial(person, {"w_cadence": row.w_cadence})
+        study.add("participant_variables", **person, variable="device", value=row.device)
+        study.add("participant_variables", **person, variable="falls", number=row.falls)
+        if row.cohort == "PD":
+            study.add(
+                "participant_variables", **person, variable="disease_years", number=row.age / 9
+            )
+    results = study.run("adjusted_differences")
+
+    fit = ols("w_cadence ~ cohort + age + device + falls + site", people[1:])
+    fit, term = fit.fit(cov_type="HC3", use_t=True), "cohort[T.PD]"
+    row = row_of(results["adjusted_differences"])
+    assert row.covariates == "age, device, falls and site"
+    assert (row.difference, row.p_value) == pytest.approx((fit.params[term], fit.pvalues[term]))
+    assert row.difference_upper == pytest.approx(fit.conf_int().loc[term, 1])
+    assert "not adjusted for disease_years" in sentences(results)

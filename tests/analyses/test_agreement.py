@@ -158,3 +158,18 @@ def test_a_run_keeps_a_referenced_trial_that_is_rejected_in_the_denominator(stud
     assert study.rows(scores) == [(1, 1, 0, 0, None)]
     rates = "SELECT DISTINCT n, n_passed FROM condition_rates WHERE site = 'north'"
     assert study.rows(rates) == [(3, 2)]
+
+
+def test_a_missed_turn_of_a_timed_walk_does_not_shift_the_later_phases():
+    study = MadeUpStudy()
+    keys = {"recording_id": study.trial(study.person(), test="timed-walk"), "method": "guided"}
+    study.add("method_runs", **keys, succeeded=True, elapsed_s=0.01)
+    for number, start_s in enumerate((10, 22, 34), 1):
+        span = {"start_s": start_s, "end_s": start_s + 2}
+        study.add("reference_segments", **keys, phase=f"turn_{number}", **span)
+    for number, start_s in enumerate((10.5, 34.25), 1):
+        span = {"start_s": start_s, "end_s": start_s + 2}
+        study.add("automatic_segments", **keys, phase=f"turn_{number}", **span)
+    trials = study.run("agreement")["agreement_trials"].set_index("phase")
+    assert dict(trials["found"]) == {"turn_1": True, "turn_2": False, "turn_3": True}
+    assert dict(trials["start_error_s"].dropna()) == {"turn_1": 0.5, "turn_3": 0.25}

@@ -63,3 +63,48 @@ def test_a_change_of_path_is_no_change_of_total_time():
     study.trial(person, {"total_duration": 10, "w_speed": 1})
     study.trial(person, {"total_duration": 20, "w_speed": 1}, visit="2", path_m="7+3")
     assert list(study.run("changes")["visit_changes"]["feature"]) == ["w_speed"]
+
+
+def retested(first, second):
+    study = MadeUpStudy(retest_visits=("1", "2"))
+    for values in zip(first, second, strict=True):
+        person = study.person()
+        for visit, value in zip("12", values, strict=True):
+            study.trial(person, {"total_duration": value}, visit=visit)
+    return study.run("changes")
+
+
+def test_an_error_that_grows_with_the_value_is_judged_in_per_cent():
+    random = np.random.default_rng(0)
+    true = np.sort(np.exp(random.normal(3, 0.6, 900)))
+    first, second = true * np.exp(random.normal(0, 0.08, (2, 900)))
+    results = retested(first, second)
+    # Bland and Altman's coefficient of repeatability, on logarithms.
+    expected = 100 * (np.exp(1.96 * np.sqrt(np.mean(np.log(second / first) ** 2))) - 1)
+    assert row_of(results["retest_reliability"]).mdc95_percent == pytest.approx(expected)
+    assert row_of(results["detectable_changes"]).mdc95_percent == pytest.approx(expected)
+    changes = results["visit_changes"].sort_values("participant_id")
+    for third in np.split(changes["exceeds_mdc"].to_numpy(bool), 3):
+        assert 0.025 < third.mean() < 0.08
+    assert (changes["change"].abs() > changes["mdc95"])[600:].mean() > 0.12
+    row = row_of(results["cohort_changes"])
+    assert row.n_increased + row.n_decreased == changes["exceeds_mdc"].sum()
+
+
+@pytest.mark.parametrize("lowest", [10, -10])
+def test_an_error_of_constant_size_keeps_the_absolute_mdc(lowest):
+    random = np.random.default_rng(0)
+    results = retested(*random.uniform(lowest, 60, 80) + random.normal(0, 1, (2, 80)))
+    changes = results["visit_changes"]
+    assert changes["mdc95_percent"].isna().all()
+    assert (changes["exceeds_mdc"] == (changes["change"].abs() > changes["mdc95"])).all()
+
+
+def test_an_assumed_order_of_visits_is_stated_with_every_result():
+    note = "The order was assumed."
+    study = followed(visit_order_note=note, primary_features=("w_cadence",))
+    results, models = study.run("changes"), study.run("change_models")
+    for table in (results["cohort_changes"], results["visit_changes"], models["change_models"]):
+        assert set(table["visit_order_note"]) == {note}
+    assert note in sentences(results)
+    assert followed().run("changes")["cohort_changes"]["visit_order_note"].isna().all()

@@ -89,3 +89,8 @@ def test_no_usable_feature_gives_a_sentence():
     study.cohort("HA", {"t2_steps": [3] * 10})
     study.cohort("PD", {"t2_steps": [3] * 10})
     assert "no feature is left" in sentences(study.run("classifiers"))
+
+
+@pytest.mark.slow
+def test_between_paths_the_time_over_the_standard_path_stands_for_the_stopwatch(results):
+    assert row_of(results["classifiers"]).total_time_feature == "total_duration_standard"

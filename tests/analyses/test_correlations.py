@@ -65,3 +65,31 @@ def test_scores_with_no_visit_belong_to_the_first_where_visits_have_names():
     study = MadeUpStudy(visits=("baseline", "1"), scales=("SPPB",))
     study.score(study.cohort("PD", {"w_speed": range(9)}, visit="baseline"), "SPPB", range(9))
     assert row_of(study.run("correlations")["correlations"]).n == 9
+
+
+def test_sites_that_reverse_a_correlation_are_found_out():
+    study, random = MadeUpStudy(scales=("SPPB",)), np.random.default_rng(0)
+    rhos = []
+    for site, level in (("north", 0), ("south", 6)):
+        score = random.normal(level, 1, 22)
+        speed = 2 * level - score + random.normal(0, 0.7, 22)
+        study.score(study.cohort("PD", {"w_speed": speed}, site), "SPPB", score)
+        rhos.append(stats.spearmanr(speed, score).statistic)
+    results = study.run("correlations")
+    row = row_of(results["correlations"])
+    assert row.rho > 0.4
+    assert row.p_value < 0.01
+    assert row.rho_within_site == pytest.approx(np.mean(rhos))
+    assert row.rho_within_site_upper < -0.5
+    assert row.p_within_site < 0.001
+    assert "disagree" in row.site_warning
+    assert "disagree for w_speed" in sentences(results)
+
+
+def test_with_one_site_the_within_site_rho_is_rho_and_there_is_no_warning():
+    row = row_of(
+        scored({"w_speed": [2, 1, 4, 3, 6, 5, 9, 7]}, range(8)).run("correlations")["correlations"]
+    )
+    assert (row.rho_within_site, row.p_within_site) == pytest.approx((row.rho, row.p_permutation))
+    assert row.p_permutation > 2 * row.p_value
+    assert row[["site_warning", "missing_warning"]].isna().all()

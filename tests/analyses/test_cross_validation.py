@@ -12,8 +12,10 @@ def fitted(training, held_out, search="quick"):
 
 def test_a_folds_scores_match_a_computation_by_hand():
     probabilities = np.array([0.9, 0.6, 0.3, 0.7, 0.3, 0.2, 0.1])
-    fold = score_fold(FittedFold([], [], 0, 0, probabilities), np.arange(7) < 3)
+    fold = score_fold(FittedFold([], [], 0, 0, probabilities), np.arange(7) < 3, np.arange(7) % 2)
     assert fold.scores == pytest.approx({"accuracy": 5 / 7, "f1": 2 / 3, "auc": 9.5 / 12})
+    # The even site has 0.9 and 0.3 against 0.3 and 0.1, and the odd one 0.6 against 0.7 and 0.2.
+    assert fold.same_site == (3.5 + 1, 4 + 2)
     assert fold.true_positive_rates[[0, 24, 25, 50, 100]] == pytest.approx(
         [1 / 3, 1 / 3, 2 / 3, 1, 1]
     )

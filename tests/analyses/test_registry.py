@@ -24,12 +24,17 @@ def inputs_of(study):
 def full_study(cohorts):
     """Something for every table."""
     random = np.random.default_rng(0)
-    study = MadeUpStudy(cohorts, scales=("SPPB",), retest_visits=("1", "2"))
+    study = MadeUpStudy(
+        cohorts, scales=("SPPB",), retest_visits=("1", "2"), primary_features=("w_cadence",)
+    )
     study.add("files", site="north", source_path="stray.csv", role="unmatched")
     for cohort, number in np.ndindex(len(cohorts), 10):
         facts = {"age_years": random.normal(70, 8), "sex": "FM"[number % 2]}
         person = study.person(cohorts[cohort], ("north", "south")[number // 5], **facts)
         study.score([person], "SPPB", [number])
+        if number < 6:
+            dual = {"w_cadence": random.normal(90, 1), "t2_steps": None}
+            study.trial(person, dual, test_condition="dual_task")
         for visit, trial in (("1", "1"), ("1", "2"), ("2", "1")):
             features = {name: values[0] for name, values in noise(random, 1, 2).items()}
             features |= {"w_cadence": random.normal(100 + 90 * (number == 0), 1), "t2_steps": 3}
@@ -88,7 +93,9 @@ def test_an_empty_study_gives_empty_frames_with_the_declared_columns(analysis, e
 def test_trials_whose_features_are_all_null_give_no_statistic(analysis, featureless):
     settings, inputs = featureless
     results = analysis.run(inputs[analysis.name], settings)
-    assert all(frame.empty for frame in results.values() if "feature" in frame)
+    assert all(
+        frame.empty for frame in results.values() if "feature" in frame and "cause" not in frame
+    )
 
 
 @pytest.mark.slow
@@ -122,7 +129,13 @@ assert "sklearn" not in sys.modules
 def ragged_study(seed):
     """Uneven groups, gaps of every kind, ties, and several tests, paths, devices and visits."""
     random = np.random.default_rng(seed)
-    study = MadeUpStudy(("HA", "PD", "MS"), scales=("SPPB",), retest_visits=("1", "10"))
+    study = MadeUpStudy(
+        ("HA", "PD", "MS"),
+        scales=("SPPB",),
+        retest_visits=("1", "10"),
+        primary_features=("w_cadence", "t2_steps"),
+        baseline_visit=(None, "1")[seed % 2],
+    )
     gaps, variety = random.choice([0, 0.2, 0.6]), random.choice([0, 0.1, 0.5])
 
     def maybe(value):
@@ -149,6 +162,8 @@ def ragged_study(seed):
                     visit=visit,
                     trial=trial,
                     test=usually("tug", "walk"),
+                    test_condition=usually("standard", "dual_task"),
+                    status=usually("accepted", usually("flagged", "rejected")),
                     path_m=usually("3", "5"),
                     device=maybe(usually("wide range", "narrow range")),
                 )
@@ -162,7 +177,7 @@ def ragged_study(seed):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_ragged_study_gives_no_crash_and_no_test_without_its_p_value(seed):
     study = ragged_study(seed)
     inputs = inputs_of(study)

@@ -1,156 +1,149 @@
-"""Each cohort's difference from the reference cohort, once age and sex are allowed for."""
-
-from dataclasses import replace
+"""Estimates each cohort's difference from the reference cohort, given covariates and site."""
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from upandgo.analyses.comparisons import against_reference
+from upandgo.analyses.comparisons import (
+    against_reference,
+    is_member,
+    n_at_shared_sites,
+    site_numbers,
+)
 from upandgo.analyses.confounds import confounded_with
+from upandgo.analyses.covariates import (
+    Covariate,
+    design_matrix,
+    inseparable_from,
+    usable_covariates,
+)
 from upandgo.analyses.frames import ResultRows
-from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, listed, people
+from upandgo.analyses.losses import Losses, missing_warnings, note_uneven_losses
+from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, feature_list, listed
 from upandgo.analyses.panels import (
-    PERSON,
     Frames,
-    Matrix,
     Panel,
     count_known,
+    known_patterns,
     person_panels,
     varies,
+    with_characteristics,
 )
+from upandgo.analyses.regression import fit_difference
 from upandgo.analyses.significance import p_value_columns
 from upandgo.schemas.study import Study
 
 _WHAT = "adjusted difference"
-_COVARIATES = {"age": "age_years", "sex": "sex"}
 
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     differences = []
     for panel in person_panels(frames):
-        panel = replace(panel, rows=panel.rows.merge(frames["participants"], "left", PERSON))
+        panel = with_characteristics(panel, frames, study)
         for pair in against_reference(panel, study, notes, _WHAT, MIN_GROUP_SIZE):
-            if covariates := _usable_covariates(pair, notes):
-                differences.append(_differences(pair, covariates, notes))
+            covariates = usable_covariates(pair, study, notes)
+            pair = pair.of_rows(pair.rows[[c.column for c in covariates]].notna().all(axis=1))
+            shares_sites = _check_sites(pair, notes)
+            if not covariates and not shares_sites:
+                # With nothing to adjust for, only the primary features still need an interval.
+                pair = pair.of_columns(pair.is_primary(study))
+            if not pair.columns.empty:
+                differences.append(_differences(pair, covariates, study, notes))
     return {"adjusted_differences": differences}
 
 
-def _usable_covariates(pair: Panel, notes: Notes) -> list[str]:
-    """Return both covariates, or the one that is known for enough people of each cohort."""
+def _check_sites(pair: Panel, notes: Notes) -> bool:
+    """Say whether the cohorts can be compared within sites, with a note where they barely can."""
     cohort, reference = pair.where["cohort"], pair.where["reference_cohort"]
-    for covariates in (["age", "sex"], ["age"], ["sex"]):
-        complete = pair.rows.dropna(subset=[_COVARIATES[name] for name in covariates])
-        if (
-            min((complete["cohort"] == code).sum() for code in (cohort, reference))
-            >= MIN_GROUP_SIZE
-        ):
-            break
-    else:
+    sites = site_numbers(pair)
+    n_shared = n_at_shared_sites(is_member(pair), sites)
+    if not n_shared:
         notes.add(
             pair.where,
-            f"No {_WHAT} for {cohort}: age and sex are known for fewer than {MIN_GROUP_SIZE} "
-            f"people of {cohort} or of {reference}. Add them to the participants table.",
+            f"{cohort} and {reference} share no site, so site cannot be adjusted for. Their "
+            "difference may come from the sites.",
         )
-        return []
-
-    if len(covariates) == 1:
+    elif n_shared < MIN_GROUP_SIZE:
         notes.add(
             pair.where,
-            f"{cohort} is adjusted for {covariates[0]} alone: under {MIN_GROUP_SIZE} people of "
-            f"{cohort} or of {reference} have both age and sex.",
+            f"The sites that {cohort} and {reference} share hold only {n_shared} of one cohort's "
+            "people. A difference that is adjusted for site depends on them, and is uncertain.",
         )
-    if missing := len(pair) - len(complete):
-        notes.add(
-            pair.where,
-            f"The {_WHAT}s of {cohort} leave out {people(missing)} with no "
-            f"{' or no '.join(covariates)}.",
-        )
-    ages = complete.groupby("cohort")["age_years"]
-    if "age" in covariates and ages.min().max() > ages.max().min():
-        notes.add(
-            pair.where,
-            f"The ages of {cohort} and {reference} do not overlap, so adjusting for age "
-            "extrapolates. Read these differences with care.",
-        )
-    return covariates
+    return bool(n_shared and sites.any())
 
 
-def _differences(pair: Panel, covariates: list[str], notes: Notes) -> pd.DataFrame:
-    cohort = pair.where["cohort"]
-    names = [_COVARIATES[name] for name in covariates]
-    pair = pair.of_rows(pair.rows[names].notna().all(axis=1))
-    member = (pair.rows["cohort"] == cohort).to_numpy()
-    n, n_reference = count_known(pair.values[member]), count_known(pair.values[~member])
-    enough = np.minimum(n, n_reference) >= MIN_GROUP_SIZE
-    testable = enough & varies(pair.values)
-
-    dummies = pd.get_dummies(pair.rows[names], columns=["sex"] if "sex" in names else [])
-    design = np.column_stack([member, np.ones(len(pair)), dummies.to_numpy(float)])
-    # Features that are known for the same people share one fit.
-    fits = np.full((5, len(testable)), np.nan)
-    patterns, pattern_of = np.unique(~np.isnan(pair.values), axis=1, return_inverse=True)
-    for index, known in enumerate(patterns.T):
-        columns = testable & (pattern_of.ravel() == index)
-        if columns.any():
-            fits[:, columns] = _regress(design[known], pair.values[np.ix_(known, columns)])
-    fitted = ~np.isnan(fits).any(axis=0)
-
+def _differences(
+    pair: Panel, covariates: list[Covariate], study: Study, notes: Notes
+) -> pd.DataFrame:
+    cohort, reference = pair.where["cohort"], pair.where["reference_cohort"]
+    names, member = [covariate.name for covariate in covariates], is_member(pair)
     what = f"{_WHAT} of {cohort}"
-    for skipped, why in (
-        (
-            ~enough,
-            f"one of the two cohorts has fewer than {MIN_GROUP_SIZE} people with a value",
-        ),
-        (enough & ~testable, "the values are constant"),
-        (
-            testable & ~fitted,
-            f"{listed(covariates)} would explain the cohort, or the values, in full",
-        ),
-    ):
-        notes.left_out(pair.where, pair.columns[skipped], what, why)
+    enough = np.minimum(*(count_known(pair.values[m]) for m in (member, ~member))) >= MIN_GROUP_SIZE
+    testable = enough & varies(pair.values)
+    too_few = f"one of the two cohorts has fewer than {MIN_GROUP_SIZE} people with a value"
+    notes.left_out(pair.where, pair.columns[~enough], what, too_few)
+    notes.left_out(pair.where, pair.columns[enough & ~testable], what, "the values are constant")
 
-    unadjusted, difference, error, residual_sd, degrees_of_freedom = fits[:, fitted]
-    margin = special.stdtrit(degrees_of_freedom, 0.975) * error
-    return pair.of_columns(fitted).results(
-        n=n[fitted],
-        n_reference=n_reference[fitted],
-        covariates=listed(covariates),
-        unadjusted_difference=unadjusted,
+    pair = pair.of_columns(testable)
+    fits = _fit(pair, covariates)
+    fitted = fits["error"].notna().to_numpy()
+    why = f"{listed(names) or 'the model'} would explain the cohort, or the values, in full"
+    notes.left_out(pair.where, pair.columns[~fitted], what, why)
+    pair, fits = pair.of_columns(fitted), fits[fitted].reset_index(drop=True)
+    if (unadjusted := fits["site_lost"] > 0).any() and n_at_shared_sites(
+        member, site_numbers(pair)
+    ):
+        notes.add(
+            pair.where,
+            f"In {cohort}, site cannot be adjusted for in "
+            f"{feature_list(pair.columns[unadjusted])}: too few people with a value share a site "
+            "with the other cohort.",
+        )
+
+    warnings = missing_warnings(
+        {cohort: Losses.of(pair, member), reference: Losses.of(pair, ~member)}
+    )
+    note_uneven_losses(notes, pair, warnings, f"{cohort} and {reference}")
+    own, others = pd.DataFrame(pair.values[member]), pd.DataFrame(pair.values[~member])
+    difference, error, by_site = fits["difference"], fits["error"], fits["by_site"] > 0
+    margin = special.stdtrit(fits["degrees_of_freedom"], 0.975) * error
+    p_values = 2 * special.stdtr(fits["degrees_of_freedom"], -np.abs(difference / error))
+    return pair.results(
+        n=own.count(),
+        n_reference=others.count(),
+        covariates=[listed(names + ["site"] * site) or None for site in by_site],
+        unadjusted_difference=own.mean() - others.mean(),
         difference=difference,
         difference_lower=difference - margin,
         difference_upper=difference + margin,
-        effect_size=difference / residual_sd,
-        confounded_with=confounded_with(pair.rows, cohort, pair.where["reference_cohort"]),
-        **p_value_columns(2 * special.stdtr(degrees_of_freedom, -np.abs(difference / error))),
+        effect_size=difference / fits["residual_sd"],
+        **p_value_columns(p_values.to_numpy(), pair.is_primary(study)),
+        **confounded_with(pair.rows, cohort, reference),
+        site_adjusted=by_site,
+        inseparable_from=inseparable_from(pair, covariates, notes),
+        missing_warning=warnings,
     )
 
 
-def _regress(design: Matrix, values: Matrix) -> Matrix:
-    """Fit least squares for the design's first column, which marks the cohort.
-
-    The rows are the plain difference, the adjusted one, its standard error, the residual SD and
-    the degrees of freedom. The error is HC3, since patients vary more than healthy people do.
-    """
-    rank = np.linalg.matrix_rank(design)
-    degrees_of_freedom = len(design) - rank
-    inverse = np.linalg.pinv(design, rtol=1e-10)
-    leverage = np.einsum("ij,ji->i", design, inverse)
-    # The only person of their sex is fitted exactly, and must have no say in the difference.
-    exact = leverage > 1 - 1e-9
-    if rank == np.linalg.matrix_rank(design[:, 1:]) or (np.abs(inverse[0, exact]) > 1e-9).any():
-        return np.full((5, values.shape[1]), np.nan)
-
-    residuals = values - design @ (inverse @ values)
-    weights = inverse[0, ~exact] / (1 - leverage[~exact])
-    error = np.sqrt(weights**2 @ residuals[~exact] ** 2)
-    member = design[:, 0] == 1
-    return np.array(
-        [
-            values[member].mean(axis=0) - values[~member].mean(axis=0),
-            inverse[0] @ values,
-            np.where(error > 1e-9 * values.std(axis=0), error, np.nan),
-            np.sqrt((residuals**2).sum(axis=0) / degrees_of_freedom),
-            np.full(values.shape[1], degrees_of_freedom),
-        ]
-    )
+def _fit(pair: Panel, covariates: list[Covariate]) -> pd.DataFrame:
+    """Fit each column, with site if the people who have it allow that. NaN marks no fit."""
+    member, sites = is_member(pair), site_numbers(pair)
+    design = design_matrix(pair.rows, covariates)
+    names = ["difference", "error", "residual_sd", "degrees_of_freedom", "by_site", "site_lost"]
+    fits = np.full((len(names), len(pair.columns)), np.nan)
+    for known, columns in known_patterns(pair.values):
+        own, at, values = member[known], sites[known], pair.values[np.ix_(known, columns)]
+        several_sites = bool(np.ptp(at))
+        fit = fit_difference(own, design[known], at, values)
+        by_site = several_sites and fit is not None
+        if several_sites and not by_site:
+            fit = fit_difference(own, design[known], np.zeros_like(at), values)
+        if fit is None:
+            continue
+        degrees_of_freedom = fit.degrees_of_freedom
+        if by_site and (n_shared := n_at_shared_sites(own, at)) < MIN_GROUP_SIZE:
+            # The standard error then comes from these few people, however many others there are.
+            degrees_of_freedom = min(degrees_of_freedom, max(n_shared - 1, 1))
+        fits[:3, columns] = fit[:3]
+        fits[3:, columns] = [[degrees_of_freedom], [by_site], [several_sites and not by_site]]
+    return pd.DataFrame(fits.T, columns=names)

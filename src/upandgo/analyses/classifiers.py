@@ -1,4 +1,4 @@
-"""Whether the features together tell each cohort from the reference cohort."""
+"""Classifies each cohort against the reference cohort, on all features together."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from upandgo.analyses.comparisons import against_reference
+from upandgo.analyses.classifier_checks import site_checks, total_time_alone
+from upandgo.analyses.comparisons import against_reference, is_member, site_numbers
 from upandgo.analyses.confounds import confounded_with
 from upandgo.analyses.notes import MIN_CLASS_SIZE, Notes
 from upandgo.analyses.panels import Frames, Panel, person_panels, varies
+from upandgo.schemas.columns import Row
 from upandgo.schemas.study import Study
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ MAX_NULL_SHARE = 0.2
 
 def run(frames: Frames, study: Study, notes: Notes, map: Map) -> dict[str, list[pd.DataFrame]]:
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    pairs = []
+    pairs, checks = [], []
     for panel in person_panels(frames):
         for pair in against_reference(panel, study, notes, "classifier", MIN_CLASS_SIZE):
             reasons = _reasons_to_leave_out(pair)
@@ -39,11 +41,14 @@ def run(frames: Frames, study: Study, notes: Notes, map: Map) -> dict[str, list[
                 notes.left_out(pair.where, columns, what, reason)
             if reasons.isna().any():
                 pairs.append(pair.of_columns(reasons.isna()))
+                checks.append(total_time_alone(pair, notes))
             else:
                 notes.add(pair.where, f"No classifier for {cohort}: no feature is left to use.")
 
-    for pair, repeats in zip(pairs, _cross_validate(pairs, study, map), strict=True):
-        for name, rows in _tabulate(pair, repeats, study).items():
+    for pair, check, repeats in zip(pairs, checks, _cross_validate(pairs, study, map), strict=True):
+        same_site = [fold.same_site for repeat in repeats for fold in repeat]
+        by_site = site_checks(pair, same_site, study, notes, map)
+        for name, rows in _tabulate(pair, repeats, check | by_site, study).items():
             tables[name].append(rows)
     return tables
 
@@ -79,7 +84,7 @@ def _cross_validate(pairs: list[Panel], study: Study, map: Map) -> list[list[lis
 
     search, seed = SEARCHES[study.statistics.classifier_search], study.statistics.seed
     jobs = [
-        Repeat(pair.values, _is_member(pair), search, seed, number)
+        Repeat(pair.values, is_member(pair), search, seed, number, site_numbers(pair))
         for pair in pairs
         for number in range(REPEATS)
     ]
@@ -88,13 +93,13 @@ def _cross_validate(pairs: list[Panel], study: Study, map: Map) -> list[list[lis
 
 
 def _tabulate(
-    pair: Panel, repeats: list[list[ScoredFold]], study: Study
+    pair: Panel, repeats: list[list[ScoredFold]], checks: Row, study: Study
 ) -> dict[str, pd.DataFrame]:
     from upandgo.analyses.cross_validation import FALSE_POSITIVE_RATES
 
     folds = [fold for repeat in repeats for fold in repeat]
     scores = pd.DataFrame([fold.scores for fold in folds])
-    member = _is_member(pair)
+    member = is_member(pair)
     summary = pair.where | {
         "n": member.sum(),
         "n_reference": (~member).sum(),
@@ -103,7 +108,8 @@ def _tabulate(
         **scores.mean(),
         **scores.std().add_suffix("_sd"),
         "chance_accuracy": max(member.mean(), 1 - member.mean()),
-        "confounded_with": confounded_with(pair.rows, pair.where["cohort"], study.reference_cohort),
+        **confounded_with(pair.rows, pair.where["cohort"], study.reference_cohort),
+        **checks,
     }
     by_fold = [
         pair.where
@@ -138,7 +144,3 @@ def _chosen_features(pair: Panel, folds: list[ScoredFold]) -> pd.DataFrame:
     )
     table = table[n_chosen > 0].sort_values(["n_chosen", "importance"], ascending=False)
     return table.assign(rank=range(1, len(table) + 1))
-
-
-def _is_member(pair: Panel) -> np.ndarray:
-    return (pair.rows["cohort"] == pair.where["cohort"]).to_numpy(bool)

@@ -7,7 +7,15 @@ import pandas as pd
 
 from upandgo.analyses.frames import ResultRows
 from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
-from upandgo.analyses.panels import PERSON, STRATUM, Frames, Panel, person_panels
+from upandgo.analyses.panels import (
+    PERSON,
+    STRATUM,
+    Frames,
+    Panel,
+    person_panels,
+    variable_column,
+    with_characteristics,
+)
 from upandgo.schemas.study import Study
 
 _BODY = ("age_years", "height_cm", "weight_kg")
@@ -17,8 +25,8 @@ _PERCENTILES = {"p5": 0.05, "q1": 0.25, "q3": 0.75, "p95": 0.95}
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     sizes, characteristics, reference_values = [], [], []
     for panel in person_panels(frames):
-        for cohort in panel.cohorts(study):
-            members = cohort.rows.merge(frames["participants"], on=PERSON, how="left")
+        for cohort in with_characteristics(panel, frames, study).cohorts(study):
+            members = cohort.rows
             sizes.append(
                 cohort.where
                 | {
@@ -50,6 +58,11 @@ def _characteristics(
 ) -> list[dict[str, Any]]:
     known = [(name, members[name].dropna()) for name in _BODY]
     known += [(scale, scores["value"][scores["scale"] == scale]) for scale in study.all_scales]
+    known += [
+        (name, members[variable_column(name)].dropna())
+        for name, variable in study.variables.items()
+        if variable.type == "number"
+    ]
     return [
         where
         | {"characteristic": name, "characteristic_order": order, "n": len(values)}
@@ -65,6 +78,7 @@ def _reference_values(cohort: Panel) -> pd.DataFrame:
     enough = cohort.counts >= MIN_GROUP_SIZE
     return cohort.results(
         n=cohort.counts,
+        n_missing=cohort.n_missing,
         mean=values.mean(),
         median=values.median(),
         min=values.min(),

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from upandgo.analyses.losses import Losses, missing_warnings
 from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, people
 from upandgo.analyses.panels import Matrix, Panel, count_known, varies
 from upandgo.analyses.ranks import RankedGroups
@@ -55,6 +57,9 @@ def across_groups(panel: Panel, factor: str, levels: list[str], notes: Notes) ->
         statistic=statistic,
         effect_size=statistic / (ranked.n - 1),
         **p_value_columns(p_values),
+        missing_warning=missing_warnings(
+            {level: Losses.of(panel, panel.rows[factor] == level) for level in levels}
+        ),
     )
     return GroupTest(panel, groups, ranked, results)
 
@@ -85,3 +90,18 @@ def against_reference(
                 f"No {what} for {cohort}: it has {people(n)} and {reference} has "
                 f"{people(n_reference)}, and each needs {minimum}.",
             )
+
+
+def is_member(pair: Panel) -> NDArray[np.bool_]:
+    """Say which rows of a pair are of its cohort, and not of the reference cohort."""
+    return (pair.rows["cohort"] == pair.where["cohort"]).to_numpy(bool)
+
+
+def site_numbers(panel: Panel) -> NDArray[np.intp]:
+    return pd.factorize(panel.rows["site"], sort=True)[0]
+
+
+def n_at_shared_sites(member: NDArray[np.bool_], sites: NDArray[np.intp]) -> int:
+    """Count each cohort's people at the sites that have both cohorts, and return the fewer."""
+    shared = np.isin(sites, np.intersect1d(sites[member], sites[~member]))
+    return int(min((shared & member).sum(), (shared & ~member).sum()))

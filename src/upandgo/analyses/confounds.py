@@ -1,4 +1,4 @@
-"""Where a cohort cannot be told from its site, its device or its path."""
+"""Finds the cohorts that are confounded with site, device or path."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +12,8 @@ from upandgo.schemas.study import Study
 
 # Below this, most of one cohort was measured where, or with what, the other hardly was.
 MIN_OVERLAP = 0.25
+# Below this, a site that differs by one SD shifts a cohort's mean by more than a quarter of one.
+BALANCED_OVERLAP = 0.75
 
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
@@ -27,37 +29,46 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     }
 
 
-def confounded_with(people: pd.DataFrame, cohort: str, other: str) -> str | None:
-    """Return the factors that set the two cohorts' people apart, in words."""
-    return listed([found["factor"] for found in _confounds(people, cohort, other)]) or None
+def confounded_with(people: pd.DataFrame, cohort: str, other: str) -> dict[str, str | None]:
+    """Return the two columns that name the factors with which two cohorts are confounded."""
+    found = list(_confounds(people, cohort, other))
+    return {
+        column: listed([c["factor"] for c in found if (c["degree"] == "partial") == partly]) or None
+        for column, partly in (("confounded_with", False), ("partly_confounded_with", True))
+    }
+
+
+def overlap_of(levels: pd.Series, other_levels: pd.Series) -> float:
+    """Sum, over the levels of a category, the smaller of two groups' shares."""
+    own, others = (group.value_counts(normalize=True) for group in (levels, other_levels))
+    return float(sum(min(share, others.get(level, 0)) for level, share in own.sort_index().items()))
 
 
 def _confounds(people: pd.DataFrame, cohort: str, other: str) -> Iterator[dict[str, Any]]:
     for factor in ("site", "device", "path"):
-        own, others = (
-            people[factor][people["cohort"] == code].value_counts(normalize=True).sort_index()
-            for code in (cohort, other)
-        )
+        own, others = (people[factor][people["cohort"] == c].dropna() for c in (cohort, other))
         if own.empty or others.empty:
             continue
-        overlap = sum(min(share, others.get(level, 0)) for level, share in own.items())
-        if round(overlap, 9) >= MIN_OVERLAP:
+        overlap = overlap_of(own, others)
+        if round(overlap, 9) >= BALANCED_OVERLAP:
             continue
         unit = " m" if factor == "path" else ""
         levels, other_levels = (
-            "; ".join(f"{level}{unit}" for level in shares.index) for shares in (own, others)
+            "; ".join(f"{level}{unit}" for level in sorted(set(group))) for group in (own, others)
         )
+        degree = "partial" if round(overlap, 9) >= MIN_OVERLAP else "strong"
         finding = (
-            f"{cohort} cannot be told from its {factor}: it shares none with {other}"
-            if overlap == 0
-            else f"{cohort} can hardly be told from its {factor}: it overlaps with {other} by "
-            f"{overlap:.0%}"
+            f"{cohort} is {'partly' if degree == 'partial' else 'strongly'} confounded with "
+            f"{factor}: its {factor}s overlap with those of {other} by {overlap:.0%}"
+            if overlap
+            else f"{cohort} is confounded with {factor}: it shares no {factor} with {other}"
         )
         yield {
             "factor": factor,
             "levels": levels,
             "reference_levels": other_levels,
             "overlap": overlap,
+            "degree": degree if overlap else "complete",
             "message": f"{finding} ({cohort}: {levels}. {other}: {other_levels}). A difference "
             f"between them may come from the {factor}.",
         }

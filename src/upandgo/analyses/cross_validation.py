@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from upandgo.analyses.forest import FeatureMatrix, Forest
+from upandgo.analyses.ranks import Concordance, concordance
 
 FOLDS = 5
 REPEATS = 5
@@ -50,6 +51,14 @@ class Repeat:
     search: Search
     seed: int
     number: int
+    sites: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class HeldOutSites(Repeat):
+    """One job of leave-one-site-out validation: the people of `held_out` are not trained on."""
+
+    held_out: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,7 @@ class ScoredFold:
     fitted: FittedFold
     scores: dict[str, float]
     true_positive_rates: NDArray[np.float64]
+    same_site: Concordance
 
 
 def cross_validate(repeat: Repeat) -> list[ScoredFold]:
@@ -78,9 +88,18 @@ def cross_validate(repeat: Repeat) -> list[ScoredFold]:
         score_fold(
             fit_fold(values[train], labels[train], values[held_out], repeat.search, random),
             labels[held_out],
+            repeat.sites[held_out],
         )
         for train, held_out in splits
     ]
+
+
+def score_held_out_sites(job: HeldOutSites) -> Concordance:
+    """Train on the other sites, and compare the pairs within each site that was held out."""
+    random = np.random.RandomState(np.random.MT19937([job.seed, REPEATS + job.number]))
+    test, train = job.held_out, ~job.held_out
+    fitted = fit_fold(job.values[train], job.labels[train], job.values[test], job.search, random)
+    return concordance(fitted.probabilities, job.labels[test], job.sites[test])
 
 
 def fit_fold(
@@ -121,7 +140,9 @@ def fit_fold(
     return FittedFold(kept, best.importances(), n_trees, min_leaf, probabilities)
 
 
-def score_fold(fitted: FittedFold, labels: NDArray[np.bool_]) -> ScoredFold:
+def score_fold(
+    fitted: FittedFold, labels: NDArray[np.bool_], sites: NDArray[np.intp]
+) -> ScoredFold:
     named = fitted.probabilities > 0.5
     false_rates, true_rates, _ = metrics.roc_curve(labels, fitted.probabilities)
     scores = {
@@ -129,7 +150,8 @@ def score_fold(fitted: FittedFold, labels: NDArray[np.bool_]) -> ScoredFold:
         "f1": float(metrics.f1_score(labels, named)),
         "auc": float(metrics.auc(false_rates, true_rates)),
     }
-    return ScoredFold(fitted, scores, np.interp(FALSE_POSITIVE_RATES, false_rates, true_rates))
+    curve = np.interp(FALSE_POSITIVE_RATES, false_rates, true_rates)
+    return ScoredFold(fitted, scores, curve, concordance(fitted.probabilities, labels, sites))
 
 
 def _eliminate(

@@ -57,6 +57,8 @@ def _trial_outcome(trial: Any) -> tuple[int, str | None, str | None]:
         return _RECEIVED, trial.code, trial.title
     if not trial.has_cohort:
         return _MEASURED, "no_cohort", "The participant is in no known cohort"
+    if trial.before_baseline:
+        return _MEASURED, "before_baseline", "A visit before the baseline visit"
     if not trial.analysed:
         return _MEASURED, "later_visit", "A later visit, kept for change and reliability"
     return _ANALYSED, None, None

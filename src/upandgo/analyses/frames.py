@@ -15,7 +15,11 @@ _DTYPES = {"VARCHAR": "string", "DOUBLE": "Float64", "INTEGER": "Int32", "BOOLEA
 
 def sort_rows(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the same rows in an order that depends on their content alone."""
-    return frame.sort_values(list(frame.columns), ignore_index=True)
+    columns = list(frame.columns)
+    # Sorting by hundreds of features is slow, and changes nothing after a unique key.
+    return frame.sort_values(
+        columns[:1] if frame[columns[0]].is_unique else columns, ignore_index=True
+    )
 
 
 def conform(rows: ResultRows, table: ResultTable) -> pd.DataFrame:

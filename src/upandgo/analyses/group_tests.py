@@ -9,10 +9,12 @@ from scipy import stats
 from upandgo.analyses.comparisons import GroupTest, across_groups
 from upandgo.analyses.confounds import confounded_with
 from upandgo.analyses.frames import ResultRows
+from upandgo.analyses.losses import Losses, missing_warnings, note_uneven_losses
 from upandgo.analyses.notes import MIN_GROUP_SIZE, Notes, listed, people
 from upandgo.analyses.panels import STRATUM, Frames, Panel, person_panels, varies
 from upandgo.analyses.ranks import cliffs_delta
-from upandgo.analyses.significance import ALPHA, adjust_p_values, p_value_columns
+from upandgo.analyses.significance import ALPHA, adjust_by_family, adjust_p_values, p_value_columns
+from upandgo.analyses.tables.shared import CONFOUNDED
 from upandgo.schemas.study import Study
 
 
@@ -39,7 +41,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
             )
             continue
         test = across_groups(panel, "cohort", large, notes)
-        pairs = _dunn(test, large)
+        pairs = _dunn(test, large, study, notes)
         overall.append(test.results)
         pairwise.append(pairs)
         if study.reference_cohort in large:
@@ -47,7 +49,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
         else:
             notes.add(
                 panel.where,
-                f"No cohort is set against the reference cohort, {study.reference_cohort}: it "
+                f"No cohort is compared with the reference cohort, {study.reference_cohort}: it "
                 f"has fewer than {MIN_GROUP_SIZE} people here.",
             )
     return {
@@ -70,7 +72,7 @@ def _normality(cohort: Panel, notes: Notes) -> pd.DataFrame:
     return cohort.results(n=cohort.counts, statistic=statistic, **p_value_columns(p_values))
 
 
-def _dunn(test: GroupTest, cohorts: list[str]) -> pd.DataFrame:
+def _dunn(test: GroupTest, cohorts: list[str], study: Study, notes: Notes) -> pd.DataFrame:
     """Run Dunn's test on each pair. The reference comes first, so it is the other cohort."""
     pairs = list(combinations(range(len(cohorts)), 2))
     z, p_values = np.array([test.ranked.dunn(own, other) for other, own in pairs]).swapaxes(0, 1)
@@ -83,8 +85,16 @@ def _dunn(test: GroupTest, cohorts: list[str]) -> pd.DataFrame:
     tables = []
     for pair, (other, own) in enumerate(pairs):
         both = ~np.isnan(z[pair])
+        panel = test.panel.of_columns(both)
+        across = adjust_by_family(p_values[pair, both], panel.is_primary(study))
+        losses = {
+            c: Losses.of(panel, panel.rows["cohort"] == c) for c in (cohorts[own], cohorts[other])
+        }
+        warnings = missing_warnings(losses)
+        if cohorts[other] == study.reference_cohort:
+            note_uneven_losses(notes, panel, warnings, f"{cohorts[own]} and {cohorts[other]}")
         tables.append(
-            test.panel.of_columns(both).results(
+            panel.results(
                 cohort=cohorts[own],
                 other_cohort=cohorts[other],
                 n=test.ranked.sizes[own, both],
@@ -96,7 +106,10 @@ def _dunn(test: GroupTest, cohorts: list[str]) -> pd.DataFrame:
                 p_value=p_values[pair, both],
                 p_adjusted=p_adjusted[pair, both],
                 significant=significant[pair, both],
-                confounded_with=confounded_with(test.panel.rows, cohorts[own], cohorts[other]),
+                p_adjusted_across_features=across,
+                significant_across_features=significant[pair, both] & (across < ALPHA),
+                missing_warning=warnings,
+                **confounded_with(test.panel.rows, cohorts[own], cohorts[other]),
             )
         )
     return pd.concat(tables, ignore_index=True)
@@ -110,7 +123,9 @@ def _count_by_phase(pairs: pd.DataFrame, reference: str) -> pd.DataFrame:
         n_tested=own["feature"],
         n_significant=own["feature"].where(own["significant"]),
         n_significant_published=own["feature"].where(own["significant"] & own["published"]),
+        n_significant_across_features=own["feature"].where(own["significant_across_features"]),
     )
-    keys = [*STRATUM, "cohort", "reference_cohort", "confounded_with", "phase"]
+    keys = [*STRATUM, "cohort", "reference_cohort", *CONFOUNDED, "phase"]
     by_phase = own.groupby(keys, as_index=False, sort=False, dropna=False)
-    return by_phase[["n_tested", "n_significant", "n_significant_published"]].nunique()
+    counts = ["n_significant", "n_significant_published", "n_significant_across_features"]
+    return by_phase[["n_tested", *counts]].nunique()

@@ -27,15 +27,19 @@ class Notes:
 
     def left_out(self, where: dict[str, Any], columns: pd.DataFrame, what: str, why: str) -> None:
         """Name the features, if any, that have no `what`."""
-        if columns.empty:
-            return
-        names = [
-            feature if pd.isna(path) else f"{feature} on the {path} m path"
-            for feature, path in zip(columns["feature"], columns["path_m"], strict=True)
-        ]
-        if len(names) > _MAX_FEATURES_NAMED + 1:
-            names[_MAX_FEATURES_NAMED:] = [f"{len(names) - _MAX_FEATURES_NAMED} more features"]
-        self.add(where, f"No {what} for {listed(names)}: {why}.")
+        if not columns.empty:
+            self.add(where, f"No {what} for {feature_list(columns)}: {why}.")
+
+
+def feature_list(columns: pd.DataFrame) -> str:
+    """Name a few features, and count the rest."""
+    names = [
+        feature if pd.isna(path) else f"{feature} on the {path} m path"
+        for feature, path in zip(columns["feature"], columns["path_m"], strict=True)
+    ]
+    if len(names) > _MAX_FEATURES_NAMED + 1:
+        names[_MAX_FEATURES_NAMED:] = [f"{len(names) - _MAX_FEATURES_NAMED} more features"]
+    return listed(names)
 
 
 def people(n: int) -> str:

@@ -6,6 +6,7 @@ No statistic of a column can then pool paths.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,32 @@ class Panel:
     def counts(self) -> NDArray[np.int64]:
         return count_known(self.values)
 
+    @cached_property
+    def expected(self) -> NDArray[np.bool_]:
+        """Say which values should exist: all but those of a path that the person did not walk."""
+        expected = np.ones(self.values.shape, bool)
+        walked, paths = pd.factorize(self.rows["path"].fillna(""))
+        for index, path in self.columns["path_m"].dropna().items():
+            expected[:, index] = np.array([path in own.split(" and ") for own in paths])[walked]
+        return expected
+
+    @property
+    def n_missing(self) -> NDArray[np.int64]:
+        return (self.expected & np.isnan(self.values)).sum(axis=0)
+
+    def is_primary(self, study: Study) -> NDArray[np.bool_]:
+        return self.columns["feature"].isin(study.statistics.primary_features).to_numpy()
+
     def of_rows(self, chosen: ArrayLike, **where: Any) -> "Panel":
         """Return some rows, without the columns that are empty in them."""
-        mask = np.asarray(chosen, bool)
-        rows = self.rows[mask].reset_index(drop=True)
-        part = Panel(self.where | where, rows, self.columns, self.values[mask])
+        part = self.take(np.flatnonzero(np.asarray(chosen, bool)), **where)
         return part.of_columns(part.counts > 0)
+
+    def take(self, rows: ArrayLike, **where: Any) -> "Panel":
+        """Return the rows at some positions, with every column."""
+        at = np.asarray(rows, int)
+        chosen = self.rows.iloc[at].reset_index(drop=True)
+        return Panel(self.where | where, chosen, self.columns, self.values[at])
 
     def of_columns(self, chosen: ArrayLike) -> "Panel":
         mask = np.asarray(chosen, bool)
@@ -73,15 +94,45 @@ def trial_panels(frames: Frames) -> Iterator[Panel]:
 
 
 def person_panels(frames: Frames) -> Iterator[Panel]:
-    """Yield a row for each person, at their first visit."""
+    """Yield a row for each person, at their baseline visit."""
     return _medians(frames["people"], PERSON, frames)
 
 
 def visit_panels(frames: Frames) -> Iterator[Panel]:
     """Yield a row for each visit of each person."""
     keys = [*PERSON, "visit"]
-    visits = frames["recordings"][[*keys, *STRATUM, "cohort", "visit_order"]].drop_duplicates()
-    return _medians(visits, keys, frames)
+    same = [*keys, *STRATUM, "cohort", "visit_order"]
+    visits = frames["recordings"][[*same, "path_m"]].drop_duplicates().fillna({"path_m": ""})
+    visits = visits.rename(columns={"path_m": "path"})
+    if (several := visits.duplicated(same, keep=False)).any():
+        visits.loc[several, "path"] = visits[several].groupby(same)["path"].transform(" and ".join)
+    return _medians(visits.drop_duplicates(same), keys, frames)
+
+
+def with_characteristics(panel: Panel, frames: Frames, study: Study) -> Panel:
+    """Add each person's age, sex, height, weight and study variables to a panel's rows."""
+    rows = panel.rows.merge(frames["participants"], "left", PERSON)
+    for name, variable in study.variables.items():
+        own = frames["variables"][frames["variables"]["variable"] == name]
+        values = rows[PERSON].merge(own, "left", PERSON)
+        is_number = variable.type == "number"
+        rows[variable_column(name)] = values["number" if is_number else "value"]
+    return replace(panel, rows=rows)
+
+
+def variable_column(name: str) -> str:
+    """Name a study variable's column so that it cannot replace one of ours, such as `device`."""
+    return f"variable:{name}"
+
+
+def known_patterns(values: Matrix) -> Iterator[tuple[NDArray[np.bool_], list[int]]]:
+    """Yield each set of rows with the columns that are known in exactly those rows."""
+    known = ~np.isnan(values.T)
+    columns_of: dict[bytes, list[int]] = {}
+    for column, rows in enumerate(known):
+        columns_of.setdefault(rows.tobytes(), []).append(column)
+    for columns in columns_of.values():
+        yield known[columns[0]], columns
 
 
 def count_known(values: Matrix) -> NDArray[np.int64]:

@@ -16,15 +16,21 @@ MEASURED_TRIALS = f"""
     FROM recordings JOIN visits USING (visit)
     WHERE status <> 'rejected' AND cohort IN (SELECT cohort FROM cohorts)
 """
+# With no `baseline_visit`, each person's first measured visit stands for them.
 FIRST_TRIALS = f"""
     SELECT * FROM ({MEASURED_TRIALS})
-    QUALIFY visit_order = min(visit_order) OVER (PARTITION BY site, participant_id, {STRATUM_SQL})
+    QUALIFY visit = coalesce(
+        (SELECT baseline_visit FROM study),
+        arg_min(visit, visit_order) OVER (PARTITION BY site, participant_id, {STRATUM_SQL})
+    )
 """
 _FIRST_VISITS = f"""
     SELECT DISTINCT site, participant_id, {STRATUM_SQL}, cohort, visit FROM ({FIRST_TRIALS})
 """
+VISIT_SETTINGS = "SELECT baseline_visit, visit_order_note FROM study"
+VISITS = "SELECT visit, visit_order FROM visits"
 
-TRIALS_OF_RETURNING_PEOPLE = f"""
+PEOPLE = f"""
     SELECT * FROM ({MEASURED_TRIALS})
     QUALIFY count(DISTINCT visit) OVER (PARTITION BY site, participant_id, {STRATUM_SQL}) > 1
 """
@@ -37,33 +43,87 @@ PEOPLE = f"""
     GROUP BY site, participant_id, {STRATUM_SQL}, cohort, visit
 """
 PARTICIPANTS = f"""
-    SELECT site, participant_id, age_years, sex, height_cm, weight_kg
+    SELECT site, participant_id, age_years, sex, height_cm, weight_kg, sensor_height_cm
     FROM participants SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id)
 """
+VARIABLES = f"""
+    SELECT site, participant_id, variable, value, number
+    FROM participant_variables SEMI JOIN ({_FIRST_VISITS}) USING (site, participant_id)
+"""
 # A table of scores with no visit column has visit 1 throughout. Where the site's recordings name
-# their visits otherwise, such scores belong to the first.
+# their visits otherwise, such scores belong to the first. A score with no condition holds for
+# every condition that has no score of its own.
 FIRST_VISIT_SCORES = f"""
     WITH undated AS (
         SELECT site FROM scores
         WHERE site NOT IN (SELECT site FROM recordings WHERE visit = '1')
         GROUP BY site HAVING bool_and(visit = '1')
+    ), given AS (
+        SELECT site, participant_id, visit AS score_visit, test_condition AS score_condition,
+               scale, value
+        FROM scores WHERE value IS NOT NULL
     )
-    SELECT site, participant_id, {STRATUM_SQL}, f.cohort, f.visit, s.scale, s.value
-    FROM ({_FIRST_VISITS}) f
-    JOIN (SELECT site, participant_id, visit, scale, value FROM scores) s
-        USING (site, participant_id)
-    WHERE s.value IS NOT NULL AND (s.visit = f.visit OR site IN (SELECT site FROM undated))
+    SELECT site, participant_id, {STRATUM_SQL}, cohort, visit, scale, value
+    FROM ({_FIRST_VISITS}) JOIN given USING (site, participant_id)
+    WHERE (score_visit = visit OR site IN (SELECT site FROM undated))
+        AND coalesce(score_condition, test_condition) = test_condition
+    QUALIFY row_number() OVER (
+        PARTITION BY site, participant_id, {STRATUM_SQL}, scale ORDER BY score_condition NULLS LAST
+    ) = 1
 """
 
+_FIRST_ERRORS = """
+    SELECT recording_id, min(code) AS code, arg_min(title, code) AS title
+    FROM findings WHERE severity = 'error' GROUP BY recording_id
+"""
 TRIAL_OUTCOMES = f"""
     SELECT r.recording_id, r.site, r.source_path, r.status <> 'rejected' AS measured,
            coalesce(r.cohort IN (SELECT cohort FROM cohorts), false) AS has_cohort,
            r.recording_id IN (SELECT recording_id FROM ({FIRST_TRIALS})) AS analysed,
+           coalesce(
+               v.visit_order < (
+                   SELECT visit_order FROM visits JOIN study ON visit = baseline_visit
+               ), false
+           ) AS before_baseline,
            e.code, e.title
-    FROM recordings r LEFT JOIN (
-        SELECT recording_id, min(code) AS code, arg_min(title, code) AS title
-        FROM findings WHERE severity = 'error' GROUP BY recording_id
-    ) e USING (recording_id)
+    FROM recordings r LEFT JOIN visits v USING (visit)
+    LEFT JOIN ({_FIRST_ERRORS}) e USING (recording_id)
+"""
+LISTED_PEOPLE = """
+    SELECT site, participant_id, CASE WHEN cohort IN (SELECT cohort FROM cohorts) THEN cohort END
+        AS cohort
+    FROM participants
+"""
+# `error` is the cause for which a visit has no measured trial.
+RECORDED_VISITS = f"""
+    SELECT site, participant_id, {STRATUM_SQL}, visit, visit_order,
+           bool_or(status <> 'rejected') AS measured,
+           CASE WHEN NOT measured THEN coalesce(min(code), 'unknown') END AS error,
+           CASE WHEN NOT measured THEN arg_min(title, code) END AS error_title
+    FROM recordings JOIN visits USING (visit) LEFT JOIN ({_FIRST_ERRORS}) USING (recording_id)
+    GROUP BY site, participant_id, {STRATUM_SQL}, visit, visit_order
+"""
+# A person has lost a value if none of the visit's trials has it. Their first cause is counted.
+MISSING_VALUES = f"""
+    WITH trials AS (
+        SELECT *, count(*) OVER (PARTITION BY site, participant_id, {STRATUM_SQL}, visit) AS n_own
+        FROM ({MEASURED_TRIALS})
+    ), by_cause AS (
+        SELECT site, participant_id, {STRATUM_SQL}, cohort, visit, feature, n_own,
+               coalesce(code, 'unknown') AS cause, count(*) AS n_trials_missing
+        FROM missing_values JOIN trials USING (recording_id) GROUP BY ALL
+    ), by_person AS (
+        SELECT *, sum(n_trials_missing) OVER own = n_own AND cause = min(cause) OVER own AS lost
+        FROM by_cause
+        WINDOW own AS (PARTITION BY site, participant_id, {STRATUM_SQL}, visit, feature)
+    )
+    SELECT site, {STRATUM_SQL}, cohort, visit, feature, cause,
+           count(*) FILTER (lost) AS n_missing, sum(n_trials_missing)::INTEGER AS n_trials_missing
+    FROM by_person GROUP BY ALL
+"""
+CAUSES = """
+    SELECT code AS cause, min(title) AS reason FROM findings
+    WHERE code IN (SELECT code FROM missing_values) GROUP BY code
 """
 UNMATCHED_FILES = "SELECT DISTINCT site, source_path FROM files WHERE role = 'unmatched'"
 

@@ -4,6 +4,7 @@ SciPy and scikit-posthocs take one feature a call, which is too slow for hundred
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,31 @@ def cliffs_delta(first: Matrix, second: Matrix) -> Vector:
     return 2 * np.nansum(ranks, axis=0) / (count_known(first) * count_known(second))
 
 
+class Concordance(NamedTuple):
+    """Pairs of one person from each class, and how many of them a score puts in the right order."""
+
+    n_ordered: float
+    n_pairs: int
+
+
+def concordance(scores: Vector, labels: NDArray[np.bool_], groups: NDArray) -> Concordance:
+    """Count the pairs within each group whose labelled person scores higher; a tie is half."""
+    n_ordered, n_pairs = 0.0, 0
+    for group in np.unique(groups):
+        own = (groups == group) & ~np.isnan(scores)
+        n, n_other = int(labels[own].sum()), int((~labels[own]).sum())
+        if n and n_other:
+            n_ordered += stats.rankdata(scores[own])[labels[own]].sum() - n * (n + 1) / 2
+            n_pairs += n * n_other
+    return Concordance(n_ordered, n_pairs)
+
+
+def pooled_auc(parts: Iterable[Concordance]) -> float:
+    """Return the share of all the pairs that are in the right order; NaN if there is none."""
+    n_ordered, n_pairs = np.array([(0, 0), *parts], float).sum(axis=0)
+    return float(n_ordered / n_pairs) if n_pairs else np.nan
+
+
 class Correlation(NamedTuple):
     rho: Vector
     lower: Vector
@@ -65,15 +91,30 @@ def spearman(first: Matrix, second: Matrix) -> Correlation:
     rho = np.clip(np.nansum(x * y, axis=0) / spread, -1, 1)
     with np.errstate(divide="ignore"):
         t = rho * np.sqrt((n - 2) / (1 - rho**2))
-        z = np.arctanh(rho)
     # The t approximation falls to 0 at rho = ±1, though two of the n! orders give that by chance.
     least = np.exp(math.log(2) - special.gammaln(n + 1))
     p_value = np.maximum(2 * special.stdtr(n - 2, -np.abs(t)), least)
-    # Bonett and Wright 2000: Fisher's interval is too narrow for ranks.
+    return Correlation(rho, *rho_interval(rho, n), p_value)
+
+
+def rho_interval(rho: Vector, n: NDArray) -> tuple[Vector, Vector]:
+    """Return the 95% interval of Bonett and Wright 2000. Fisher's is too narrow for ranks."""
     margin = Z_95 * np.sqrt((1 + rho**2 / 2) / (n - 3))
     # A perfect order would have an interval of no width, which claims too much.
-    z = np.where(np.isinf(z), np.nan, z)
-    return Correlation(rho, np.tanh(z - margin), np.tanh(z + margin), p_value)
+    z = np.arctanh(np.where(np.abs(rho) < 1, rho, np.nan))
+    return np.tanh(z - margin), np.tanh(z + margin)
+
+
+def median_interval(values: Matrix) -> tuple[Vector, Vector]:
+    """Return the sign test's 95% interval of each column's median; NaN under 6 values."""
+    n = count_known(values)
+    n_outside = stats.binom.ppf(0.025, n, 0.5).astype(int)
+    ordered, columns = np.sort(values, axis=0), np.arange(values.shape[1])
+    lower, upper = (
+        np.where(n_outside > 0, ordered[rank.clip(0, len(values) - 1), columns], np.nan)
+        for rank in (n_outside - 1, n - n_outside)
+    )
+    return lower, upper
 
 
 def signed_rank_p(changes: Vector) -> float:

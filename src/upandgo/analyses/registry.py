@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from upandgo.analyses import queries
-from upandgo.analyses.tables import clinimetrics, cohorts, validity
+from upandgo.analyses.tables import change, clinimetrics, cohorts, comparisons, flow, validity
 from upandgo.analyses.tables.shared import NOTES
 from upandgo.schemas.columns import ResultTable
 
@@ -57,7 +57,9 @@ class Analysis:
 _PEOPLE = {"people": queries.PEOPLE}
 _CROSS_SECTION = _PEOPLE | queries.with_features(queries.FIRST_TRIALS)
 _TRIALS = queries.with_features(queries.MEASURED_TRIALS)
-_PARTICIPANTS = {"participants": queries.PARTICIPANTS}
+_PARTICIPANTS = {"participants": queries.PARTICIPANTS, "variables": queries.VARIABLES}
+_VISITS = {"visits": queries.VISITS, "visit_settings": queries.VISIT_SETTINGS}
+_RECORDED = {"listed": queries.LISTED_PEOPLE, "recorded": queries.RECORDED_VISITS}
 _SCORES = {"scores": queries.FIRST_VISIT_SCORES}
 
 ANALYSES: tuple[Analysis, ...] = (
@@ -91,7 +93,15 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "file_counts",
         {"recordings": queries.TRIAL_OUTCOMES, "unmatched": queries.UNMATCHED_FILES},
-        (cohorts.FILE_COUNTS, cohorts.FILE_LOSSES),
+        (flow.FILE_COUNTS, flow.FILE_LOSSES),
+    ),
+    Analysis(
+        "participant_flow", _RECORDED | _VISITS, (flow.PARTICIPANT_FLOW, flow.PARTICIPANT_OUTCOMES)
+    ),
+    Analysis(
+        "missingness",
+        _RECORDED | {"missing_values": queries.MISSING_VALUES, "causes": queries.CAUSES},
+        (flow.MISSINGNESS,),
     ),
     Analysis(
         "cohorts",
@@ -108,26 +118,26 @@ ANALYSES: tuple[Analysis, ...] = (
         "group_tests",
         _CROSS_SECTION,
         (
-            cohorts.NORMALITY_TESTS,
-            cohorts.GROUP_TESTS,
-            cohorts.PAIRWISE_TESTS,
-            cohorts.SIGNIFICANT_FEATURES,
+            comparisons.NORMALITY_TESTS,
+            comparisons.GROUP_TESTS,
+            comparisons.PAIRWISE_TESTS,
+            comparisons.SIGNIFICANT_FEATURES,
         ),
     ),
     Analysis(
-        "adjusted_differences", _CROSS_SECTION | _PARTICIPANTS, (cohorts.ADJUSTED_DIFFERENCES,)
+        "adjusted_differences", _CROSS_SECTION | _PARTICIPANTS, (comparisons.ADJUSTED_DIFFERENCES,)
     ),
-    Analysis("site_effects", _CROSS_SECTION, (cohorts.SITE_EFFECTS,)),
-    Analysis("confounds", _PEOPLE, (cohorts.CONFOUNDS,)),
+    Analysis("site_effects", _CROSS_SECTION, (comparisons.SITE_EFFECTS,)),
+    Analysis("confounds", _PEOPLE, (comparisons.CONFOUNDS,)),
     Analysis(
         "classifiers",
         _CROSS_SECTION,
         (
-            cohorts.CLASSIFIERS,
-            cohorts.CLASSIFIER_FOLDS,
-            cohorts.ROC_CURVES,
-            cohorts.CLASSIFIER_FEATURES,
-            cohorts.CLASSIFIER_EXCLUSIONS,
+            comparisons.CLASSIFIERS,
+            comparisons.CLASSIFIER_FOLDS,
+            comparisons.ROC_CURVES,
+            comparisons.CLASSIFIER_FEATURES,
+            comparisons.CLASSIFIER_EXCLUSIONS,
         ),
         parallel=True,
     ),
@@ -139,7 +149,14 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis("reliability", _TRIALS, (clinimetrics.RELIABILITY,)),
     Analysis(
         "changes",
-        _PEOPLE | queries.with_features(queries.TRIALS_OF_RETURNING_PEOPLE),
-        (clinimetrics.RETEST_RELIABILITY, clinimetrics.VISIT_CHANGES, clinimetrics.COHORT_CHANGES),
+        _TRIALS | _VISITS,
+        (
+            clinimetrics.RETEST_RELIABILITY,
+            change.DETECTABLE_CHANGES,
+            change.VISIT_CHANGES,
+            change.COHORT_CHANGES,
+        ),
     ),
+    Analysis("change_models", _TRIALS | _VISITS, (change.CHANGE_MODELS,)),
+    Analysis("condition_effects", _TRIALS | _VISITS, (change.CONDITION_EFFECTS,)),
 )

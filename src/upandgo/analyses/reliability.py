@@ -56,8 +56,24 @@ def repeatability(
         icc_upper=found.upper,
         sem=found.sem,
         mdc95=_SEM_TO_MDC95 * found.sem,
+        mdc95_percent=_percent_mdc95(ratings),
     )
     return [table]
+
+
+def _percent_mdc95(ratings: Matrix) -> Matrix:
+    """Return the MDC in per cent where the error grows with the value, and NaN elsewhere.
+
+    The two models, of constant and of proportional error, have one parameter each. The one with
+    the higher likelihood is chosen; the geometric mean puts both in the feature's own unit.
+    """
+    percent = np.full(ratings.shape[2], np.nan)
+    positive = ~(ratings <= 0).any(axis=(0, 1))
+    ratings, logs = ratings[:, :, positive], np.log(ratings[:, :, positive])
+    sem, log_sem = (np.sqrt(np.nanmean((r[1] - r[0]) ** 2, axis=0) / 2) for r in (ratings, logs))
+    fits_better = log_sem * np.exp(np.nanmean(logs, axis=(0, 1))) < sem
+    percent[positive] = np.where(fits_better, 100 * np.expm1(_SEM_TO_MDC95 * log_sem), np.nan)
+    return percent
 
 
 def _first_two_trials(trials: pd.DataFrame) -> tuple[pd.Index, pd.Index]:

@@ -22,6 +22,17 @@ def adjust_p_values(p_values: ArrayLike) -> NDArray[np.float64]:
     return result
 
 
-def p_value_columns(p_values: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+def adjust_by_family(p_values: ArrayLike, is_primary: ArrayLike) -> NDArray[np.float64]:
+    """Adjust the primary features' p-values as one family, and the others as another."""
+    result, primary = np.array(p_values, float), np.asarray(is_primary, bool)
+    for family in (primary, ~primary):
+        result[family] = adjust_p_values(result[family])
+    return result
+
+
+def p_value_columns(
+    p_values: NDArray[np.float64], is_primary: ArrayLike = False
+) -> dict[str, NDArray[np.float64]]:
     """Return the two columns that every table of tests has."""
-    return {"p_value": p_values, "p_adjusted": adjust_p_values(p_values)}
+    adjusted = adjust_by_family(p_values, np.broadcast_to(is_primary, p_values.shape))
+    return {"p_value": p_values, "p_adjusted": adjusted}

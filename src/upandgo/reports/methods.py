@@ -72,7 +72,9 @@ def methods_report(views: Views) -> dict[str, Any]:
         "classifier": _classifier(views),
         "confounded": [
             {"cohort": cohort, "factors": list(grouped(rows, "factor"))}
-            for cohort, rows in grouped(views.confounds, "cohort").items()
+            for cohort, rows in grouped(
+                (c for c in views.confounds if c["degree"] != "partial"), "cohort"
+            ).items()
         ],
         "sources": sorted(sources.items()),
         "settings": _settings(views),

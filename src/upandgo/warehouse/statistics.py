@@ -1,4 +1,4 @@
-"""Filling the analyses' views. An analysis runs only if its input, settings or code changed."""
+"""Fills the analyses' views. An analysis runs only if its input, settings or code changed."""
 
 import hashlib
 import json
@@ -18,7 +18,10 @@ ANALYSIS_NOTES = ResultTable(
     {"analysis": Column("VARCHAR", "The analysis that the note is about.")} | NOTES.columns,
 )
 ANALYSIS_LIBRARIES = ("duckdb", "numpy", "pandas", "scikit-learn", "scipy", "statsmodels")
-_SETTINGS_READ = {"reference_cohort", "cohorts", "scales", "statistics", "method", "visits"}
+_SETTINGS_READ = {
+    *("reference_cohort", "cohorts", "scales", "statistics", "method", "visits"),
+    *("conditions", "variables"),
+}
 
 
 @cache

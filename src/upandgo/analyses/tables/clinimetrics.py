@@ -1,13 +1,14 @@
-"""The views of construct validity, reliability and change."""
+"""The views of construct validity and reliability."""
 
 from upandgo.analyses.tables.shared import (
     COHORT,
     FEATURE,
+    MISSING_WARNING,
     PEOPLE,
     PERSON,
+    PRIMARY_APART,
     amount,
     count,
-    flag,
     interval,
     number,
     significance,
@@ -19,19 +20,32 @@ _SCALE = {"scale": text("The clinical scale.")}
 
 CORRELATIONS = ResultTable(
     "correlations",
-    "Each feature against each of a cohort's scales, over people at their first visit.",
+    "Each feature against each of a cohort's scales, over people at their baseline visit.",
     COHORT
     | _SCALE
     | FEATURE
     | PEOPLE
     | {"rho": number("Spearman's rank correlation.")}
     | interval("rho", how=", by Bonett and Wright's method")
-    | significance("the features of one cohort and scale"),
+    | significance("the features of one cohort and scale")
+    | {
+        "p_permutation": number("The p-value of rho from permuting the scores, not adjusted."),
+        "p_permutation_adjusted": number(f"That, adjusted as p_adjusted is{PRIMARY_APART}."),
+        "n_sites": count("The number of sites that the people come from."),
+        "rho_within_site": number("The correlation of ranks that are taken within each site."),
+        **interval("rho_within_site"),
+        "p_within_site": number("Its p-value from permuting within sites, not adjusted."),
+        "p_within_site_adjusted": number(f"That, adjusted as p_adjusted is{PRIMARY_APART}."),
+        "site_warning": text("A sentence where rho may come from the sites; otherwise null."),
+    }
+    | MISSING_WARNING,
 )
 FIRST_VISITS = ResultTable(
     "first_visits",
     "The visit that stands for each person in the cross-sectional analyses; joins visit_features.",
-    PERSON | COHORT | {"visit": text("The person's first visit with a measured trial.")},
+    PERSON
+    | COHORT
+    | {"visit": text("The person's baseline: `baseline_visit`, or their first measured visit.")},
 )
 FIRST_VISIT_SCORES = ResultTable(
     "first_visit_scores",
@@ -43,6 +57,13 @@ FIRST_VISIT_SCORES = ResultTable(
     | {"value": number("The score.", "the scale's")},
 )
 
+PERCENT_MDC = {
+    "mdc95_percent": number(
+        "The minimal detectable change from the log scale: by how much the larger of two values "
+        "must exceed the smaller. Null where an error of constant size fits better.",
+        "%",
+    )
+}
 _RELIABILITY = (
     COHORT
     | FEATURE
@@ -64,53 +85,11 @@ RELIABILITY = ResultTable(
             "The within-session minimal detectable change, 1.96 × √2 × sem. It leaves out "
             "day-to-day variation, so do not judge change between visits by it."
         )
-    },
+    }
+    | PERCENT_MDC,
 )
 RETEST_RELIABILITY = ResultTable(
     "retest_reliability",
     "Reliability between the study's two retest visits, from each visit's median.",
-    _RELIABILITY | {"mdc95": amount("The minimal detectable change between visits.")},
-)
-
-_VISITS = {
-    "first_visit": text("The person's first visit with a measured trial."),
-    "visit": text("The later visit."),
-}
-_MDC = {
-    "mdc95": amount("The minimal detectable change between visits; null if none is known."),
-    "mdc_source": text("Where it comes from: settings or retest."),
-}
-VISIT_CHANGES = ResultTable(
-    "visit_changes",
-    "Each person's change from their first visit to each later one.",
-    PERSON
-    | COHORT
-    | _VISITS
-    | FEATURE
-    | {
-        "first_value": amount("The value at the first visit."),
-        "value": amount("The value at the later visit."),
-        "change": amount("The later value minus the first."),
-    }
-    | _MDC
-    | {"exceeds_mdc": flag("Whether the change is larger than mdc95; null if that is unknown.")},
-)
-COHORT_CHANGES = ResultTable(
-    "cohort_changes",
-    "Each cohort's change between two visits, with Wilcoxon's signed-rank test.",
-    COHORT
-    | _VISITS
-    | FEATURE
-    | PEOPLE
-    | {
-        "median_change": amount("The median change."),
-        "mean_change": amount("The mean change."),
-        "effect_size": number("The standardized response mean: mean change over its SD."),
-    }
-    | significance("the features of one cohort and pair of visits")
-    | _MDC
-    | {
-        "n_increased": count("People whose value rose by more than mdc95."),
-        "n_decreased": count("People whose value fell by more than mdc95."),
-    },
+    _RELIABILITY | {"mdc95": amount("The minimal detectable change between visits.")} | PERCENT_MDC,
 )

@@ -72,9 +72,16 @@ PEOPLE = {"n": count("The number of people.")}
 REFERENCE_COHORT = {"reference_cohort": text("The cohort that this one is compared with.")}
 CONFOUNDED = {
     "confounded_with": text(
-        "Which of site, device and path the two cohorts cannot be told from; null if none."
+        "Which of site, device and path the two cohorts are confounded with; null if none."
+    ),
+    "partly_confounded_with": text("The same, where they overlap by 25% to 75%."),
+}
+MISSING_WARNING = {
+    "missing_warning": text(
+        "A sentence where the groups compared lack this value unequally often; otherwise null."
     )
 }
+PRIMARY_APART = " (the primary features are a family of their own)"
 
 NOTES = ResultTable(
     "notes",

@@ -17,7 +17,11 @@ def cohorts_report(views: Views) -> dict[str, Any]:
                 "key": stratum_key(stratum),
                 "label": views.label(stratum),
                 "cohorts": cohorts,
-                "confounds": [c for c in views.confounds if stratum_of(c) == stratum],
+                "confounds": [
+                    c
+                    for c in views.confounds
+                    if stratum_of(c) == stratum and c["degree"] != "partial"
+                ],
                 "people": characteristics(views, stratum),
                 "differences": differences(views, stratum),
                 "adjusted": adjusted_differences(views, stratum),

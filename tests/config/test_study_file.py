@@ -107,7 +107,7 @@ def test_a_site_may_list_groups_that_share_settings(load):
         ("reference_cohort", "referance_cohort", "line 2, referance_cohort", "'reference_cohort'?"),
         ("cohort: HA", "cohort: ha", "line 2, reference_cohort", "Did you mean 'HA'?"),
         ("gait: fast", "gait: fats", "line 4, cohorts.HA.gait", "Did you mean 'fast'?"),
-        ("  PD:", "  ha:", "line 5, cohorts.ha", "cannot be told from 'HA'"),
+        ("  PD:", "  ha:", "line 5, cohorts.ha", "and 'HA' count as the same"),
         ("  PD:", "  HA:", "line 5, cohorts.HA", "also on line 4"),
         ("[MDS-UPDRS-III]", "[UPDRS-III]", "line 5, cohorts.PD.scales[1]", "'MDS-UPDRS-III'?"),
         ("north:", "../north:", "line 7, sites.../north", "file name"),
@@ -136,7 +136,7 @@ def test_a_site_may_list_groups_that_share_settings(load):
         (END, "method: guidd", "line 12, method", "Did you mean 'guided'?"),
         (END, "method: iltest", "line 10, sites.north.test", "compare_methods"),
         (END, "models: {guided: a}", "line 12, models.guided", "takes no model"),
-        (END, "visits: [1, 01]", "line 12, visits[2]", "cannot be told"),
+        (END, "visits: [1, 01]", "line 12, visits[2]", "the same name"),
         (END, "statistics: {mdc95: {total_duraton: 1}}", "line 12", "'total_duration'?"),
         (END, "visits: [a, b]\nstatistics: {retest_visits: [a, c]}", "line 13", "no visit 'c'"),
         (END, "scales: {X: {name: X, min: 5, max: 0, better: lower}}", "line 12", "below max"),
@@ -163,13 +163,13 @@ def test_all_mistakes_come_at_once_in_the_files_order(mistakes):
 
 def test_site_names_differ_in_more_than_case(mistakes):
     (mistake,) = mistakes(CLEAN.replace("north:", "north: &north") + "  North: *north")
-    assert "'North' cannot be told from 'north'" in mistake
+    assert "'North' and 'north' count as the same name" in mistake
 
 
 def test_an_output_that_reaches_a_source_through_a_link_is_refused(mistakes, tmp_path):
     (tmp_path / "sites/north").mkdir(parents=True)
     (tmp_path / "link").symlink_to("sites/north")
-    assert "never written to" in mistakes(CLEAN, output=tmp_path / "link/out")[0]
+    assert "is inside this source" in mistakes(CLEAN, output=tmp_path / "link/out")[0]
 
 
 def test_a_method_to_compare_with_need_not_fit_every_group(load):

@@ -1,11 +1,12 @@
-"""Gathering and planning night after night, with nothing measured."""
+"""Gathering and planning run after run, with nothing measured."""
 
 from itertools import count
 
 from tests.studies import SmallStudy
 from upandgo.gathering.archive import Archive
 from upandgo.gathering.inventory import SiteInventory
-from upandgo.gathering.planning import make_plan
+from upandgo.gathering.planning import Memory, make_plan
+from upandgo.gathering.recording_ids import updated_registry
 from upandgo.gathering.site import Gatherer
 from upandgo.gathering.trial_index import build_trial_index
 from upandgo.gathering.withdrawals import Withdrawals
@@ -17,6 +18,7 @@ class Gathering(SmallStudy):
         self.archive = Archive(self.output.archive)
         self.withdrawals = Withdrawals()
         self.inventories = {}
+        self.memory = Memory()
         self._run_ids = count(1)
         self.output.scratch.mkdir(parents=True)
         for site in sites:
@@ -33,7 +35,7 @@ class Gathering(SmallStudy):
             run_id=f"{next(self._run_ids):03}",
         )
         previous = (self.inventories.get(site, SiteInventory(site=site)) for site in study.sites)
-        self.plan = make_plan(study, [gatherer.gather(one) for one in previous], {})
+        self.plan = make_plan(study, [gatherer.gather(one) for one in previous], {}, self.memory)
         self.inventories = {one.site: one for one in self.plan.inventories}
         self.keys = {job.name: job.key for job in self.plan.jobs.values()}
         measured = {
@@ -43,6 +45,8 @@ class Gathering(SmallStudy):
             for job in self.plan.jobs.values()
         }
         self.trials = build_trial_index(self.plan, measured)
+        given = [trial.given_id for trial in sorted(self.trials, key=lambda t: not t.holds_key)]
+        self.memory = Memory(updated_registry(self.memory.ids, given), self.plan.memory.ties)
         return self
 
     def trial(self, source_path):

@@ -133,9 +133,9 @@ def test_visits_are_in_natural_order_unless_the_settings_give_one(study):
     study.change_settings(site="south", recordings="{participant}_{visit}.csv")
     for visit in ("m10", "m2", "start"):
         study.write(f"south/N01_{visit}.csv", visit)
-    assert study.night().plan.visits == ["1", "m2", "m10", "start"]
+    assert study.night().plan.visit_order.visits == ["1", "m2", "m10", "start"]
     study.change_settings(visits=["1", "Start", "m2"])
-    assert study.night().plan.visits == ["1", "Start", "m2", "m10"]
+    assert study.night().plan.visit_order.visits == ["1", "Start", "m2", "m10"]
     assert study.codes("N01_m10.csv") == {"unknown_visit"}
 
 
@@ -183,4 +183,4 @@ def test_scores_that_share_no_visit_with_a_persons_recordings_are_pointed_out(st
     (finding,) = study.night().findings("scores.csv")
     assert finding.code == "scores_at_other_visits"
     assert finding.message.endswith(": N01, visit baseline.")
-    assert len(study.plan.scores["north"]) == 3
+    assert len(study.plan.site_rows["north"].scores) == 3

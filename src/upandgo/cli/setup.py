@@ -1,31 +1,33 @@
 """`demo`, `init` and `check`: getting a study going."""
 
-from collections import Counter, defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from upandgo.cli.arguments import Output, StudyPath, Workers
-from upandgo.cli.printing import coloured, plain
 from upandgo.cli.run import SITE_NOT_REACHED, finish
 from upandgo.schemas.errors import UsageError
 
-if TYPE_CHECKING:
-    from upandgo.gathering.preview import SitePreview
-
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write the study in.")]
-
-# A note often holds for every file of a site, and would push the errors off the screen.
-NOTES_SHOWN = 2
 
 
 def demo(
     folder: Folder,
     seed: Annotated[int, typer.Option(min=0, help="Another seed gives other people.")] = 0,
     workers: Workers = None,
+    tutorial: Annotated[
+        bool,
+        typer.Option("--tutorial", help="Only write the tutorial's three untidy site folders."),
+    ] = False,
 ) -> None:
     """Write a simulated seven-site study, and run it."""
+    if tutorial:
+        from upandgo.simulation.tutorial import write_tutorial_folders
+
+        for path in write_tutorial_folders(folder, seed=seed):
+            typer.echo(f"Wrote {path}")
+        return
     from upandgo.flows.launch import run_study
     from upandgo.simulation.study import write_study
 
@@ -53,7 +55,8 @@ def check(
     ] = None,
     output: Output = None,
 ) -> None:
-    """Give a site's findings now, and change nothing."""
+    """Check the settings and the sites' files, and show the findings. This changes nothing."""
+    from upandgo.cli.check_report import print_preview
     from upandgo.config.study_file import load_study
     from upandgo.core.spelling import unknown
     from upandgo.gathering.preview import preview_sites, with_source
@@ -67,46 +70,8 @@ def check(
         settings = with_source(settings, site, folder)
     previews = preview_sites(settings, [site] if site else list(settings.sites))
     for preview in previews:
-        _print_preview(preview)
+        print_preview(preview)
     reached = [preview for preview in previews if preview.reached]
     if any(placed.finding.severity == "error" for one in reached for placed in one.findings):
         raise typer.Exit(1)
     raise typer.Exit(0 if reached == previews else SITE_NOT_REACHED)
-
-
-def _print_preview(preview: "SitePreview") -> None:
-    from upandgo.schemas.findings import CATALOGUE
-    from upandgo.schemas.findings.kind import GRAVEST_FIRST
-
-    counts = Counter(trial.status for trial in preview.trials)
-    typer.echo(
-        f"{preview.site}: {counts['accepted']} accepted, {counts['flagged']} flagged, "
-        f"{counts['rejected']} rejected"
-    )
-    if known := [trial for trial in preview.trials if trial.delivery.person]:
-        # A pattern with its parts swapped can fit every name, and give files to the wrong people.
-        people, last = len({trial.delivery.participant_id for trial in known}), known[-1]
-        example = (
-            f"{last.delivery.source_path} is participant {last.delivery.participant_id}, "
-            f"visit {last.delivery.visit}, trial {last.label}"
-        )
-        typer.echo(f"  People with a recording: {people} of {preview.people_listed}.")
-        typer.echo(f"  For example, {plain(example)}.")
-    elif preview.reached and not preview.trials:
-        typer.echo("  No recording was found. If there are some, check `source` and `recordings`.")
-    causes = defaultdict(list)
-    for placed in preview.findings:
-        causes[placed.finding.severity, placed.finding.code].append(placed)
-    for severity, code in sorted(causes, key=lambda c: GRAVEST_FIRST.index(c[0])):
-        cases = causes[severity, code]
-        title = CATALOGUE[code].title if code in CATALOGUE else code
-        typer.echo(f"\n  {coloured(severity)} [{code}] {title}")
-        shown = cases[:NOTES_SHOWN] if severity == "info" else cases
-        for placed in shown:
-            place = f"{placed.source_path}: " if placed.source_path else ""
-            typer.echo(f"    {plain(place + placed.finding.message.removeprefix(place))}")
-        if len(cases) > len(shown):
-            typer.echo(f"    and {len(cases) - len(shown)} more")
-        for suggestion in dict.fromkeys(placed.finding.suggestion for placed in shown):
-            typer.echo(f"    What to do: {plain(suggestion)}")
-    typer.echo()

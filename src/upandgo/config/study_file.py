@@ -9,13 +9,14 @@ from urllib.parse import unquote
 from pydantic import ValidationError
 
 from upandgo.config.checks import (
-    Values,
+    RawSettings,
     check_output,
     cross_check,
     groups,
     mapping,
     own_method,
 )
+from upandgo.config.design_checks import check_design
 from upandgo.config.mistakes import mistakes_in
 from upandgo.config.yaml_document import Mistake, YamlDocument, read_yaml
 from upandgo.readers.text import decode_text
@@ -25,12 +26,12 @@ from upandgo.schemas.findings import Rejected
 from upandgo.schemas.study import Study
 
 STUDY_FILE_NAMES = ("study.yaml", "study.yml")
-_LARGEST_BYTES = 2_000_000
+_MAX_FILE_BYTES = 2_000_000
 _NAMED_ENTRIES = ("sites", "cohorts", "scales", "variables")
 
 
 def find_study_file(path: Path) -> Path:
-    """The settings file that `path` is, or holds."""
+    """Return the settings file that `path` is, or holds."""
     if path.is_file():
         return path
     if not path.is_dir():
@@ -42,7 +43,7 @@ def find_study_file(path: Path) -> Path:
 
 
 def load_study(path: Path, output: Path | None = None) -> Study:
-    """The checked settings, with absolute paths; raises `UsageError`.
+    """Read and check the settings, and make their paths absolute. Raises `UsageError`.
 
     `output` overrides the file's, and is relative to the working directory.
     """
@@ -55,7 +56,7 @@ def load_study(path: Path, output: Path | None = None) -> Study:
         _make_paths_absolute(values, file.absolute().parent)
         if output is not None:
             values["output"] = _absolute(str(output), Path.cwd())
-        mistakes += cross_check(values)
+        mistakes += [*cross_check(values), *check_design(values)]
         if isinstance(values["output"], str):
             mistakes += check_output(values, Path(values["output"]))
         try:
@@ -71,7 +72,7 @@ def load_study(path: Path, output: Path | None = None) -> Study:
 
 def _text_of(file: Path) -> str:
     try:
-        if file.stat().st_size > _LARGEST_BYTES:
+        if file.stat().st_size > _MAX_FILE_BYTES:
             raise UsageError(f"{file} is too large to be a study's settings.")
         return decode_text(file.read_bytes())
     except OSError as error:
@@ -81,7 +82,7 @@ def _text_of(file: Path) -> str:
 
 
 def _without_empty_keys(value: Any, keep_empty: bool = False) -> Any:
-    """A key with nothing after it counts as absent, unless it names a site, cohort or scale."""
+    """Drop each key that has no value, unless it names a site, cohort, scale or variable."""
     if isinstance(value, list):
         return [_without_empty_keys(item) for item in value]
     if not isinstance(value, dict):
@@ -94,8 +95,8 @@ def _without_empty_keys(value: Any, keep_empty: bool = False) -> Any:
     }
 
 
-def _take_own_model(values: Values, document: YamlDocument) -> Iterator[Mistake]:
-    """`model: PATH` is short for the entry of the study's own method in `models`."""
+def _take_own_model(values: RawSettings, document: YamlDocument) -> Iterator[Mistake]:
+    """Move `model: PATH` into `models`, as the entry of the study's own method."""
     if "model" not in values:
         return
     model, method = values.pop("model"), own_method(values)
@@ -112,7 +113,7 @@ def _absolute(path: str, folder: Path) -> str:
     return os.path.realpath(folder / written)
 
 
-def _make_paths_absolute(values: Values, folder: Path) -> None:
+def _make_paths_absolute(values: RawSettings, folder: Path) -> None:
     values.setdefault("output", str(Study.model_fields["output"].default))
     models = mapping(values, "models")
     paths = [(values, "output"), *((models, method) for method in models)]

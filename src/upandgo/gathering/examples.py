@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from upandgo.gathering.dry_run import dry_run
+from upandgo.gathering.trial_index import lies_beyond
 from upandgo.measure import harmonize_recording
 from upandgo.schemas.columns import Row
 from upandgo.schemas.errors import UpandgoError
@@ -32,7 +33,7 @@ class Example:
 def study_examples(
     study: Study, test: str | None = None, placement: str | None = None
 ) -> Iterator[Example]:
-    """Every readable trial of a test and placement that is neither a copy nor excluded."""
+    """Yield every readable trial of a test and placement that is neither a copy nor excluded."""
 
     def is_wanted(its_test: str, its_placement: str) -> bool:
         return test in (None, its_test) and placement in (None, its_placement)
@@ -57,8 +58,9 @@ def study_examples(
                     row["phase"]: row
                     for row in delivery.rows["references"]
                     if id_key(row["trial"]) == id_key(trial.trial)
+                    and not lies_beyond(row, trial.signal_start_s + trial.signal.duration_s)
                 }
-                phases = job.plan.setup.protocol.phase_names
+                phases = job.plan.setup.protocol.performed(rows).phase_names
                 yield Example(
                     site=delivery.site,
                     participant_id=delivery.participant_id,
@@ -66,10 +68,15 @@ def study_examples(
                     trial=trial.trial,
                     setup=job.plan.setup,
                     signal=trial.signal,
-                    references=tuple(_segment(rows[phase]) for phase in phases if phase in rows),
+                    references=tuple(
+                        _segment(rows[phase], trial.signal_start_s)
+                        for phase in phases
+                        if phase in rows
+                    ),
                 )
 
 
-def _segment(row: Row) -> Segment:
+def _segment(row: Row, signal_start_s: float) -> Segment:
+    """Return a reference with its times counted from the start of the trial's signal."""
     start_s, end_s = (math.nan if row[side] is None else row[side] for side in ("start_s", "end_s"))
-    return Segment(row["phase"], start_s, end_s)
+    return Segment(row["phase"], start_s - signal_start_s, end_s - signal_start_s)

@@ -1,9 +1,13 @@
-"""Ids and visits as different files spell them, brought to one spelling and one order."""
+"""Ids and visits as different files spell them, brought to one spelling."""
 
+import hashlib
+import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from upandgo.schemas.ids import id_key
+
+DIGEST_CHARACTERS = 16
 
 
 class Names:
@@ -23,8 +27,17 @@ class Names:
             return name
         return alike[0] if len(alike) == 1 else None
 
+    def has_twin(self, name: str) -> bool:
+        """Say whether two of the names differ only as `7` and `007` do."""
+        return len(self._by_key.get(id_key(name), [])) > 1
+
     def find_or_add(self, name: str) -> str:
         if found := self.find(name):
             return found
         self._by_key[id_key(name)].append(name)
         return name
+
+
+def digest(parts: Sequence[object]) -> str:
+    """Return a short hash that stands for some names without showing them."""
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:DIGEST_CHARACTERS]

@@ -1,4 +1,4 @@
-"""The findings that a night would give a site, without keeping anything."""
+"""The findings that a run would give a site, without keeping anything."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class SitePreview:
 
 
 def with_source(study: Study, site: str, folder: Path) -> Study:
-    """The settings as if a site's files were in a folder here, as they are before an upload."""
+    """Return the settings as if a site's files were in a local folder, before an upload."""
     local = {"source": str(folder.resolve()), "connection": Connection.model_validate({})}
     groups = tuple(group.model_copy(update=local) for group in study.sites[site])
     return study.model_copy(update={"sites": study.sites | {site: groups}})
@@ -38,12 +38,14 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
     study = study.model_copy(update={"compare_methods": ()})
     statuses: dict[str, list[tuple[str, Status]]] = {}
     measuring_findings: dict[tuple[str | None, str], tuple[Finding, ...]] = {}
-    with dry_run(study, sites, find_models(study)) as (plan, archive):
+    durations_s: dict[tuple[str | None, str], float] = {}
+    with dry_run(study, sites, find_models(study), assume_people=True) as (plan, archive):
         for job in plan.jobs.values():
             results = measure_recording(job.files(archive), job.plan, job.models())
             statuses[job.key] = [(result.trial, result.status) for result in results]
             measuring_findings |= {(job.key, result.trial): result.findings for result in results}
-    trials = build_trial_index(plan, statuses)
+            durations_s |= {(job.key, r.trial): r.device.duration_s for r in results if r.device}
+    trials = build_trial_index(plan, statuses, durations_s)
     trials.sort(key=lambda trial: natural_order(trial.delivery.source_path))
 
     previews = []
@@ -57,7 +59,13 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
                 else ()
             )
             path = trial.delivery.source_path
-            findings += [PlacedFinding(path, finding) for finding in (*trial.findings, *measured)]
+            applied = (review.row for review in trial.reviews if review.state == "applied")
+            accepted = {row["code"] for row in applied if row["action"] == "accept"}
+            findings += [
+                PlacedFinding(path, finding)
+                for finding in (*trial.findings, *measured)
+                if finding.code not in accepted
+            ]
         previews.append(
             SitePreview(
                 site=inventory.site,

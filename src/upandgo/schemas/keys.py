@@ -1,6 +1,7 @@
 """What identifies a trial, and which trials may be pooled."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from upandgo.schemas.ids import id_key
 
@@ -28,6 +29,11 @@ class TrialKey(NamedTuple):
     placement: str
     test_condition: str
     trial: str
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any]) -> "TrialKey":
+        """Return the key of a row of `recordings`."""
+        return cls(*(row[column] for column in cls._fields))
 
     @property
     def stratum(self) -> Stratum:

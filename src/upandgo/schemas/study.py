@@ -1,5 +1,6 @@
 """The settings of `study.yaml`."""
 
+import re
 from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,16 +11,17 @@ from upandgo.core.spelling import unknown
 from upandgo.schemas.connection import Address, Connection, VariableName
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.ids import id_key
-from upandgo.schemas.patterns import RecordingPattern
 from upandgo.schemas.placements import Placement
 from upandgo.schemas.protocols import PROTOCOLS, Gait
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
 from upandgo.schemas.sensor import Sensor, Settings
 
 # No test's path is this long, so a larger number is in centimetres.
-LONGEST_LEG_M = 99
+MAX_LEG_M = 99
 # The only condition of a study that names none.
 STANDARD_CONDITION = "standard"
+# What every study may record about a person, beside its own variables.
+CHARACTERISTICS = ("age_years", "sex", "height_cm", "weight_kg", "sensor_height_cm")
 
 # The settings that a check over all of a site's recordings can call into question.
 Confirmable = Literal["path_m", "rate_hz", "acc_unit", "gyro_unit", "placement", "test", "axes"]
@@ -29,12 +31,19 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _as_names(value: Any) -> Any:
+    if isinstance(value, str) and len(names := re.split("[,;]", value)) > 1:
+        listed = ", ".join(filter(None, map(str.strip, names)))
+        raise ValueError(f"This would be read as one name. Put a list in brackets: [{listed}].")
+    return _as_list(value)
+
+
 def _as_destination(value: Any) -> Any:
     return {"address": value} if isinstance(value, str) else value
 
 
 _ONE_OR_MORE = BeforeValidator(_as_list)
-Names = Annotated[tuple[str, ...], _ONE_OR_MORE]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -49,7 +58,7 @@ def check_path(path_m: tuple[float, ...], test: str) -> None:
         )
         decimals = " Write decimals with a point." if len(path_m) > protocol.path_legs else ""
         raise UsageError(f"{protocol.name} needs {wanted}; here are {len(path_m)}.{decimals}")
-    if max(path_m, default=0) > LONGEST_LEG_M:
+    if max(path_m, default=0) > MAX_LEG_M:
         raise UsageError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
 
 
@@ -125,12 +134,6 @@ class RecordingGroup(Settings):
         description="Where the site's page is put after each run: an address, or `address` and "
         "`connection`.",
     )
-
-    @field_validator("recordings")
-    @classmethod
-    def _is_a_pattern(cls, pattern: str) -> str:
-        RecordingPattern(pattern)
-        return pattern
 
     @field_validator("test")
     @classmethod

@@ -13,11 +13,15 @@ import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from upandgo import __version__
+from upandgo.core.spelling import natural_order
+from upandgo.schemas.columns import Row
 from upandgo.schemas.errors import UpandgoError
+from upandgo.schemas.keys import TrialKey
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.signals import RATE_HZ
+from upandgo.schemas.study import STANDARD_CONDITION
+from upandgo.warehouse.access import select
 
-Row = dict[str, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 BIDS_VERSION = "1.10.0"
@@ -57,6 +61,12 @@ _SCAN_COLUMNS: dict[str, Row] = {
     "recording_id": {"Description": "The trial's key in the warehouse."},
     "visit": {"Description": "The visit, as the site names it."},
     "trial": {"Description": "The trial, as the site names it."},
+    "test_condition": {"Description": "The condition in which the test was done."},
+    "start_in_file_s": {
+        "Description": "Where this signal starts in the site's file. The warehouse's times count "
+        "from the start of that file, and the events' onsets from the start of this signal.",
+        "Units": "s",
+    },
     "path_m": {"Description": "The lengths of the path in metres, one way."},
     "status": {"Description": "accepted, or flagged if the trial has a warning."},
     "warnings": {"Description": "The codes of the trial's warnings, separated by spaces."},
@@ -67,9 +77,9 @@ _TRIALS = """
         WHERE f.recording_id = r.recording_id AND f.severity = 'warning'
     ) AS warnings
     FROM recordings r WHERE r.status <> 'rejected' AND r.signal_path IS NOT NULL
-    ORDER BY r.site, r.participant_id, r.visit, r.test, r.placement, length(r.trial), r.trial"""
+    ORDER BY r.site, r.participant_id, r.visit"""
 _PHASES = """
-    SELECT s.recording_id, round(s.start_s, 3) AS onset, round(s.end_s - s.start_s, 3) AS duration,
+    SELECT s.recording_id, s.start_s, round(s.end_s - s.start_s, 3) AS duration,
         s.phase AS trial_type, round(s.angle_deg, 1) AS angle_deg, s.corrected, s.cut_off
     FROM segments s JOIN recordings r USING (recording_id, method)
     ORDER BY s.start_s, s.phase_order"""
@@ -81,32 +91,41 @@ _PEOPLE = """
 
 def export_bids(connection: Connection, output: Path, target: Path) -> None:
     """Write every accepted or flagged trial of the output folder into the empty folder `target`."""
-    trials = _rows(connection, _TRIALS)
+    trials = select(connection, _TRIALS)
     if not trials:
         raise UpandgoError("No trial has been measured, so there is nothing to export as BIDS.")
-    people = {(row["site"], row["site_participant_id"]): row for row in _rows(connection, _PEOPLE)}
+    people = {(row["site"], row["site_participant_id"]): row for row in select(connection, _PEOPLE)}
     measured = dict.fromkeys((trial["site"], trial["participant_id"]) for trial in trials)
     subjects = _labels({person: "".join(person) for person in people | measured})
     sessions = _labels({trial["visit"]: trial["visit"] for trial in trials})
-    phases = _grouped(_rows(connection, _PHASES), "recording_id")
+    task_names = _task_names(trials)
+    tasks = _labels(task_names)
+    phases: dict[str, list[Row]] = defaultdict(list)
+    for phase in select(connection, _PHASES):
+        phases[phase["recording_id"]].append(phase)
 
     scans: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    for series in _grouped(trials, "site", "participant_id", "visit", "test", "placement").values():
+    for series in _series(trials):
         for run, trial in zip(_runs(series), series, strict=True):
             subject = f"sub-{subjects[trial['site'], trial['participant_id']]}"
             session = f"ses-{sessions[trial['visit']]}"
+            task = trial["test"], trial["test_condition"]
             stem = (
-                f"{subject}_{session}_task-{_label(trial['test'])}"
+                f"{subject}_{session}_task-{tasks[task]}"
                 f"_tracksys-{_label(trial['placement'])}_run-{run}"
             )
             folder = target / subject / session / "motion"
-            _write_trial(folder, stem, trial, output / trial["signal_path"])
-            events = phases.get((trial["recording_id"],), [])
+            start_s = _write_trial(folder, stem, task_names[task], trial, output)
+            events = [
+                phase | {"onset": round(phase["start_s"] - start_s, 3)}
+                for phase in phases[trial["recording_id"]]
+            ]
             _write_table(
                 folder / f"{stem}_events.tsv", ["onset", "duration", *_EVENT_COLUMNS], events
             )
             _write_json(folder / f"{stem}_events.json", _EVENT_COLUMNS)
-            scans[subject, session].append(trial | {"filename": f"motion/{stem}_motion.tsv"})
+            scan = {"filename": f"motion/{stem}_motion.tsv", "start_in_file_s": start_s}
+            scans[subject, session].append(trial | scan)
     for (subject, session), rows in scans.items():
         path = target / subject / session / f"{subject}_{session}_scans.tsv"
         _write_table(path, ["filename", *_SCAN_COLUMNS], rows)
@@ -117,20 +136,24 @@ def export_bids(connection: Connection, output: Path, target: Path) -> None:
         [people.get(one, {}) | {"participant_id": f"sub-{subjects[one]}"} for one in measured],
     )
     _write_json(target / "participants.json", _PARTICIPANT_COLUMNS)
-    _describe(target, _rows(connection, "SELECT * FROM study")[0])
+    _describe(target, select(connection, "SELECT * FROM study")[0])
 
 
-def _rows(connection: Connection, sql: str) -> list[Row]:
-    cursor = connection.execute(sql)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+def _series(trials: Iterable[Row]) -> Iterable[list[Row]]:
+    """Group the trials whose keys differ only in the trial: they are the runs of one task."""
+    series: dict[TrialKey, list[Row]] = defaultdict(list)
+    for trial in sorted(trials, key=lambda trial: natural_order(trial["trial"])):
+        series[TrialKey.of(trial)._replace(trial="")].append(trial)
+    return [series[key] for key in sorted(series)]
 
 
-def _grouped(rows: Iterable[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[name] for name in names)].append(row)
-    return groups
+def _task_names(trials: Sequence[Row]) -> dict[tuple[str, str], str]:
+    """Name a task for each test and condition, because BIDS has no entity for conditions."""
+    tasks = sorted({(trial["test"], trial["test_condition"]) for trial in trials})
+    return {
+        (test, condition): test if condition == STANDARD_CONDITION else f"{test} {condition}"
+        for test, condition in tasks
+    }
 
 
 def _label(text: str) -> str:
@@ -138,7 +161,7 @@ def _label(text: str) -> str:
 
 
 def _labels(names: Mapping[Key, str]) -> dict[Key, str]:
-    """BIDS allows only letters and digits, and no two labels that differ only in case."""
+    """Make labels of letters and digits, of which no two differ only in case, as BIDS demands."""
     labels = {key: _label(name) for key, name in names.items()}
     uses = Counter(label.lower() for label in labels.values())
     for key, label in labels.items():
@@ -150,20 +173,22 @@ def _labels(names: Mapping[Key, str]) -> dict[Key, str]:
 
 
 def _runs(series: Sequence[Row]) -> Sequence[int]:
-    """The trials' own numbers where they have them."""
+    """Number the runs, with the trials' own numbers if they all have one."""
     numbers = [int(trial["trial"]) for trial in series if re.fullmatch("[0-9]+", trial["trial"])]
     return numbers if len(set(numbers)) == len(series) else range(1, len(series) + 1)
 
 
-def _write_trial(folder: Path, stem: str, trial: Row, signal_path: Path) -> None:
+def _write_trial(folder: Path, stem: str, task_name: str, trial: Row, output: Path) -> float:
+    """Write a trial's signal and its descriptions. Return the time at which the signal starts."""
     import pyarrow.parquet as pq
 
+    signal_path = output / trial["signal_path"]
     if not signal_path.is_file():
         raise UpandgoError(
             f"The signal of {trial['site']}'s {trial['source_path']} is missing from the output "
             "folder. Export from the folder that the run wrote, or run the study again."
         )
-    signal = pq.ParquetFile(signal_path).read([*_CHANNELS, "in_gap"])
+    signal = pq.ParquetFile(signal_path).read([*_CHANNELS, "in_gap", "time_s"])
     values = np.column_stack([signal[name].to_numpy() for name in _CHANNELS])
     # What fills a long gap was never measured.
     values[signal["in_gap"].to_numpy()] = np.nan
@@ -186,7 +211,7 @@ def _write_trial(folder: Path, stem: str, trial: Row, signal_path: Path) -> None
     _write_json(
         folder / f"{stem}_motion.json",
         {
-            "TaskName": trial["test"],
+            "TaskName": task_name,
             "TaskDescription": PROTOCOLS[trial["test"]].label,
             "TrackingSystemName": trial["device"],
             "SamplingFrequency": RATE_HZ,
@@ -199,6 +224,7 @@ def _write_trial(folder: Path, stem: str, trial: Row, signal_path: Path) -> None
             "GYROChannelCount": len(_AXES),
         },
     )
+    return round(float(signal["time_s"][0].as_py()), 3)
 
 
 def _describe(target: Path, study: Row) -> None:

@@ -10,12 +10,12 @@ from ruamel.yaml import YAML
 from upandgo.schemas.columns import Column, ResultTable, SqlType
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.keys import STRATUM_COLUMNS, STRATUM_SQL
+from upandgo.schemas.study import CHARACTERISTICS
 from upandgo.warehouse.access import select, sql_text
 from upandgo.warehouse.staging import Connection
 
 _FOLDER = files("upandgo.warehouse") / "sql"
 _VISIT_COLUMNS = ("site", "participant_id", "cohort", "visit", *STRATUM_COLUMNS, "path_m")
-_CHARACTERISTICS = ("age_years", "sex", "height_cm", "weight_kg", "sensor_height_cm")
 
 
 def create_base_views(connection: Connection) -> None:
@@ -68,7 +68,7 @@ def _create_visits_wide(connection: Connection) -> None:
     """Store each visit's features beside the person's characteristics, variables and scores."""
     fields = {name: (f"v.{name}", _described(name, "VARCHAR")) for name in _VISIT_COLUMNS}
     fields["visit_order"] = "v.visit_order", _described("visit_order", "INTEGER")
-    for name in _CHARACTERISTICS:
+    for name in CHARACTERISTICS:
         fields[name] = f"p.{name}", _described(name, "VARCHAR" if name == "sex" else "DOUBLE")
     for row in select(connection, "FROM variables ORDER BY variable_order"):
         sql_type: SqlType = "DOUBLE" if row["type"] == "number" else "VARCHAR"

@@ -36,12 +36,11 @@ ALTER TABLE core.corrections ADD COLUMN state VARCHAR;
 CREATE TABLE core.recording_corrections AS
 SELECT NULL::VARCHAR AS recording_id, * FROM core.corrections LIMIT 0;
 
--- History that each run copies. What could name a person is a digest, except `participant_id`,
--- by which a withdrawal finds the rows.
+-- History that each run copies. A withdrawal finds the rows by `participant_id`.
 CREATE TABLE core.recording_ids (
     site VARCHAR, participant_id VARCHAR, recording_id VARCHAR, key_digest VARCHAR,
     file_digest VARCHAR, before_conditions BOOLEAN, position INTEGER
 );
 CREATE TABLE core.correction_ties (
-    site VARCHAR, participant_id VARCHAR, row_digest VARCHAR, sha256 VARCHAR
+    site VARCHAR, participant_id VARCHAR, visit VARCHAR, row_digest VARCHAR, sha256 VARCHAR
 );

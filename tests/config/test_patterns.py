@@ -4,13 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from upandgo.config.patterns import RecordingPattern
 from upandgo.schemas.errors import UsageError
-from upandgo.schemas.patterns import PatternMatch, RecordingPattern
+from upandgo.schemas.patterns import PatternMatch
 
 
 def owner(pattern, path, **known):
     match = RecordingPattern(pattern, **known).match(path)
-    return match and (match.participant, match.visit, match.trial)
+    return match and (match.participant, match.visit or "1", match.trial or "1")
 
 
 @pytest.mark.parametrize(
@@ -42,7 +43,7 @@ def test_a_path_says_whose_a_recording_is(pattern, path, expected):
 def test_accents_match_however_they_are_encoded_and_the_path_stays_as_listed():
     path = unicodedata.normalize("NFD", "José_prüfung.csv")
     assert RecordingPattern("{participant}_PRÜFUNG.csv").match(path) == PatternMatch(
-        "José", "1", "1", path, path
+        "José", None, None, path, path
     )
 
 
@@ -52,10 +53,22 @@ def test_known_ids_and_visits_settle_a_name_that_can_be_cut_in_two_ways():
     assert owner(pattern, path, visits=["month_6"]) == ("P_1", "month_6", "2")
 
 
+@pytest.mark.parametrize("written", ["2025-03-31", "31_03_2025", "31.3.25", "31Mar2025"])
+def test_a_date_is_taken_whole_even_if_it_holds_the_patterns_separator(written):
+    match = RecordingPattern("{participant}_{date}_{trial}.csv").match(f"P_1_{written}_2.csv")
+    assert (match.participant, match.date, match.trial) == ("P_1", written, "2")
+
+
+def test_known_conditions_settle_where_the_visit_ends():
+    pattern = RecordingPattern("{participant}_{visit}_{condition}.csv", conditions=["dual_task"])
+    match = pattern.match("P1_month_6_dual_task.csv")
+    assert (match.visit, match.condition) == ("month_6", "dual_task")
+
+
 def test_all_files_under_a_matching_folder_are_one_recording():
     pattern = RecordingPattern("{participant}/trial{trial}")
     assert pattern.match("P1/trial2/meta/time.csv") == PatternMatch(
-        "P1", "1", "2", "P1/trial2", "meta/time.csv"
+        "P1", None, "2", "P1/trial2", "meta/time.csv"
     )
     assert pattern.match("P1/trial2/Gyroscope.csv").recording_path == "P1/trial2"
 
@@ -77,7 +90,7 @@ def test_files_told_apart_by_part_are_one_recording(pattern, paths):
 @pytest.mark.parametrize(
     ("pattern", "cause"),
     [
-        ("*.csv", "needs {participant}"),
+        (" ", "is empty"),
         ("{participant}_{trail}.csv", "Did you mean '{trial}'"),
         ("{participant_id}.csv", "Did you mean '{participant}'"),
         ("{participant.csv", "brace"),

@@ -12,12 +12,25 @@ from scipy.io import savemat
 
 from tests.readers.motions import UNIX_S, rows, zipped
 from tests.readers.phone_exports import (
+    androsensor,
+    core_motion,
+    core_motion_csv,
     phyphox,
     phyphox_tables,
     physics_toolbox,
+    sensor_kinetics,
     sensor_log,
+    sensor_log_json,
     sensor_logger,
     sensor_logger_json,
+)
+from tests.readers.sensor_exports import (
+    apdm_csv,
+    movesense,
+    movesense_streams,
+    shimmer_api,
+    three_header_rows,
+    witmotion_app,
 )
 from tests.readers.writing import (
     NAMES,
@@ -32,9 +45,9 @@ from tests.readers.writing import (
 )
 
 
-def axivity_cwa(motion):
+def axivity_cwa(motion, range_code=3, range_dps=1000):
     nominal_code = 10 + round(np.log2(motion.rate_hz / 100))
-    counts = np.hstack([motion.gyro * 32768 / 1000, motion.acc_g * 4096]).round().astype("<i2")
+    counts = np.hstack([motion.gyro * 32768 / range_dps, motion.acc_g * 4096]).round().astype("<i2")
     blocks = [b"MD\xfc\x03".ljust(1024, b"\xff")]
     for first in range(0, len(counts), 40):
         samples = counts[first : first + 40]
@@ -45,7 +58,7 @@ def axivity_cwa(motion):
         index = -int(fraction / 32768 * 3200 / 2 ** (15 - nominal_code))
         block = struct.pack(
             "<2sHHIIIH4xBBhH",
-            *(b"AX", 508, 0x8000 | fraction, 0, first // 40, stamp, 4 << 13 | 3 << 10),
+            *(b"AX", 508, 0x8000 | fraction, 0, first // 40, stamp, 4 << 13 | range_code << 10),
             *(nominal_code, 0x62, index, len(samples)),
         )
         block = (block + samples.tobytes()).ljust(510, b"\0")
@@ -284,6 +297,7 @@ def xyz_records(time_s, values):
 # By "format variant".
 EXPORTS = {
     "axivity_cwa": axivity_cwa,
+    "axivity_cwa default range": lambda m: axivity_cwa(m, 0, 2000),
     "apdm_h5": apdm_h5,
     "apdm_h5 before format 5": lambda m: apdm_h5(m, version=4),
     "mobilise_d": mobilise_d,
@@ -318,6 +332,22 @@ EXPORTS = {
     "sensor_logger json": sensor_logger_json,
     "physics_toolbox": physics_toolbox,
     "sensor_log": sensor_log,
+    "sensor_log json": sensor_log_json,
+    "apdm_csv": apdm_csv,
+    "movesense": movesense,
+    "movesense streams": movesense_streams,
+    "xsens_mt with spaces": lambda m: {n: t.replace("\t", " ") for n, t in xsens_mt(m).items()},
+    "delimited Shimmer API": shimmer_api,
+    "delimited three header rows": three_header_rows,
+    "delimited WitMotion app": witmotion_app,
+    "delimited WitMotion in Chinese": lambda m: witmotion_app(
+        m, ("时间", "设备名称", "加速度", "角速度", "角度")
+    ),
+    "delimited Sensor Kinetics": sensor_kinetics,
+    "delimited AndroSensor": androsensor,
+    "delimited Core Motion": core_motion_csv,
+    "json Core Motion": lambda m: {"motion.json": core_motion(m)["deviceMotion.json"]},
+    "json ResearchKit folder": core_motion,
     "witmotion": witmotion,
     "bids": bids,
     "parquet": parquet,

@@ -94,3 +94,70 @@ def sensor_log(motion):
         + "\n"
         + rows(stamps(motion.time_s), since_s, -motion.acc_g, since_s, motion.gyro_rad)
     }
+
+
+def xyz(values):
+    return [dict(zip("xyz", row, strict=True)) for row in values.round(6).tolist()]
+
+
+def core_motion_parts(motion):
+    gravity = np.tile(motion.acc_g.mean(axis=0), (len(motion.acc), 1))
+    gravity /= np.linalg.norm(gravity[0])
+    return {
+        "userAcceleration": gravity - motion.acc_g,
+        "gravity": -gravity,
+        "rotationRate": motion.gyro_rad,
+    }
+
+
+def core_motion(motion):
+    """As ResearchKit writes it, with the accelerometer's own file beside it."""
+    parts = {name: xyz(values) for name, values in core_motion_parts(motion).items()}
+    times_s = (motion.time_s + 700).round(6).tolist()
+    items = [
+        {"timestamp": time_s, "attitude": dict.fromkeys("xyzw", 0.5)}
+        | {name: samples[row] for name, samples in parts.items()}
+        for row, time_s in enumerate(times_s)
+    ]
+    raw = [one | {"timestamp": s} for one, s in zip(xyz(-motion.acc_g), times_s, strict=True)]
+    return {
+        "deviceMotion.json": json.dumps({"items": items}),
+        "accel.json": json.dumps({"items": raw}),
+    }
+
+
+def core_motion_csv(motion):
+    parts = core_motion_parts(motion)
+    names = ["timestamp", *(f"{name}.{axis}" for name in parts for axis in "xyz")]
+    return {"motion.csv": ",".join(names) + "\n" + rows(motion.time_s, *parts.values())}
+
+
+def sensor_log_json(motion):
+    """With only Core Motion's values switched on."""
+    parts = core_motion_parts(motion)
+    records = [
+        {"loggingTime": "2024-03-09T12:00:00", "motionTimestamp_sinceReboot": f"{time_s + 50:.6f}"}
+        | {
+            f"motion{name[0].upper()}{name[1:]}{axis}": f"{value:.6f}"
+            for name, values in parts.items()
+            for axis, value in zip("XYZ", values[row], strict=True)
+        }
+        for row, time_s in enumerate(motion.time_s)
+    ]
+    return {"log.json": json.dumps(records)}
+
+
+def sensor_kinetics(motion):
+    sensors = {"accm": motion.acc, "gyrm": motion.gyro_rad, "magm": motion.acc[::-1] * 4}
+    return {
+        f"walk_{name}.csv": "time,X_value,Y_value,Z_value\n" + rows(motion.time_s, values)
+        for name, values in sensors.items()
+    }
+
+
+def androsensor(motion):
+    sensors = (("ACCELEROMETER", "m/s²"), ("GRAVITY", "m/s²"), ("GYROSCOPE", "rad/s"))
+    names = [f"{name} {axis} ({unit})" for name, unit in sensors for axis in "XYZ"]
+    time_ms = np.round(motion.time_s * 1000).astype(int) + 3
+    body = rows(motion.acc, motion.acc[::-1], motion.gyro_rad, time_ms, separator=";")
+    return {"record.csv": ";".join([*names, "Time since start in ms "]) + "\n" + body}

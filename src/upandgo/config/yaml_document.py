@@ -27,6 +27,8 @@ _SYNTAX_REMEDIES = {
     r"^\s*[\w-]+:[^\s/]": "Put a space after the colon.",
     r"^[^{\[]*:\s[^{\[]*:\s": "Put a value that has a colon in quotes.",
 }
+# No setting holds a control character, so in "sites\tokyo" the backslash is a Windows path's.
+_CONTROL_ESCAPE = re.compile(r"\\[0abtnvfreN_LP]")
 _GENERAL_REMEDY = "Check the indentation, brackets and quotes here and on the line above."
 
 
@@ -121,7 +123,12 @@ def _value(node: Node, place: Place, document: YamlDocument) -> Any:
 
 
 def _text(node: ScalarNode) -> str:
-    """To YAML, a word processor's curly quotes are part of the value."""
+    """Return a value as it was meant: without curly quotes, and with a path's backslashes."""
+    start, end = node.start_mark, node.end_mark
+    if node.style == '"' and start.line == end.line:
+        written = start.buffer[start.pointer : end.pointer].partition('"')[2][:-1]
+        if _CONTROL_ESCAPE.search(written.replace("\\\\", "")):
+            return str(written.strip())
     text = node.value.strip()
     curly = None if node.style else re.fullmatch("[“„‘]([^“”]*)[”“’]", text)
     return curly[1] if curly else text

@@ -26,6 +26,10 @@ _OTHER_SITES = (
 )
 _IN_FILE_NAME = re.compile(rf"\b{_SIDE}?({_SURE_SITES})\b")
 _IN_LABEL = re.compile(rf"\b{_SIDE}?({_SURE_SITES}|{_OTHER_SITES})\b")
+_STATED_SITE = re.compile(
+    r"((sensor|device|body|imu) )?(sensor|tag|location|placement|position|part|label) (?P<label>.+)"
+)
+_MAX_LINE_CHARACTERS = 500
 
 
 class WornSensor(Sensor):
@@ -76,6 +80,22 @@ def check_file_name(path: str, sensor: WornSensor) -> list[Finding]:
     if any(re.search(PLACEMENTS[one].sensor_labels[0], text) for one in _allowed(sensor)):
         return []
     return _check(f"The file is named '{name}'", name, _IN_FILE_NAME, sensor)
+
+
+def check_preamble(preamble: str, sensor: WornSensor) -> list[Finding]:
+    """Report a line above a table, such as `Location: chest`, that names another body site."""
+    for line in preamble.split("\n"):
+        text = " ".join(dict.fromkeys(words(line[:_MAX_LINE_CHARACTERS])))
+        if label := _STATED_SITE.fullmatch(text):
+            text = label["label"]
+        if (label or _IN_LABEL.fullmatch(text)) and (findings := check_label(text, sensor)):
+            return findings
+    return []
+
+
+def is_site_reported(findings: Sequence[Finding]) -> bool:
+    """Tell whether a sensor was already chosen or doubted by its label."""
+    return any(finding.code in (CHOICE_MADE.code, SENSOR_ELSEWHERE.code) for finding in findings)
 
 
 def _check(seen: str, label: str, sites: re.Pattern[str], sensor: WornSensor) -> list[Finding]:

@@ -10,14 +10,12 @@ from typing import Protocol
 import numpy as np
 
 from upandgo.core.spelling import unknown
-from upandgo.readers.body_sites import WornSensor, check_file_name
+from upandgo.readers.body_sites import WornSensor, check_file_name, is_site_reported
 from upandgo.readers.bundle import Bundle, File, open_bundle
 from upandgo.readers.length import refuse_long_text
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import (
-    CHOICE_MADE,
     EMPTY_FILE,
-    SENSOR_ELSEWHERE,
     SUMMARY_REPORT,
     UNKNOWN_FORMAT,
 )
@@ -34,6 +32,8 @@ SPECIFIC_FORMATS = (
     "parquet",
     "witmotion",
     "bids",
+    "apdm_csv",
+    "movesense",
     "sensor_logger",
     "bts_gwalk",
     "delsys_trigno",
@@ -96,7 +96,7 @@ def _with_name_checked(
     trial: RawRecording | UnreadableTrial, name: str, sensor: WornSensor
 ) -> RawRecording | UnreadableTrial:
     """Let the file's name speak for a sensor that was not chosen or doubted by its own label."""
-    if any(f.code in (CHOICE_MADE.code, SENSOR_ELSEWHERE.code) for f in trial.findings):
+    if is_site_reported(trial.findings):
         return trial
     return replace(trial, findings=(*trial.findings, *check_file_name(name, sensor)))
 

@@ -1,6 +1,6 @@
 """The `sensor` settings, which are all that a reader needs from `study.yaml`."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -28,6 +28,10 @@ class Sensor(Settings):
     )
     acc_unit: AccUnit | None = Field(default=None, description="The unit of acceleration.")
     gyro_unit: GyroUnit | None = Field(default=None, description="The unit of rotation.")
+    acc_sign: Literal["standard", "apple"] | None = Field(
+        default=None,
+        description="In a table, whether the axis that points up reads +1 g (`standard`) or -1 g.",
+    )
     acc_range_g: float | None = Field(
         default=None, gt=0, description="Where the accelerometer clips."
     )

@@ -32,6 +32,7 @@ _BLOCK = np.dtype(
 )
 # A stamp is exact only to a sample, so the clock is drawn through stamps that are far apart.
 _BLOCKS_BETWEEN_KNOTS = 25
+_DEFAULT_RANGE_DPS = 2000
 
 
 def recognises(file: File) -> bool:
@@ -56,7 +57,8 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     filled = np.arange(room) < counts[:, None]
     samples = blocks["words"][:, : room * axes].reshape(-1, room, axes)[filled]
     scales = np.repeat(blocks["scales"].astype(int), counts)[:, None]
-    range_dps = 8000 / 2 ** (scales >> 10 & 7)
+    # The code 0 means the default range, as in OpenMovement's own reader.
+    range_dps = np.where(code := scales >> 10 & 7, 8000 / 2**code, _DEFAULT_RANGE_DPS)
     nominal_hz = 3200 / 2 ** (15 - (int(blocks["rate"][0]) & 15))
     time_s = _sample_times_s(blocks, counts, nominal_hz)
     return [

@@ -1,16 +1,14 @@
 """The Sensor Logger app: a table for each sensor, as files or as the records of one JSON file."""
 
 import re
-from dataclasses import replace
 from itertools import zip_longest
 from pathlib import PurePosixPath
-
-import numpy as np
 
 from upandgo.core.spelling import name_key
 from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.choosing import choose
+from upandgo.readers.tables.acceleration import Sign
 from upandgo.readers.tables.headers import text_table
 from upandgo.readers.tables.json_tables import is_json, json_tables
 from upandgo.readers.tables.names import Quantity
@@ -24,10 +22,9 @@ from upandgo.schemas.findings.reading import (
     NO_ACCELEROMETER,
     NO_GRAVITY,
     NO_GYROSCOPE,
-    SIGN_ASSUMED,
 )
 from upandgo.schemas.recording import AXES
-from upandgo.schemas.signals import Channel, RawRecording
+from upandgo.schemas.signals import RawRecording
 from upandgo.schemas.units import AccUnit
 
 # The sums that include gravity, in order of preference.
@@ -75,25 +72,24 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     known = facts.get("platform") == "android" or (
         facts.get("platform") == "ios" and facts.get("standardisation", "false") in _TRUTHS
     )
-    if not known and total != _TOTALS[0]:
-        taken = "reversed, as Apple's" if apple else "kept, as Android's"
-        message = f"Metadata.csv is missing or unclear. The acceleration's sign was {taken}."
-        findings.append(SIGN_ASSUMED.found(message))
+    doubt = "" if known or total == _TOTALS[0] else "Metadata.csv is missing or unclear."
     unit: AccUnit = "g" if apple and total == _TOTALS[2] else "m/s^2"
-    raw, *others = (
+    quantities: list[Quantity] = ["linear", "gravity"] if len(total) > 1 else ["acc"]
+    quantities.append("gyro")
+    parts = zip((*total, gyroscope), quantities, strict=True)
+    triples = [_triple(tables[name], quantity) for name, quantity in parts]
+    return [
         recording_from(
             "sensor_logger",
-            [tables[name], tables[gyroscope]],
+            [triple.table for triple in triples],
             sensor,
             acc_unit=unit,
             gyro_unit="rad/s",
-            triples=[_triple(tables[name], "acc"), _triple(tables[gyroscope], "gyro")],
+            triples=triples,
+            sign=Sign(apple, doubt),
             findings=findings,
         )
-        for name in total
-    )
-    values = raw.acc.values + sum(_interpolate_gravity(other.acc, raw.acc) for other in others)
-    return [replace(raw, acc=replace(raw.acc, values=-values if apple else values))]
+    ]
 
 
 def _tables_and_facts(
@@ -138,14 +134,3 @@ def _triple(table: Table, quantity: Quantity) -> Triple:
     names = [name.lower() for name in table.names]
     columns = {index: names.index(axis) for index, axis in enumerate(AXES) if axis in names}
     return Triple(table=table, quantity=quantity, columns=columns)
-
-
-def _interpolate_gravity(gravity: Channel, acc: Channel) -> np.ndarray:
-    """Gravity at the accelerometer's stamps, which are as a rule its own."""
-    if np.array_equal(gravity.time_s, acc.time_s):
-        return gravity.values
-    order = np.argsort(gravity.time_s)[: np.isfinite(gravity.time_s).sum()]
-    time_s, values = gravity.time_s[order], gravity.values[order]
-    between = np.column_stack([np.interp(acc.time_s, time_s, axis) for axis in values.T])
-    between[(acc.time_s < time_s[0] - 0.1) | (acc.time_s > time_s[-1] + 0.1)] = np.nan
-    return between

@@ -1,4 +1,4 @@
-"""Text files as tables whose names say all that their header rows do."""
+"""Read text files as tables, joining a header of several rows into one name for each column."""
 
 import re
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import SUMMARY_REPORT, UNKNOWN_FORMAT
 from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
+_MAX_TITLE_ROWS = 3
+_VARIANTS = {"raw", "cal", "uncal", "calibrated", "uncalibrated"}
 _RESULTS = re.compile(
     r"cadence|(stride|step) (length|time|duration)|(gait|walking) speed|sit to stand|stand to sit"
     r"|turns? (duration|angle|velocity)|normative|double support|vector magnitude|axis 1"
@@ -21,7 +23,7 @@ _RESULTS = re.compile(
 
 
 def text_tables(files: Sequence[File], sensor: WornSensor) -> list[Table]:
-    """The files that have a header of known names. Raises `Rejected` if none has."""
+    """Read the files that have a header of known names. Raises `Rejected` if none has."""
     tables = [table for file in files if (table := text_table(file, sensor))]
     if not tables:
         raise no_samples_error(files[0])
@@ -44,9 +46,11 @@ def text_table(file: File, sensor: WornSensor) -> Table | None:
         )
 
     if layout := find_layout(file, known_names):
-        names = _with_units(layout.header, layout.below)
-        above = cells_of(layout.above[-1], layout.separator) if layout.above else []
-        return layout.table(_with_titles(names, above))
+        above = [cells_of(line, layout.separator) for line in layout.above[-_MAX_TITLE_ROWS:]]
+        names = _with_variants(layout.header, [*layout.below, *above[-1:]])
+        for row in reversed(above):
+            names = _with_titles(names, row)
+        return layout.table(_with_units(names, layout.below))
     if wanted and all(map(str.isdigit, wanted)) and (layout := headless_layout(file)):
         # Names such as 0, 1 and 2 look like data; without any, columns are counted from 1.
         first, _, rest = layout.text[layout.body_at :].partition("\n")
@@ -55,6 +59,15 @@ def text_table(file: File, sensor: WornSensor) -> Table | None:
             layout = replace(layout, header=cells, text=rest, body_at=0)
         return layout.table()
     return None
+
+
+def _with_variants(names: list[str], rows: list[list[str]]) -> list[str]:
+    """Add a row of `RAW` and `CAL` to the names, so that calibrated columns can be preferred."""
+    for row in rows:
+        if any(row) and {cell.lower() for cell in row if cell} <= _VARIANTS:
+            variants = row + [""] * len(names)
+            return [f"{n} {cell}".strip() for n, cell in zip(names, variants, strict=False)]
+    return names
 
 
 def _with_units(names: list[str], rows: list[list[str]]) -> list[str]:
@@ -66,7 +79,10 @@ def _with_units(names: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def _with_titles(names: list[str], above: list[str]) -> list[str]:
-    """A row above the names may give each group of columns its sensor, as merged cells do."""
+    """Add a row above the names, which may give each group of columns its quantity or sensor."""
+    above = above + [""] * len(names)
+    # A column that has no axis, such as the time, is often named in the upper row only.
+    names = [name or cell * is_time(cell) for name, cell in zip(names, above, strict=False)]
     axes = [axis_name(name) for name in names]
     known = [axis for axis in axes if axis]
     if len(known) == len(set(known)):
@@ -75,14 +91,14 @@ def _with_titles(names: list[str], above: list[str]) -> list[str]:
     if len(titles) < 2 and not any(quantity_named(" ".join(words(cell)))[0] for cell in titles):
         return names
     titled, title = [], ""
-    for name, axis, cell in zip(names, axes, above + [""] * len(names), strict=False):
+    for name, axis, cell in zip(names, axes, above, strict=False):
         title = cell[:LONGEST_NAME] or title
         titled.append(f"{title} {name}" if axis else name)
     return titled
 
 
 def no_samples_error(file: File) -> Rejected:
-    """The refusal of a text that has no columns of a sensor."""
+    """Return the refusal of a text that has no columns of a sensor."""
     if results := _RESULTS.search(" ".join(words(file.head[:10_000]))):
         message = f"{file.name} holds results, such as '{results[0]}', and no samples."
         return Rejected(SUMMARY_REPORT.found(message))

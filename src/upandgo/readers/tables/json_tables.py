@@ -55,9 +55,11 @@ def json_tables(file: File) -> list[Table]:
             by_length.setdefault(len(value), {})[keys] = value
     if not by_length:
         raise Rejected(NO_SAMPLES.found(f"{file.name} has no array with anything in it."))
-    # Keys that all arrays lie under, such as `data`, say nothing.
+    # Keys that all arrays lie under, such as `data`, tell no column from another.
     levels = zip(*(keys[:-1] for one in by_length.values() for keys in one), strict=False)
-    shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
+    shared_levels = list(takewhile(lambda level: len(set(level)) == 1, levels))
+    shared = len(shared_levels)
+    facts += [f"sensor: {level[0]}" for level in shared_levels]
     return [
         table_of(
             file.name,

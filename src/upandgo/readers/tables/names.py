@@ -1,4 +1,4 @@
-"""What a column holds, by its name."""
+"""Tell what a column holds by its name."""
 
 import re
 from dataclasses import dataclass
@@ -14,16 +14,17 @@ Quantity = Literal["acc", "gyro", "linear", "gravity"]
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
 _AXES = {"x": 0, "y": 1, "z": 2}
 _OTHER_AXES = {"v": 0, "vt": 0, "is": 0, "ml": 1, "ap": 2, "pa": 2}
-_ACC = r"acc(el|l|e)?|acceler\w+|aceler\w+|accél\w+|beschleunigung\w*|g ?force|g f"
+_ACC = r"acc(el|l|e|m)?|acceler\w+|aceler\w+|accél\w+|beschleunigung\w*|g ?force|g f|加速度"
 _GYRO = (
-    r"gyro?|g[yi]ros[ck]op\w*|giro|ang(ular)? ?(vel(ocity)?|rate|speed)|rot(ation)? ?rate"
-    r"|rate of turn|omega|drehrate"
+    r"gyr[om]?|g[yi]ros[ck]op\w*|giro|ang(ular)? ?(vel(ocity)?|rate|speed)|rot(ation)? ?rate"
+    r"|rate of turn|omega|drehrate|角速度"
 )
 _QUANTITIES: dict[Quantity, re.Pattern[str]] = {
     "linear": re.compile(
-        rf"\b(lin(ear)?e?|free|user|dynamic) ?({_ACC})\b|\b({_ACC}) (lin\w*|free|without g\w*)\b"
+        rf"\b(lin(ear)?e?|free|user|dynamic) ?({_ACC})\b|\blacm\b"
+        rf"|\b({_ACC}) (lin\w*|free|(without|no|minus|excl\w*) g\w*|gravity (removed|free))\b"
     ),
-    "gravity": re.compile(r"\bgrav(ity)?\b(?<!including gravity)(?<!with gravity)"),
+    "gravity": re.compile(r"\b(grav(ity)?|grvm)\b"),
     "gyro": re.compile(rf"\b({_GYRO})\b"),
     "acc": re.compile(rf"\b({_ACC})\b"),
 }
@@ -32,11 +33,23 @@ _NOT_SAMPLES = re.compile(
     rf"\b(ang(ular)?|rot\w*) ({_ACC})\b|\b(bias|drift|offset|accuracy|mean|std|sd|rms|max|min"
     r"|range|peak|norm|magnitude|absolute|earth|global|world|time|timestamp)\b"
 )
-_GLUED = re.compile(rf"([xyz])({_ACC}|{_GYRO})|({_ACC}|{_GYRO}|gf|[agwω])([xyz])")
+# Phrases whose single words would exclude a column, and the variant that each stands for.
+_PHRASES = {
+    r"\b(wide|high|full|extended) range\b": "wr",
+    r"\blow (noise|range)\b": "ln",
+    r"\b(bias|drift|offset) (corr\w*|comp\w*|removed|free)\b": "cal",
+    r"\b(no|without|zero) (bias|drift|offset)\b(?! comp)": "cal",
+    r"\b(incl\w*|with|plus) grav(ity)?\b": "total",
+    r"\b(real time|sd (card|log))\b": "",
+}
+# Units of values that are not calibrated.
+COUNT_UNITS = re.compile(r"(?i)counts?|lsb|adc|no[_ ]units?|bits|[ui]1[26]")
+_GLUED = re.compile(rf"([xyz])({_ACC}|{_GYRO})|({_ACC}|{_GYRO}|gf|as|[agwω])([xyz])")
 # Words that tell one sensor's variants apart, and not one sensor from another.
 _LESSER_VARIANTS = {"raw", "uncal", "uncalibrated", "hr", "wr", "filtered", "filt", "high"}
+_UNCALIBRATED_RANK = 10
 _FILLERS = _LESSER_VARIANTS | {"axis", "cal", "calibrated", "total", "ln", "data", "value"}
-_FILLERS |= {"including", "with", "g", "gravity", "rotation", "values", "in"}
+_FILLERS |= {"with", "g", "gravity", "rotation", "values", "in"}
 
 SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _TIME_UNITS = {
@@ -47,9 +60,12 @@ _TIME_UNITS = {
 }
 _TIME = re.compile(
     r"\bt$|^t\b|\b(ts|\w*time(stamps?|fine)?|stamp|epoch?|elapsed|date|utc|unix|clock|zeit\w*|temps|tiempo"
-    r"|tempo|tijd|latency|seconds|secs?|millis(econds)?|micros(econds)?|nanos(econds)?|ms)\b"
+    r"|tempo|tijd|latency|seconds|secs?|millis(econds)?|micros(econds)?|nanos(econds)?|ms"
+    r"|\w*时间)\b"
 )
 _NOT_TIME = re.compile(r"\b(zone|delta|diff|dt|interval|step|start|end|offset|duration)\b")
+# In these phrases, such a word says where the clock starts.
+_TIME_ORIGIN = re.compile(r"\b(since|from|after|to) (\w+ ){0,2}start\b|(?<=^time )offset\b")
 _COUNTER = re.compile(
     r"((packet|sample|frame|seq(uence)?|row) ?)?(count(er)?|index|idx|n(o|r|um(ber)?)?|id)?s?"
     r"|unnamed \d+|.* counter|ticks?"
@@ -66,26 +82,39 @@ class AxisName:
     unit: str
     # How far down it comes among one sensor's variants.
     rank: int
+    # The letter that alone names the quantity, as in `gx`.
+    letter: str = ""
 
 
 @lru_cache(maxsize=4096)
 def axis_name(name: str) -> AxisName | None:
-    """`pelvis_ACCEL_x`, `Gyroscope X (deg/s)`, `x_acc`, `wz` and the like."""
+    """Parse a name such as `pelvis_ACCEL_x`, `Gyroscope X (deg/s)`, `x_acc` or `wz`."""
     parts, unit = _words_and_unit(name.replace("gF", "gf"))
-    parts = [piece for part in parts for piece in _unglued(part)]
+    parts = _replace_phrases([piece for part in parts for piece in _unglued(part)])
     axes = next((table for table in (_AXES, _OTHER_AXES) if table.keys() & set(parts)), None)
     if axes is None or _NOT_SAMPLES.search(" ".join(parts)):
         return None
     at = max(index for index, part in enumerate(parts) if part in axes)
     quantity, rest = quantity_named(" ".join(parts[:at] + parts[at + 1 :]))
-    if quantity is None and at and parts[at - 1] in _LETTERS and axes is _AXES:
-        quantity, rest = _LETTERS[parts[at - 1]], parts[: at - 1] + parts[at + 1 :]
+    before = parts[at - 1] if quantity is None and at and axes is _AXES else ""
+    # WitMotion's `AsX` is angular speed.
+    letter = "w" if before == "as" and gyro_unit_spelled(unit) else before
+    if letter in _LETTERS:
+        quantity, rest = _LETTERS[letter], parts[: at - 1] + parts[at + 1 :]
         if quantity == "gyro" and acc_unit_spelled(unit):
             quantity = "acc"
     label = " ".join(part for part in rest if part not in _FILLERS)
     if quantity is None and (axes is not _AXES or label):
         return None
-    return AxisName(quantity, axes[parts[at]], label, unit, variant_rank(rest))
+    rank = variant_rank(rest) + _UNCALIBRATED_RANK * bool(COUNT_UNITS.fullmatch(unit))
+    return AxisName(quantity, axes[parts[at]], label, unit, rank, letter * (letter in _LETTERS))
+
+
+def _replace_phrases(parts: list[str]) -> list[str]:
+    text = " ".join(parts)
+    for phrase, variant in _PHRASES.items():
+        text = re.sub(phrase, variant, text)
+    return text.split()
 
 
 def variant_rank(parts: list[str]) -> int:
@@ -93,7 +122,7 @@ def variant_rank(parts: list[str]) -> int:
 
 
 def quantity_named(text: str) -> tuple[Quantity | None, list[str]]:
-    """The quantity that these lower-case words name, and the words that are left."""
+    """Return the quantity that these lower-case words name, and the words that are left."""
     for quantity, pattern in _QUANTITIES.items():
         if pattern.search(text):
             return quantity, pattern.sub(" ", text).split()
@@ -101,8 +130,8 @@ def quantity_named(text: str) -> tuple[Quantity | None, list[str]]:
 
 
 def file_label(stem: str) -> tuple[Quantity | None, str]:
-    """What a file's name says of its quantity, and of its sensor."""
-    quantity, rest = quantity_named(" ".join(words(stem)))
+    """Return the quantity and the sensor's label that a file's name gives."""
+    quantity, rest = quantity_named(" ".join(_replace_phrases(words(stem))))
     return quantity, " ".join(part for part in rest if part not in _FILLERS)
 
 
@@ -133,6 +162,10 @@ def _unglued(word: str) -> list[str]:
 
 
 def time_unit_in(name: str) -> str | None:
+    # `mSecs` is one word.
+    name = re.sub(
+        r"(?i)(?<![a-z])([mnuµμ]|milli|micro|nano)s", lambda found: found[0].lower(), name
+    )
     for word in reversed(words(name)):
         for unit, spelling in _TIME_UNITS.items():
             if re.fullmatch(spelling, word):
@@ -143,7 +176,7 @@ def time_unit_in(name: str) -> str | None:
 @lru_cache(maxsize=4096)
 def is_time(name: str) -> bool:
     text = " ".join(words(_BRACKETS.sub("", name)))
-    if "°" in name or axis_name(name) or _NOT_TIME.search(text):
+    if "°" in name or axis_name(name) or _NOT_TIME.search(_TIME_ORIGIN.sub("", text)):
         return False
     return bool(_TIME.search(text))
 

@@ -1,6 +1,5 @@
-"""Tables to a recording: what every format with named columns has in common."""
+"""Turn tables into a recording. Every format with named columns uses this."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -9,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from upandgo.core.spelling import name_key, words
-from upandgo.readers.body_sites import WornSensor
+from upandgo.readers.body_sites import WornSensor, check_file_name, check_preamble, is_site_reported
+from upandgo.readers.tables.acceleration import Sign, add_gravity, sign_by_names, with_usual_sign
 from upandgo.readers.tables.headers import no_sensor_columns_error
 from upandgo.readers.tables.held import is_held, without_held_values
-from upandgo.readers.tables.names import axis_name, quantity_named
+from upandgo.readers.tables.names import COUNT_UNITS, axis_name, quantity_named, variant_rank
 from upandgo.readers.tables.sensors import (
     Triple,
     choose_triples,
@@ -40,20 +40,19 @@ from upandgo.schemas.units import AccUnit, GyroUnit, acc_unit_spelled, gyro_unit
 Unit = TypeVar("Unit")
 TimeBaseOf = Callable[[Triple], TimeBase]
 
-_COUNTS = re.compile(r"(?i)counts?|lsb|adc|no_units|bits")
-
 
 def usual_time_base(triple: Triple) -> TimeBase:
-    """Of several time columns, a sensor's own is named after it, or stands just before it."""
+    """Order the time columns: a sensor's own is named after it, or stands just before it."""
     names = triple.table.names
     base = time_base_by_names(names, rate_stated_in(triple.table.preamble))
     first = min(triple.columns.values(), default=0)
 
-    def mismatch(index: int) -> tuple[bool, bool, bool]:
+    def mismatch(index: int) -> tuple[int, ...]:
         quantity, rest = quantity_named(" ".join(words(names[index])))
         return (
             not set(triple.label.split()) <= set(rest),
             quantity != triple.quantity,
+            variant_rank(rest),
             names[index] in names[index + 1 : first]
             or (index > first and names[index] in names[:index]),
         )
@@ -70,9 +69,13 @@ def recording_from(
     gyro_unit: GyroUnit | None = None,
     time_base: TimeBaseOf = usual_time_base,
     triples: Sequence[Triple] | None = None,
+    sign: Sign | None = None,
     findings: Sequence[Finding] = (),
 ) -> RawRecording:
-    """The units given here are the format's own, for columns whose names state none."""
+    """Read one sensor from tables. Raises `Rejected`.
+
+    The units and the sign given here are the format's own, for columns whose names state none.
+    """
     said, faults = list(findings), list[Finding]()
     if sensor.columns or triples is None:
         tables = [part for table in tables for part in split_by_sensor(table)]
@@ -82,22 +85,28 @@ def recording_from(
     if not triples:
         raise no_sensor_columns_error(tables[0].source, tables[0].names)
     try:
-        acc, gyro = choose_triples(triples, sensor, said)
+        chosen = choose_triples(triples, sensor, said)
     except Rejected as refusal:
         # The clock is still looked at, so that all of the file's faults are told at once.
         _channels(
             [triple for triple in triples if triple.columns][:1], sensor, time_base, said, faults
         )
         raise Rejected(*dict.fromkeys([*refusal.findings, *faults])) from None
-    channels = _channels([acc, gyro], sensor, time_base, said, faults)
-    acc_unit = _unit(acc, acc_unit_spelled, faults) or acc_unit
-    gyro_unit = _unit(gyro, gyro_unit_spelled, faults) or gyro_unit
+    channels = _channels(chosen, sensor, time_base, said, faults)
+    acc_unit = _unit(chosen[:-1], acc_unit_spelled, faults) or acc_unit
+    gyro_unit = _unit(chosen[-1:], gyro_unit_spelled, faults) or gyro_unit
     if faults:
         raise Rejected(*dict.fromkeys(faults + said))
+    if not is_site_reported(said):
+        table = chosen[0].table
+        said += check_preamble(table.preamble, sensor) or check_file_name(table.source, sensor)
+    *parts, gyro = (channels[triple] for triple in chosen)
+    acc = add_gravity(*parts) if len(parts) > 1 else parts[0]
+    acc = with_usual_sign(acc, sign or sign_by_names(chosen[0], chosen[-1], acc), sensor, said)
     return RawRecording(
         format=format,
-        acc=channels[0],
-        gyro=channels[1],
+        acc=acc,
+        gyro=gyro,
         acc_unit=acc_unit,
         gyro_unit=gyro_unit,
         findings=tuple(dict.fromkeys(said)),
@@ -110,12 +119,12 @@ def _channels(
     time_base: TimeBaseOf,
     said: list[Finding],
     faults: list[Finding],
-) -> list[Channel]:
+) -> dict[Triple, Channel]:
     on_one_clock: dict[tuple[Table, TimeBase], list[Triple]] = {}
     for triple in triples:
         base = _with_settings(time_base(triple), triple.table, sensor)
         on_one_clock.setdefault((triple.table, base), []).append(triple)
-    channels = []
+    channels = {}
     for (table, base), sharing in on_one_clock.items():
         wanted = [index for triple in sharing for index in triple.columns.values()]
         try:
@@ -131,9 +140,9 @@ def _channels(
         except Rejected as refusal:
             faults += refusal.findings
             continue
-        for own, rows in zip(values, filled, strict=True):
+        for triple, own, rows in zip(sharing, values, filled, strict=True):
             channel = Channel(time_s=time_s[rows[used]], values=own if rows.all() else own[rows])
-            channels.append(without_held_values(channel) if is_held(channel) else channel)
+            channels[triple] = without_held_values(channel) if is_held(channel) else channel
     return channels
 
 
@@ -179,15 +188,16 @@ def _filled_rows(triple: Triple, values: Floats, cells: Mapping[int, pa.Array]) 
 
 
 def _unit(
-    triple: Triple, spelled: Callable[[str], Unit | None], faults: list[Finding]
+    triples: Sequence[Triple], spelled: Callable[[str], Unit | None], faults: list[Finding]
 ) -> Unit | None:
-    names = ", ".join(f"'{triple.table.names[index]}'" for index in triple.columns.values())
-    if any(_COUNTS.fullmatch(unit) for unit in triple.units):
+    names = ", ".join(f"'{one.table.names[i]}'" for one in triples for i in one.columns.values())
+    stated = [unit for triple in triples for unit in triple.units]
+    if any(COUNT_UNITS.fullmatch(unit) for unit in stated):
         faults.append(RAW_COUNTS.found(f"The columns {names} are not calibrated."))
     # Gravity's length alone would take these for mg, 2% off.
-    if any(name_key(unit) in ("cms2", "gal") for unit in triple.units):
+    if any(name_key(unit) in ("cms2", "gal") for unit in stated):
         faults.append(ACC_SCALE_UNKNOWN.found(f"The columns {names} are in cm/s^2."))
-    units = {spelled(unit) for unit in triple.units} - {None}
+    units = {spelled(unit) for unit in stated} - {None}
     if len(units) > 1:
         faults.append(AMBIGUOUS_COLUMNS.found(f"The columns {names} differ in their units."))
     return next(iter(units), None)

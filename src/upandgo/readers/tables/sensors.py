@@ -1,15 +1,17 @@
-"""Which columns of one or more tables are the accelerometer and the gyroscope to read."""
+"""Decide which columns of one or more tables are the accelerometer and the gyroscope to read."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from upandgo.core.spelling import did_you_mean, name_key, words
 from upandgo.readers.body_sites import WornSensor, labels_at
 from upandgo.readers.choosing import choose
 from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in, variant_rank
-from upandgo.readers.tables.table import Table
+from upandgo.readers.tables.table import Table, numbers
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     AMBIGUOUS_COLUMNS,
@@ -20,12 +22,15 @@ from upandgo.schemas.findings.reading import (
     NO_GYROSCOPE,
 )
 from upandgo.schemas.recording import AXES, SENSOR_COLUMNS
-from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
+from upandgo.schemas.units import MPS2_PER_UNIT, acc_unit_spelled, gyro_unit_spelled
 
+_ONE_G_TOLERANCE = 0.15
+# The length of a gravity vector varies only by rounding.
+_GRAVITY_SPREAD = 0.03
 _OTHER_UNITS = re.compile(r"(?i)[uµμmn]?T|m|mm|cm|deg|rad|°|m/s")
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class Triple:
     """The columns of one quantity of one sensor, by axis."""
 
@@ -36,6 +41,8 @@ class Triple:
     rank: int = 0
     # Whether two columns claim one axis.
     ambiguous: bool = False
+    # The letter that alone names the quantity, as in `gx`.
+    letter: str = ""
 
     def claim(self, axis: int, index: int) -> None:
         """The first column for an axis counts, unless a later one cannot be told from it."""
@@ -48,7 +55,7 @@ class Triple:
 
 
 def triples_by_names(tables: Sequence[Table]) -> list[Triple]:
-    """Among several tables, a file's name is a part of its sensors' labels."""
+    """Group columns into triples. Among several tables, a file's name is a part of the labels."""
     found: dict[tuple[object, ...], Triple] = {}
     of_several = len({table.source for table in tables}) > 1
     for table in tables:
@@ -65,9 +72,45 @@ def triples_by_names(tables: Sequence[Table]) -> list[Triple]:
             labels = [*path.parent.parts, label_of_file] if of_several else []
             label = " ".join(filter(None, [*labels, column.label]))
             rank = column.rank + of_several * variant_rank(words(path.stem))
-            triple = Triple(table=table, quantity=quantity, label=label, rank=rank)
-            found.setdefault((table, quantity, label, rank), triple).claim(column.axis, index)
-    return list(found.values())
+            triple = Triple(
+                table=table, quantity=quantity, label=label, rank=rank, letter=column.letter
+            )
+            key = (table, quantity, label, rank, column.letter)
+            found.setdefault(key, triple).claim(column.axis, index)
+    triples = list(found.values())
+    for triple in triples:
+        if (triple.letter, triple.quantity, len(triple.columns)) == ("g", "gyro", len(AXES)):
+            _settle_letter_g(triple, triples)
+    return triples
+
+
+def _settle_letter_g(triple: Triple, triples: Sequence[Triple]) -> None:
+    """Decide by its values whether `gx` is a gyroscope, gravity, or acceleration in g."""
+    if any(map(gyro_unit_spelled, triple.units)):
+        return
+    try:
+        cells = triple.table.load(list(triple.columns.values()), [])
+    except Rejected:
+        return
+    lengths = np.linalg.norm([numbers(column) for column in cells.values()], axis=0)
+    if not (lengths > 0).any():
+        return
+    low, middle, high = np.percentile(lengths[lengths > 0], [2, 50, 98])
+    is_one_g = any(abs(middle / g - 1) < _ONE_G_TOLERANCE for g in (1, MPS2_PER_UNIT["g"]))
+    rivals = [
+        other
+        for other in triples
+        if other is not triple and (other.quantity, other.label) == ("gyro", triple.label)
+    ]
+    if is_one_g and high - low < _GRAVITY_SPREAD * middle:
+        triple.quantity = "gravity"
+    elif rivals and is_one_g and low > middle / 4:
+        triple.quantity, triple.rank = "acc", triple.rank + 1
+    elif any(other.letter for other in rivals):
+        for one in (triple, *rivals):
+            one.ambiguous = True
+    elif rivals:
+        triple.rank += 1
 
 
 def _quantity_in(unit: str) -> Quantity | None:
@@ -77,7 +120,7 @@ def _quantity_in(unit: str) -> Quantity | None:
 
 
 def column_named(name: str, table: Table) -> int | None:
-    """A column by its name, with or without its unit, in any case."""
+    """Find a column by its name, with or without its unit, in any case."""
     for spelled in (str, name_key, lambda text: name_key(re.split(r"[(\[]", text)[0])):
         keys = [spelled(own) for own in table.names]
         if keys.count(spelled(name)) == 1 or (spelled is str and name in keys):
@@ -88,7 +131,7 @@ def column_named(name: str, table: Table) -> int | None:
 def triples_by_settings(
     tables: Sequence[Table], columns: Mapping[str, str], by_names: Sequence[Triple]
 ) -> list[Triple]:
-    """Names say which columns are which sensor only where `sensor.columns` does not."""
+    """Make triples from `sensor.columns`, and use the names only for what it leaves out."""
     places = {
         table: {key: column_named(columns[key], table) for key in columns} for table in tables
     }
@@ -103,13 +146,14 @@ def triples_by_settings(
             continue
         named = [triple for triple in triples if triple.quantity == quantity]
         triples = [triple for triple in triples if triple.quantity != quantity]
+        of_files = {t: file_label(PurePosixPath(t.source).stem) for t in tables if len(tables) > 1}
+        # Where a file's name gives this quantity, files such as a magnetometer's are not it.
+        is_named = any(of_file == quantity for of_file, _ in of_files.values())
         for table, place in places.items():
             keys = enumerate(SENSOR_COLUMNS[quantity])
             given = {axis: index for axis, key in keys if (index := place.get(key)) is not None}
-            of_file, label = (
-                file_label(PurePosixPath(table.source).stem) if len(tables) > 1 else (None, "")
-            )
-            if given and of_file in (None, quantity):
+            of_file, label = of_files.get(table, (None, ""))
+            if given and of_file == (quantity if is_named else None):
                 rest = named[0].columns if len(named) == 1 and named[0].table is table else {}
                 triples.append(
                     Triple(table=table, quantity=quantity, label=label, columns=rest | given)
@@ -119,22 +163,30 @@ def triples_by_settings(
 
 def choose_triples(
     triples: Sequence[Triple], sensor: WornSensor, findings: list[Finding]
-) -> tuple[Triple, Triple]:
-    """One sensor's accelerometer and gyroscope. Raises `Rejected` with all that is missing."""
+) -> list[Triple]:
+    """Return one sensor's acceleration, in one part or two, and then its gyroscope.
+
+    Raises `Rejected` with all that is missing.
+    """
     sensors: dict[str, dict[Quantity, Triple]] = {}
     for triple in sorted(triples, key=lambda one: (len(one.columns) < 3, one.rank)):
         sensors.setdefault(triple.label, {}).setdefault(triple.quantity, triple)
     if _is_one_sensor(list(sensors.values()), sensor.placement):
         sensors = {"": {q: one for held in sensors.values() for q, one in held.items()}}
-    held = choose(sensors, sensor, findings, usable=lambda held: {"acc", "gyro"} <= held.keys())
-    faults = [fault for q in ("acc", "gyro") if (fault := _fault(q, held))]
-    if faults:
+    held = choose(sensors, sensor, findings, usable=lambda held: {*_needed(held)} <= held.keys())
+    if faults := [fault for quantity in _needed(held) if (fault := _fault(quantity, held))]:
         raise Rejected(*faults)
-    return held["acc"], held["gyro"]
+    return [held[quantity] for quantity in _needed(held)]
+
+
+def _needed(held: Mapping[Quantity, Triple]) -> tuple[Quantity, ...]:
+    if "acc" not in held and held.keys() >= {"linear", "gravity"}:
+        return ("linear", "gravity", "gyro")
+    return ("acc", "gyro")
 
 
 def _is_one_sensor(sensors: Sequence[Mapping[Quantity, Triple]], placement: str | None) -> bool:
-    """Whether labels differ only as one accelerometer's and one gyroscope's might."""
+    """Tell whether labels differ only as one accelerometer's and one gyroscope's might."""
     quantities = [quantity for held in sensors for quantity in held]
     if len(sensors) < 2 or len(quantities) != len(set(quantities)):
         return False
@@ -147,17 +199,19 @@ def _is_one_sensor(sensors: Sequence[Mapping[Quantity, Triple]], placement: str 
 
 
 def _fault(quantity: Quantity, held: Mapping[Quantity, Triple]) -> Finding | None:
-    name = "accelerometer" if quantity == "acc" else "gyroscope"
+    name = "gyroscope" if quantity == "gyro" else "accelerometer"
     if (triple := held.get(quantity)) is None:
         present = ", ".join(
             f"'{one.table.names[index]}'" for one in held.values() for index in one.columns.values()
         )
         if quantity == "acc" and "linear" in held:
             return NO_GRAVITY.found(f"There is only acceleration without gravity, among {present}.")
+        if quantity == "gyro" and "gravity" in held and held["gravity"].letter:
+            present += ". The columns named with g hold gravity, and not rotation"
         kind = NO_ACCELEROMETER if quantity == "acc" else NO_GYROSCOPE
         return kind.found(f"There are no columns of the {name}, only {present}.")
     if missing := [axis for index, axis in enumerate(AXES) if index not in triple.columns]:
         return MISSING_AXIS.found(f"The {name} has no column for {' or '.join(missing)}.")
     if triple.ambiguous:
-        return AMBIGUOUS_COLUMNS.found(f"Several columns have the same name as the {name}'s.")
+        return AMBIGUOUS_COLUMNS.found(f"The names do not show which columns are the {name}.")
     return None

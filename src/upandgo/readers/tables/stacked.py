@@ -13,19 +13,19 @@ from upandgo.schemas.findings import Finding
 
 _SENSOR_COLUMN = re.compile(
     r"(sensor|device|imu|node|body)( ?(name|id|type|label|location|position|site|part)\w*)?"
-    r"|location|placement|type"
+    r"|location|placement|type|设备名称"
 )
 _MOST_SENSORS = 64
 
 
 def split_by_sensor(table: Table) -> list[Table]:
-    """A table for each sensor, with the sensor's name as its `source`."""
+    """Return a table for each sensor, with the sensor's name as its `source`."""
     indices = [
         i for i, name in enumerate(table.names) if _SENSOR_COLUMN.fullmatch(" ".join(words(name)))
     ]
     parts = [table]
     for index in indices[:2]:
-        parts = [one for part in parts for one in _split(part, index, part is table)]
+        parts = [one for part in parts for one in _split(part, index, len(parts) == 1)]
     return parts
 
 
@@ -35,6 +35,8 @@ def _split(table: Table, index: int, is_whole: bool) -> list[Table]:
         return [table]
     owners = pc.utf8_trim_whitespace(cells.cast(pa.string()))
     names = [name for name in pc.unique(owners).slice(0, _MOST_SENSORS + 1).to_pylist() if name]
+    if len(names) == 1:
+        return [replace(table, preamble=f"{table.preamble}\nsensor: {names[0]}")]
     if not 1 < len(names) < _MOST_SENSORS:
         return [table]
     folder = "" if is_whole else f"{table.source.removesuffix('.rows')}/"

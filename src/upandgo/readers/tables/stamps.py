@@ -34,7 +34,7 @@ _RATE_TOLERANCE = 0.06
 _LONGEST_ORDINARY_PERIOD_S = 1 / 19
 _WRAPS_AT = sorted([2**bits for bits in range(6, 33)] + [10**digits for digits in range(2, 10)])
 _CLOCK_TIME = (
-    r"(?i)^\s*(?P<date>.*?)[T_ ]*(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d))?"
+    r"(?i)^\s*(?P<date>.*?)[T_ ]*(?P<h>\d{1,2}):(?P<m>\d\d?)(?::(?P<s>\d\d?))?"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d+))?\s*(?P<half>[ap]m)?\s*"
     r"(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?\s*[a-z]*\s*$"
 )

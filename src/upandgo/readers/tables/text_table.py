@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -70,7 +71,7 @@ class TextLayout:
 
 
 def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
-    """The line above the data, and the separator, that give the most known names."""
+    """Find the line above the data, and the separator, that give the most known names."""
     text, declared = without_sep_line(decode_text(file.data))
     lines: list[str] = []
     best = (0, 0, "")
@@ -94,7 +95,11 @@ def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
         if any(_NUMERIC_CELL.fullmatch(cell) for cell in cells):
             break
         below.append([cell[:LONGEST_NAME] for cell in cells])
-    header = [cell[:LONGEST_NAME] for cell in cells_of(lines[at], separator)]
+    line = lines[at]
+    if separator == _SPACES:
+        # A comment's mark and a unit in brackets are no columns of their own.
+        line = re.sub(r" +(?=[(\[])", "", re.sub(r"^\s*(#|%|//)+", "", line))
+    header = [cell[:LONGEST_NAME] for cell in cells_of(line, separator)]
     # A last column with no name may be a data frame's index.
     while not any(header[-3:]):
         header.pop()
@@ -104,7 +109,7 @@ def find_layout(file: File, score: HeaderScore) -> TextLayout | None:
 
 
 def headless_layout(file: File) -> TextLayout | None:
-    """Rows of numbers, under a header or none. The columns are named 1, 2 and so on."""
+    """Find rows of numbers, under a header or none. The columns are named 1, 2 and so on."""
     text, _ = without_sep_line(decode_text(file.data))
     above: list[str] = []
     for line in _first_lines(text):
@@ -141,7 +146,7 @@ class _Rows:
         check_table_size(text.count("\n", start), self.width)
         end = self._end_of_whole_lines(findings)
         parts: dict[int, list[pa.Array]] = {index: [] for index in indices}
-        rows = too_wide = 0
+        rows = too_wide = too_narrow = 0
         while start < end:
             stop = text.find("\n", min(start + _CHUNK_CHARACTERS, end - 1)) + 1 or end
             check_limit(
@@ -152,16 +157,46 @@ class _Rows:
                 parts[index].append(column)
             rows += len(widths)
             too_wide += int((widths > self.width).sum())
+            too_narrow += int(np.isin(widths, self._shifted_widths).sum())
             start = stop
         if not rows:
             raise Rejected(NO_SAMPLES.found(f"{self.layout.source} has a header and no rows."))
         if too_wide > rows / 2 or self._spills_under_no_name():
             message = "Most rows have more cells than the header has names."
             raise Rejected(MISALIGNED_COLUMNS.found(message))
+        if too_narrow > rows / 2:
+            message = "Most rows have fewer cells than the header has names."
+            remedy = "Export the recording again with commas or tabs between the cells."
+            raise Rejected(MISALIGNED_COLUMNS.found(message, suggestion=remedy))
         return {index: pa.concat_arrays(parts.pop(index)) for index in indices}
 
+    @cached_property
+    def _shifted_widths(self) -> list[int]:
+        """List the numbers of cells which show that a row lacks one before its end.
+
+        Between spaces, any cell may be the missing one. Elsewhere a row may end early, but not
+        between the axes of one quantity.
+        """
+        if self.layout.separator == _SPACES:
+            return list(range(self.width))
+        stems = [re.sub(r"(?i)[xyz](?![a-z])", "*", name) for name in self.layout.header]
+        widths = range(1, 0 if self.ragged else len(stems))
+        return [n for n in widths if "*" in stems[n] and stems[n] == stems[n - 1]]
+
+    @cached_property
+    def _has_empty_cells(self) -> bool:
+        """Tell whether each single space is a separator, so that two of them are an empty cell."""
+        layout = self.layout
+        lines = layout.text[layout.body_at : layout.body_at + 20_000].split("\n")[:50]
+        lines = [line for line in lines if line.strip()]
+        fitting = sum(
+            len(line.split()) < self.width <= line.count(" ") + 1 <= self.width + line.endswith(" ")
+            for line in lines
+        )
+        return fitting > 0.9 * (len(lines) - 1)
+
     def _spills_under_no_name(self) -> bool:
-        """Whether a name is lost from a header that, like its rows, ends in a separator."""
+        """Tell whether a name is lost from a header that, like its rows, ends in a separator."""
         layout = self.layout
         line = layout.text[layout.body_at : layout.body_at + MAX_LINE_CHARACTERS].partition("\n")[0]
         cells = cells_of(line, layout.separator)
@@ -194,18 +229,24 @@ class _Rows:
         if not kept.true_count:
             return [pa.array([], pa.string()) for _ in indices], np.zeros(0)
         filled = filled.filter(kept)
-        if separator == _SPACES:
+        by_runs = separator == _SPACES and not self._has_empty_cells
+        if by_runs:
             rows = pc.ascii_split_whitespace(pc.ascii_ltrim_whitespace(filled))
         else:
             rows = pc.split_pattern(filled, separator)
         offsets = rows.offsets.to_numpy()
         widths = np.diff(offsets)
         sound = widths <= self.width
-        if not self.ragged and separator != _SPACES and widths.min() < (usual := np.median(widths)):
-            sound &= pc.count_substring(lines.filter(kept), separator).to_numpy() + 1 >= usual
+        # Empty cells at the end of a row count where each has its separator.
+        full_widths = widths
+        if not by_runs and widths.min() < self.width:
+            written = pc.count_substring(lines.filter(kept), separator).to_numpy() + 1
+            full_widths = np.maximum(widths, np.minimum(written, self.width))
+        if not self.ragged:
+            sound &= full_widths >= min(np.median(widths), self.width)
         wanted = np.array(indices, offsets.dtype)[:, None]
         absent = ~sound | (wanted >= widths)
         cells = rows.values.take(pa.array((offsets[:-1] + wanted).ravel(), mask=absent.ravel()))
         if quoted:
             cells = pc.replace_substring(cells, _SHIELD, separator)
-        return [cells.slice(n * len(rows), len(rows)) for n in range(len(indices))], widths
+        return [cells.slice(n * len(rows), len(rows)) for n in range(len(indices))], full_widths

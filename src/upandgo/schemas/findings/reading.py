@@ -145,7 +145,8 @@ SIGN_ASSUMED = FindingKind(
     "sign_assumed",
     "warning",
     "The sign of the acceleration is assumed",
-    "Send the app's whole export. An iPhone's acceleration has the opposite sign to Android's.",
+    "Send the app's whole export, or tell the data manager whether the phone is an iPhone. The "
+    "setting `sensor.acc_sign` (`apple` or `standard`) then removes the doubt.",
 )
 UNIT_INFERRED = FindingKind(
     "unit_inferred",

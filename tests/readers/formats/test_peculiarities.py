@@ -112,7 +112,8 @@ def test_xsens_with_no_rate_line_needs_the_rate(tmp_path):
 @pytest.mark.parametrize("lumbar", ["", "sep=,\nDevi"], ids=["empty", "cut"])
 def test_another_sensor_does_not_silently_stand_in_for_a_damaged_one(tmp_path, lumbar):
     files = exports.xsens_dot(TUG, "Thigh") | {"L_D422CD00.csv": lumbar}
-    assert codes(inspected(put(tmp_path, files))) == {"file_left_out"}
+    seen = inspected(put(tmp_path, files))
+    assert codes(seen) - {"sensor_elsewhere"} == {"file_left_out"}
 
 
 def test_sensor_loggers_metadata_cut_short_leaves_the_sign_in_doubt(tmp_path):

@@ -114,6 +114,13 @@ class TestGaps:
         assert signal.in_gap[323:360].all()
         assert codes(signal) == {"long_gap"}
 
+    def test_the_spike_of_a_gyroscope_that_powers_up_is_dropped(self):
+        gyro = 20 * waves(TEN_S / 4)
+        gyro[:4] += np.outer([20, 130, 280, 90], [0.3, -0.5, -0.8])
+        signal, device = standardize(recording(TEN_S, gyro=gyro), Sensor())
+        assert np.abs(signal.gyro_dps[:10]).max() < 12
+        assert device.peak_gyro_dps < 35
+
     def test_a_sensor_that_starts_late_is_masked_until_it_does(self):
         raw = replace(recording(TEN_S), gyro=recording(TEN_S[150:]).gyro)
         signal = signal_of(raw)
@@ -145,6 +152,27 @@ class TestStampsGivenOnDelivery:
         assert list(np.flatnonzero(signal.in_gap)[[0, -1]]) == pytest.approx([500, 549], abs=2)
         assert device.rate_hz == pytest.approx(100, rel=0.005)
 
+    @pytest.mark.parametrize("jitter_s", [0.001, 0.002, 0.004])
+    @pytest.mark.parametrize(("lost_share", "packet"), [(0, 1), (0.1, 1), (0.1, 3), (0.25, 1)])
+    def test_jitter_does_not_hide_lost_samples(self, jitter_s, lost_share, packet):
+        rng = np.random.default_rng(1)
+        kept = np.repeat(rng.random(2000 // packet) >= lost_share, packet)
+        time_s = np.flatnonzero(kept) / 100
+        stamps_s = np.sort(time_s + rng.normal(0, jitter_s, len(time_s)))
+        device = describe(stamped(recording(time_s), stamps_s), Sensor())[0]
+        assert device.lost_share == pytest.approx(1 - kept.mean(), abs=0.015)
+        assert device.rate_hz == pytest.approx(100, rel=0.015)
+
+    def test_the_rhythm_of_a_radio_is_not_taken_for_the_sensors_clock(self):
+        time_s = np.arange(1600) / 100
+        device = describe(stamped(recording(time_s), np.ceil(time_s / 0.0075) * 0.0075), Sensor())[0]
+        assert (device.rate_hz, device.lost_share) == (pytest.approx(100, rel=0.005), 0)
+
+    def test_a_stamp_that_is_under_a_second_early_costs_one_sample(self):
+        time_s = TEN_S.copy()
+        time_s[400] += 0.86
+        assert list(np.flatnonzero(signal_of(stamped(recording(TEN_S), time_s)).bridged)) == [400]
+
     def test_packets_that_share_a_stamp_are_spread(self):
         device = describe(stamped(recording(TEN_S), np.arange(1001) // 5 / 20), Sensor())[0]
         assert (device.rate_hz, device.lost_share) == (pytest.approx(100, rel=0.005), 0)
@@ -169,6 +197,18 @@ class TestClipping:
 
     def test_round_peaks_are_not_clipping_even_in_whole_degrees(self):
         assert codes(signal_of(recording(TEN_S, gyro=np.round(250 * waves(TEN_S / 4))))) == set()
+
+    @pytest.mark.parametrize(("bits", "range_dps"), [(8, 250), (8, 500), (8, 2000), (10, 2000)])
+    def test_coarse_rounding_is_not_clipping(self, bits, range_dps):
+        device = Device(gyro_resolution_dps=2 * range_dps / 2**bits, acc_resolution_g=16 / 2**bits)
+        for seed in range(4):
+            raw = simulate_trial(test="tug", seed=seed, device=device).recording
+            signal = signal_of(replace(raw, acc_range_g=None, gyro_range_dps=None))
+            assert not (signal.gyro_clipped | signal.acc_clipped).any()
+
+    def test_clipping_is_found_in_8_bits_too(self):
+        levels = np.clip(np.round(waves(TEN_S) * [300, 100, 100] * 128 / 250), -128, 127)
+        assert "gyro_clipped" in codes(signal_of(recording(TEN_S, gyro=levels * 250 / 128)))
 
     def test_a_range_that_the_values_pass_is_doubted_and_not_applied(self):
         signal = signal_of(recording(TEN_S), gyro_range_dps=35)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from upandgo.harmonization.jitter import snap_to_ticks
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
     CLOCK_REPAIRED,
@@ -24,7 +25,7 @@ LATEST_PACKET_S = 0.5
 _LONGEST_DELAY_S = 1.0
 _SMALLEST_LOSS_S = 0.04
 # Steps that vary by this share of their length are not those of a sensor's own clock.
-_JITTER = 0.1
+_JITTER_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,9 +121,9 @@ def _stray_stamps(time_s: Floats) -> Mask:
 def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     """Estimate when the samples were taken, from sorted stamps that span some time."""
     time_s, values = channel.time_s, np.asfortranarray(channel.values, dtype=float)
-    if _stamped_on_delivery(channel):
-        time_s = _without_delays(time_s)
-        message = "The stamps are uneven, as samples were delivered; they were spread evenly."
+    if (repaired_s := _repaired_stamps(channel)) is not None:
+        time_s = repaired_s
+        message = "The time stamps are uneven, as the samples were delivered. They were evened out."
         findings.append(CLOCK_REPAIRED.found(message))
     new = np.append(True, np.diff(np.maximum.accumulate(time_s)) > 0)
     if not new.all():
@@ -134,24 +135,27 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     return Sampled(time_s=time_s, values=values, period_s=float(period_s)).only(new)
 
 
-def _stamped_on_delivery(channel: Channel) -> bool:
-    """Test whether uneven stamps are wrong: the signal is then smoother without them."""
-    steps_s = np.diff(channel.time_s)
+def _repaired_stamps(channel: Channel) -> Floats | None:
+    """Replace uneven stamps by the times that make the signal smoothest; None keeps the stamps."""
+    time_s, steps_s = channel.time_s, np.diff(channel.time_s)
     if len(steps_s) <= 20:
-        return False
+        return None
     usual_s = np.median(steps_s)
-    if np.mean(steps_s <= 0.1 * usual_s) > 0.1:
-        return True
-    bursts = np.mean(steps_s <= 0.51 * usual_s) > 0.03
-    if not bursts and steps_s[steps_s < 1.75 * usual_s].std() < _JITTER * usual_s:
-        return False
+    shared = np.mean(steps_s <= 0.1 * usual_s) > 0.1
+    bursts = shared or np.mean(steps_s <= 0.51 * usual_s) > 0.03
+    if not bursts and steps_s[steps_s < 1.75 * usual_s].std() < _JITTER_SHARE * usual_s:
+        return None
     rises = np.diff(channel.values, axis=0)
-    share = steps_s[:-1] / np.maximum(steps_s[:-1] + steps_s[1:], 1e-9)
 
-    def roughness(share: Floats | float) -> float:
-        return float(np.abs(rises[:-1] - share * (rises[:-1] + rises[1:])).mean())
+    def roughness(steps_s: Floats) -> float:
+        share = steps_s[:-1] / np.maximum(steps_s[:-1] + steps_s[1:], 1e-9)
+        return float(np.abs(rises[:-1] - share[:, None] * (rises[:-1] + rises[1:])).mean())
 
-    return roughness(0.5) < roughness(share[:, None])
+    as_stamped, if_even = np.inf if shared else roughness(steps_s), roughness(np.ones(len(steps_s)))
+    ticks_s = snap_to_ticks(time_s)
+    if ticks_s is not None and roughness(np.diff(ticks_s)) < min(as_stamped, if_even):
+        return ticks_s
+    return _without_delays(time_s) if if_even < as_stamped else None
 
 
 def _without_delays(time_s: Floats) -> Floats:

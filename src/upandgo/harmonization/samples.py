@@ -27,6 +27,7 @@ SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 _DEAD_S = 2.0
 _MIN_DISTINCT_VALUES = 25
 _TURNING_DPS = 10.0
+_TURNING_LEVELS = 20
 # A start-up spike is over within this time, and is many times larger than what follows.
 _STARTUP_S = 0.06
 _MIN_SPIKE_DPS = 50.0
@@ -133,7 +134,10 @@ def without_frozen(gyro: Sampled) -> Sampled:
     repeated = np.append(False, (gyro.values[1:] == gyro.values[:-1]).all(axis=1))
     if not 0 < repeated.mean() < 0.3:
         return gyro
-    turning = np.abs(gyro.values - gyro.medians).max(axis=1) > _TURNING_DPS
+    # A coarse converter repeats its value in any slow turn.
+    resolution_dps = np.diff(np.unique(gyro.values[:, 0])).min(initial=np.inf)
+    least_dps = max(_TURNING_DPS, _TURNING_LEVELS * resolution_dps)
+    turning = np.abs(gyro.values - gyro.medians).max(axis=1) > least_dps
     # Only the third repeat and later ones are sure to be no accident of rounding.
     frozen = repeated & np.roll(repeated, 1) & np.roll(repeated, 2) & turning
     return gyro.only(~frozen)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -107,7 +108,7 @@ class SensorSignal:
     in_gap: Mask
     findings: tuple[Finding, ...] = ()
 
-    @property
+    @cached_property
     def time_s(self) -> Floats:
         """The time of each sample."""
         return np.arange(len(self.acc_mps2)) / RATE_HZ
@@ -140,13 +141,13 @@ class BodySignal(SensorSignal):
     acc_offset_mps2: tuple[float, float, float] | None = None
     walking: Floats | None = None
 
-    @property
+    @cached_property
     def vertical_acc_mps2(self) -> Floats:
         """Acceleration along the world's vertical, less gravity."""
         along_up: Floats = np.einsum("ij,ij->i", self.acc_mps2, self.up)
         return along_up - GRAVITY_MPS2
 
-    @property
+    @cached_property
     def pitch_deg(self) -> Floats:
         """Lean from the upright walking posture, positive forward."""
         return np.degrees(np.arctan2(-self.up[:, AP], self.up[:, V]))

@@ -165,7 +165,9 @@ class TestStampsGivenOnDelivery:
 
     def test_the_rhythm_of_a_radio_is_not_taken_for_the_sensors_clock(self):
         time_s = np.arange(1600) / 100
-        device = describe(stamped(recording(time_s), np.ceil(time_s / 0.0075) * 0.0075), Sensor())[0]
+        delay_s = np.random.default_rng(0).normal(0, 0.001, len(time_s))
+        stamps_s = np.ceil(time_s / 0.0075) * 0.0075 + delay_s
+        device = describe(stamped(recording(time_s), stamps_s), Sensor())[0]
         assert (device.rate_hz, device.lost_share) == (pytest.approx(100, rel=0.005), 0)
 
     def test_a_stamp_that_is_under_a_second_early_costs_one_sample(self):

@@ -11,6 +11,8 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from upandgo.dsp.filters import running_mean
 from upandgo.dsp.rest import at_rest
+from upandgo.dsp.walking import near_walking, walking_weights
+from upandgo.dsp.window import crop
 from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask, samples
 
@@ -30,34 +32,18 @@ POSTURE_CHANGE_DPS = 8.0
 # The size of the error that depends on posture, for gains that differ by a few percent.
 POSTURE_ERROR_SD_MPS2 = 0.2
 # Further from a transfer than this, the signal no longer changes the estimate.
-CONTEXT_S = 20.0
+CONTEXT_S = 15.0
 
 
 def vertical_speed_mps(signal: BodySignal, step_time_s: float) -> Floats:
     """Estimate the vertical speed at each sample, positive upwards."""
-    return _speed_mps(signal.vertical_acc_mps2, signal.up, at_rest(signal), step_time_s)
-
-
-def peak_vertical_speed_mps(
-    signal: BodySignal, span: Span, step_time_s: float, *, rising: bool
-) -> float:
-    """Measure the highest speed of rising, or of sitting down, during `span`. Both are positive."""
-    near = samples(span.start_s - CONTEXT_S, span.end_s + CONTEXT_S)
-    speed_mps = _speed_mps(
-        signal.vertical_acc_mps2[near], signal.up[near], at_rest(signal)[near], step_time_s
-    )
-    during = samples(*span)
-    speed_mps = speed_mps[during.start - near.start : during.stop - near.start]
-    return float((speed_mps if rising else -speed_mps).max(initial=0))
-
-
-def _speed_mps(vertical_acc_mps2: Floats, up: Floats, rest: Mask, step_time_s: float) -> Floats:
+    up, rest = signal.up, at_rest(signal)
     thinned = np.arange(0, len(up), round(RATE_HZ / DRIFT_RATE_HZ))
     if len(thinned) < 3:
         return np.zeros(len(up))
     # Gravity's error in any direction is a quadratic in that direction: offsets, then gains.
     first, second = np.triu_indices(3)
-    causes = np.column_stack([vertical_acc_mps2, up, up[:, first] * up[:, second]])
+    causes = np.column_stack([signal.vertical_acc_mps2, up, up[:, first] * up[:, second]])
     integrals = np.cumsum(causes - causes.mean(axis=0), axis=0) / RATE_HZ
     levels = np.where(
         rest[thinned, None], integrals[thinned], running_mean(integrals, step_time_s)[thinned]
@@ -66,12 +52,32 @@ def _speed_mps(vertical_acc_mps2: Floats, up: Floats, rest: Mask, step_time_s: f
         levels[:, 0],
         levels[:, 1:],
         rest[thinned],
+        _walking_share(signal)[thinned],
         _steadiness(up, thinned, step_time_s),
         max(DRIFT_TIME_S, DRIFT_STEPS * step_time_s),
     )
     speed_mps = integrals[:, 0] - integrals[:, 1:] @ errors_mps2
     speed_mps -= np.interp(np.arange(len(up)), thinned, wander_mps)
     return np.asarray(gaussian_filter1d(speed_mps, SMOOTHING_S * RATE_HZ, mode="nearest"))
+
+
+def peak_vertical_speed_mps(
+    signal: BodySignal, span: Span, step_time_s: float, *, rising: bool
+) -> float:
+    """Measure the highest speed of rising, or of sitting down, during `span`. Both are positive."""
+    start_s = max(span.start_s - CONTEXT_S, 0)
+    near = crop(signal, Span(start_s, span.end_s + CONTEXT_S))
+    speed_mps = vertical_speed_mps(near, step_time_s)
+    speed_mps = speed_mps[samples(span.start_s - start_s, span.end_s - start_s)]
+    return float((speed_mps if rising else -speed_mps).max(initial=0))
+
+
+def _walking_share(signal: BodySignal) -> Floats:
+    """Rate from 0 to 1 how surely the person walks at each sample."""
+    walking = signal.walking
+    if walking is None:
+        walking = walking_weights(signal.vertical_acc_mps2, signal.up)
+    return near_walking(walking, 0) if walking.any() else walking
 
 
 def _steadiness(up: Floats, thinned: np.ndarray, step_time_s: float) -> Floats:
@@ -84,11 +90,16 @@ def _steadiness(up: Floats, thinned: np.ndarray, step_time_s: float) -> Floats:
 
 
 def _fit_drift(
-    level_mps: Floats, postures_s: Floats, rest: Mask, steadiness: Floats, bend_s: float
+    level_mps: Floats,
+    postures_s: Floats,
+    rest: Mask,
+    walking: Floats,
+    steadiness: Floats,
+    bend_s: float,
 ) -> tuple[Floats, Floats]:
     """Fit the error of each posture term, and a Whittaker smoother for the wandering part.
 
-    The fit is reweighted until it passes under the transfers.
+    The fit is reweighted until it passes under the transfers. Walking is level whatever it shows.
     """
     rows = np.ones(len(level_mps) - 2)
     bending = (bend_s * DRIFT_RATE_HZ) ** 4 * np.array(
@@ -98,7 +109,7 @@ def _fit_drift(
     columns = np.column_stack([level_mps, postures_s])
     agreement = np.full(len(level_mps), 0.2)
     for _ in range(REWEIGHTINGS):
-        weights = np.where(rest, REST_WEIGHT, steadiness * agreement)
+        weights = np.where(rest, REST_WEIGHT, steadiness * np.maximum(agreement, walking))
         bands = bending.copy()
         bands[0] += weights
         smooth = solveh_banded(bands, weights[:, None] * columns, lower=True, check_finite=False)

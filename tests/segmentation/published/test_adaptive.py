@@ -6,6 +6,7 @@ import pytest
 
 from tests.trained import errors_s, example, segment
 from upandgo.schemas.findings import Rejected, status_of
+from upandgo.segmentation.published import envelopes
 from upandgo.segmentation.published.envelopes import threshold
 
 
@@ -27,7 +28,18 @@ def test_a_gradual_turn_is_found_whole():
 @pytest.mark.parametrize("phase", ["stand_up", "sit_down"])
 def test_a_soft_transfer_beyond_a_pause_belongs_to_the_test(phase):
     trial = example("tug", 2, cohort="TFA", hard_case="limp")
-    assert np.abs(errors_s(segment("adaptive", trial), trial, phase)).max() < 0.5
+    # The paper's thresholds are crossed some way into a soft transfer.
+    assert np.abs(errors_s(segment("adaptive", trial), trial, phase)).max() < 0.7
+
+
+def test_the_papers_thresholds_set_the_start_and_the_end(monkeypatch):
+    trial = example("tug", cohort="PFF")
+    usual = segment("adaptive", trial)
+    for name in ("ONSET_MADS", "ACC_MADS", "GYRO_MADS"):
+        monkeypatch.setattr(envelopes, name, 0)
+    lower = segment("adaptive", trial)
+    assert lower["stand_up"].start_s < usual["stand_up"].start_s - 0.05
+    assert lower["sit_down"].end_s > usual["sit_down"].end_s + 0.05
 
 
 def test_an_l_test_is_not_taken_for_a_tug():

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import upandgo
 from tests.trained import errors_s, example, segment
 from upandgo.features.extract import extract_features
 from upandgo.simulation.trial import simulate_trial
@@ -37,3 +38,17 @@ def test_turns_that_a_short_path_runs_together_are_kept_apart():
 def test_of_several_tests_one_is_measured_with_a_warning():
     found = segment("iltest", example("l-test", hard_case="repeated_test"))
     assert any("one test in a recording" in finding.message for finding in found.findings)
+
+
+@pytest.mark.parametrize("method", ["iltest", "threshold"])
+@pytest.mark.parametrize("number", [1, 2])
+def test_l_tests_constructed_from_a_real_g_walk_trial_are_measured(validation_data, method, number):
+    path = validation_data / f"lower-back-tugs/gwalk_constructed_l_test_{number}.csv"
+    (trial,) = upandgo.analyze(path, "l-test", method=method)
+    assert trial.status != "rejected"
+    assert trial.segments[0].start_s == pytest.approx(4.1, abs=0.5)
+
+
+def test_a_very_slow_person_of_a_fast_cohort_is_measured():
+    trial = example("l-test", 0, hard_case="two_minute_test")
+    assert np.abs(errors_s(segment("iltest", trial), trial, "turn_around")).max() < 1

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from tests.trained import errors_s, example, segment
-from upandgo.schemas.findings import Rejected
 
 
 def with_turns(rate_dps, starts_s=(8, 11, 15, 19)):
@@ -50,6 +49,16 @@ def test_sitting_is_found_from_the_end_and_may_overlap_the_turn():
     assert found["sit_down"].start_s < found["final_turn"].end_s < found["sit_down"].end_s
 
 
-def test_two_tests_are_not_joined_into_one():
-    with pytest.raises(Rejected, match="ended final_turn at"):
-        segment("threshold", example("l-test", hard_case="repeated_test"))
+def test_of_several_tests_the_first_is_measured_with_a_warning():
+    trial = example("l-test", hard_case="repeated_test")
+    found = segment("threshold", trial)
+    assert np.abs(errors_s(found, trial, "sit_down")).max() < 0.7
+    assert any("one test in a recording" in finding.message for finding in found.findings)
+
+
+@pytest.mark.parametrize("case", ["fidgeting", "sensor_put_on", "extra_turn", "pause_in_turn"])
+def test_movement_around_the_test_or_a_pause_in_it_does_not_mislead_the_search(case):
+    trial = example("l-test", hard_case=case)
+    found = segment("threshold", trial)
+    for phase in ("stand_up", "turn_around", "sit_down"):
+        assert np.abs(errors_s(found, trial, phase)).max() < 1, phase

@@ -9,8 +9,8 @@ Departures from the paper:
 
 - Medians and MADs are taken over the movement and 10 s of rest, which is what the paper's
   recordings hold. Over a recording of any other length, the thresholds would follow the waiting.
-- The thresholds say which stretches of movement belong to the test, and a stretch that tilts the
-  trunk by 20° belongs too. Each is followed out to rest, since a transfer starts and ends softly.
+- The test runs from the first to the last crossing of the thresholds. Only where the trunk tilts by
+  20° without crossing them, as in a slow transfer, is that end followed out to rest.
 - Turns are sought in the rate about gravity. In the length of the whole rotation, a transfer
   outweighs a slow turn.
 - The paper gives no numbers for turns. Ours: 2 MADs for the first two thirds of the test and 2.25
@@ -33,10 +33,10 @@ from upandgo.segmentation.published.envelopes import (
     CUTOFF_HZ,
     GYRO_WINDOW_S,
     Envelopes,
-    movement_window,
     rms,
     sitting,
     threshold,
+    threshold_window,
     turning_dps,
 )
 from upandgo.segmentation.published.runs import runs, sample, span
@@ -63,7 +63,7 @@ def segment(
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
     envelopes = Envelopes.of(signal)
-    window_s = movement_window(signal, envelopes)
+    window_s = threshold_window(signal, envelopes)
     if window_s is None:
         raise missed(NAME, protocol.phase_names, "the sensor does not move")
     turns = _turns(signal, window_s)
@@ -79,7 +79,7 @@ def segment(
 
 
 def _turns(signal: BodySignal, window_s: Span) -> list[Span]:
-    """The two candidates, by peak or by area, with the largest angles; in order of time."""
+    """Find the two candidates, by peak or by area, with the largest angles, in order of time."""
     window = samples(*window_s)
     rate_dps = turning_dps(signal)
     envelope = rms(rate_dps, GYRO_WINDOW_S)[window]
@@ -100,7 +100,7 @@ def _turns(signal: BodySignal, window_s: Span) -> list[Span]:
 
 
 def _rising(signal: BodySignal, start_s: float, turn_s: float) -> Span | None:
-    """From the start of the movement until the trunk has straightened from its forward lean."""
+    """Find rising: from the start of the movement until the trunk has straightened."""
     pitch_deg = low_pass(signal.pitch_deg, CUTOFF_HZ)[samples(start_s, turn_s)]
     if not pitch_deg.size:
         return None

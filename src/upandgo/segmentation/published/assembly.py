@@ -1,6 +1,6 @@
-"""From a method's transfers and turns to a whole test, or to the reason why they make none.
+"""Assemble a method's transfers and turns into a whole test, or say why they make none.
 
-No boundary is moved here, but to settle an overlap.
+No boundary is moved here, except to settle an overlap.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,7 @@ SHORTEST_PHASE_S = 0.1
 
 
 def missed(method: str, phases: Iterable[str], reason: str = "") -> Rejected:
-    """The rejection for a method that lacks these phases."""
+    """Make the rejection for a method that lacks these phases."""
     because = f": {reason}" if reason else ""
     return Rejected(
         METHOD_MISSED_PHASE.found(f"The method {method} did not find {', '.join(phases)}{because}.")

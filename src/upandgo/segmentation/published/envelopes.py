@@ -1,12 +1,13 @@
 """The envelopes of Rashid 2025, and its rules for the movement window and for sitting down.
 
-`adaptive` and the window classifiers share these, as they do in the paper. `forest` takes its
+`adaptive` and the window classifiers share these, as they do in the paper, and `forest` takes its
 movement window from here. `adaptive` lists the departures from the paper.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.segments import Span
@@ -58,7 +59,7 @@ def rms(values: Floats, window_s: float) -> Floats:
 
 
 def turning_dps(signal: BodySignal) -> Floats:
-    """The rate of rotation about gravity."""
+    """Compute the rate of rotation about gravity."""
     return low_pass(np.gradient(signal.heading_deg) * RATE_HZ, CUTOFF_HZ)
 
 
@@ -68,7 +69,35 @@ def threshold(envelope: Floats, mads: float) -> float:
 
 
 def movement_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
-    """From the start of rising to being seated, or None if the person never moves."""
+    """Find the test's movement, from rest to rest; None if the person never moves.
+
+    Trained models have learnt positions and scales within this window, so it must not change.
+    """
+    found = _find_movement(signal, envelopes)
+    return span(found[0][0], found[0][-1]) if found else None
+
+
+def threshold_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
+    """Find the paper's window, from the first to the last crossing of its thresholds.
+
+    A slow transfer can stay under them. The window then reaches out to rest at that end.
+    """
+    if not (found := _find_movement(signal, envelopes)):
+        return None
+    moving, strong = found
+    pitch_deg = signal.pitch_deg[moving]
+
+    def skipped(order: slice) -> int:
+        crossing = int(np.argmax(strong[order]))
+        return crossing if np.ptp(pitch_deg[order][: crossing + 1]) < TRANSFER_TILT_DEG else 0
+
+    return span(moving[skipped(slice(None))], moving[-1 - skipped(slice(None, None, -1))])
+
+
+def _find_movement(
+    signal: BodySignal, envelopes: Envelopes
+) -> tuple[NDArray[np.intp], Mask] | None:
+    """List the samples of the movement, and mark those above the paper's thresholds."""
     acc, gyro = envelopes.acc_mps2, envelopes.gyro_dps
     bouts = runs(gyro > REST_GYRO_DPS, bridge_s=LONGEST_PAUSE_S, at_least_s=SEATED_S)
     if not len(bouts):
@@ -92,11 +121,14 @@ def movement_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
         for start, end in runs(moving, bridge_s=SEATED_S)
         if strong[start : end + 1].any() or np.ptp(pitch_deg[start : end + 1]) > TRANSFER_TILT_DEG
     ]
-    return span(first + moves[0][0], first + moves[-1][1]) if moves else None
+    if not moves:
+        return None
+    inside = np.arange(moves[0][0], moves[-1][1] + 1)
+    return first + inside, strong[inside]
 
 
 def sitting(envelopes: Envelopes, after_s: float, end_s: float) -> Span | None:
-    """From the drop in acceleration that leads to the impulse of landing, to the window's end."""
+    """Find sitting down: from the drop in acceleration before landing, to the window's end."""
     slow = low_pass(envelopes.dynamic_acc_mps2, DESCENT_HZ)
     first, last = sample(max(after_s, end_s - DESCENT_REACH_S)), sample(end_s)
     if last - first < 2:

@@ -8,6 +8,8 @@ Departures from the paper, which adapts the first two without saying how:
 
 - GSD A and B are mobgap's `GsdIluz` and `GsdIonescu`. CAD A and B are the nearest that it has:
   `CadFromIcDetector` for regular and for impaired walking, on the steps of `IcdIonescu`.
+- Where GSD A sees no gait, GSD B is used. Where that sees none, as in very soft steps, mobgap's
+  `GsdAdaptiveIonescu` is, which takes its threshold from the signal.
 - Turns are sought in the rate about gravity. The sensor's own vertical axis leans with the trunk
   in the turn before sitting, and would lose part of it.
 - Where mobgap's 0.5 Hz filter merges two turns, as on a path of 2 m, its cut-off is raised by steps
@@ -26,7 +28,7 @@ import numpy as np
 import pandas as pd
 from mobgap.cadence import CadFromIcDetector
 from mobgap.data_transform import ButterworthFilter
-from mobgap.gait_sequences import GsdIluz, GsdIonescu
+from mobgap.gait_sequences import GsdAdaptiveIonescu, GsdIluz, GsdIonescu
 from mobgap.initial_contacts import IcdIonescu
 from mobgap.turning import TdElGohary
 
@@ -41,7 +43,11 @@ from upandgo.segmentation.published.transfers import find_transfers
 from upandgo.segmentation.trained import TrainedModel
 
 NAME = "iltest"
-GAIT_DETECTORS = {"fast": GsdIluz, "slow": GsdIonescu}
+# The first is the paper's. The next is tried only if it sees no gait.
+GAIT_DETECTORS = {
+    "fast": (GsdIluz, GsdIonescu, GsdAdaptiveIonescu),
+    "slow": (GsdIonescu, GsdAdaptiveIonescu),
+}
 CADENCE_PRESETS = {
     "fast": CadFromIcDetector.PredefinedParameters.regular_walking,
     "slow": CadFromIcDetector.PredefinedParameters.impaired_walking,
@@ -66,11 +72,11 @@ def segment(
     test_s = Span(events["stand_up"][1], events["sit_down"][1])
     events |= _turns(signal, frame, turns, test_s)
 
-    walking_s = _walking(frame, setup.gait, Span(events["stand_up"][0], events[turns[-1].name][0]))
+    before_last_turn = Span(events["stand_up"][0], events[turns[-1].name][0])
     with warnings.catch_warnings():
-        # mobgap warns of each second in which it has no steps, which it also marks with NaN.
+        # mobgap warns wherever it sees no steps, which its results show too.
         warnings.simplefilter("ignore", UserWarning)
-        steps_s = _steps_s(frame, walking_s)
+        steps_s = _steps_s(frame, _walking(frame, setup.gait, before_last_turn))
         steps_s = steps_s[steps_s > np.mean(events["stand_up"])]
         if not steps_s.size:
             raise missed(NAME, ["the walks"], "its gait sequence holds no steps")
@@ -80,7 +86,7 @@ def segment(
 
 
 def _mobgap_frame(signal: BodySignal) -> pd.DataFrame:
-    """mobgap's body axes are ours. Its vertical rate is here the rate about gravity."""
+    """Make mobgap's frame, with the rate about gravity as its vertical rate."""
     frame = pd.DataFrame(
         np.column_stack([signal.acc_mps2, signal.gyro_dps]),
         columns=["acc_is", "acc_ml", "acc_pa", "gyr_is", "gyr_ml", "gyr_pa"],
@@ -89,7 +95,7 @@ def _mobgap_frame(signal: BodySignal) -> pd.DataFrame:
 
 
 def _transfers(signal: BodySignal) -> dict[str, Span]:
-    """Of all rises that are followed by sitting down, the pair with most turning between."""
+    """Choose the rise and the sitting down that have most turning between them."""
     transfers = find_transfers(signal)
     rises = [transfer.span_s for transfer in transfers if transfer.height_m > 0]
     sits = [transfer.span_s for transfer in transfers if transfer.height_m < 0]
@@ -112,7 +118,7 @@ def _transfers(signal: BodySignal) -> dict[str, Span]:
 def _turns(
     signal: BodySignal, frame: pd.DataFrame, phases: tuple[Phase, ...], test_s: Span
 ) -> dict[str, Span]:
-    """El-Gohary's turns, under the smoothest filter that keeps the protocol's turns apart."""
+    """Find El-Gohary's turns, under the smoothest filter that keeps the protocol's turns apart."""
     counts = []
     for cutoff_hz in TURN_CUTOFFS_HZ:
         detector = TdElGohary(
@@ -157,16 +163,16 @@ def _name_turns(
 
 
 def _walking(frame: pd.DataFrame, gait: Gait, between_s: Span) -> Span:
-    """From the first to the last gait sequence that reaches into the test."""
-    detector = GAIT_DETECTORS[gait]()
-    listed = detector.detect(frame, sampling_rate_hz=RATE_HZ).gs_list_
-    listed = listed[
-        (listed["end"] > sample(between_s[0])) & (listed["start"] < sample(between_s[1]))
-    ]
-    if listed.empty:
-        raise missed(NAME, ["the walks"], f"{type(detector).__name__} sees no gait sequence")
-    start_s, end_s = span(listed["start"].min(), listed["end"].max())
-    return Span(max(start_s, between_s[0]), end_s)
+    """Find the time from the first to the last gait sequence that reaches into the test."""
+    for detector in GAIT_DETECTORS[gait]:
+        listed = detector().detect(frame, sampling_rate_hz=RATE_HZ).gs_list_
+        listed = listed[
+            (listed["end"] > sample(between_s[0])) & (listed["start"] < sample(between_s[1]))
+        ]
+        if not listed.empty:
+            start_s, end_s = span(listed["start"].min(), listed["end"].max())
+            return Span(max(start_s, between_s[0]), end_s)
+    raise missed(NAME, ["the walks"], "none of its detectors sees a gait sequence")
 
 
 def _steps_s(frame: pd.DataFrame, walking_s: Span) -> Floats:
@@ -179,7 +185,7 @@ def _steps_s(frame: pd.DataFrame, walking_s: Span) -> Floats:
 def _cadence_spm(
     frame: pd.DataFrame, gait: Gait, steps_s: Floats, walks: list[Segment]
 ) -> float | None:
-    """The mean of CAD A's or CAD B's cadence over the seconds of straight walking."""
+    """Average CAD A's or CAD B's cadence over the seconds of straight walking."""
     first = sample(steps_s[0])
     contacts = np.round(steps_s * RATE_HZ).astype(int) - first
     if contacts[-1] < sample(2.0):

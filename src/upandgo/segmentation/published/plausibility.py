@@ -1,4 +1,4 @@
-"""Whether a method's phases fit the movement.
+"""Check whether a method's phases fit the movement.
 
 The papers assume that a recording holds one whole, well-done test. These checks move no boundary;
 they keep a method from passing off something else as that test.
@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from upandgo.dsp.filters import running_mean
+from upandgo.dsp.walking import walking_weights
 from upandgo.schemas.findings import Finding, FindingKind
 from upandgo.schemas.findings.published import METHOD_PHASES_DOUBTFUL, METHOD_PHASES_IMPLAUSIBLE
 from upandgo.schemas.protocols import Phase, Protocol
@@ -46,7 +47,7 @@ _Doubt = tuple[FindingKind, str]
 
 
 def cut_off_phases(signal: BodySignal, segments: Sequence[Segment]) -> frozenset[str]:
-    """The first and the last phase, if the recording starts or stops during them."""
+    """Name the first and the last phase, if the recording starts or stops during them."""
     rotation_dps = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), SWAY_S / 4)
     first, last = segments[0], segments[-1]
     ends = (
@@ -70,7 +71,7 @@ def check_plausibility(
     method: str, signal: BodySignal, protocol: Protocol, segments: Sequence[Segment]
 ) -> Iterator[Finding]:
     """Give an error for what cannot be the test, and a warning for what may not be."""
-    movement = _Movement(signal)
+    movement = _Movement(signal, samples(segments[0].end_s, segments[-1].start_s))
     for phase, segment in zip(protocol.phases, segments, strict=True):
         for doubt, what in movement.against(phase, segment):
             yield doubt.found(
@@ -100,16 +101,25 @@ def check_plausibility(
 
 
 class _Movement:
-    def __init__(self, signal: BodySignal) -> None:
+    def __init__(self, signal: BodySignal, upright: slice) -> None:
         self.pitch_deg = signal.pitch_deg
         self.course_deg = running_mean(signal.heading_deg, SWAY_S)
         self.posture_deg = running_mean(self.pitch_deg, SWAY_S)
         self.at_rest = running_mean(np.linalg.norm(signal.gyro_dps, axis=1), 0.5) < REST_DPS
+        walking = signal.walking
+        if walking is None:
+            walking = walking_weights(signal.vertical_acc_mps2, signal.up)
+        walked = upright.start + np.flatnonzero(walking[upright])
+        self.on_the_way = np.zeros(len(walking), bool)
+        self.on_the_way[walked.min(initial=upright.stop) : walked.max(initial=0)] = True
 
     def against(self, phase: Phase, segment: Segment) -> Iterator[_Doubt]:
         during = samples(segment.start_s, segment.end_s)
         rest_s = self.at_rest[during].sum() / RATE_HZ
         if kind := _beyond(rest_s, REST_S[phase.kind]):
+            # A rest on the way may be long. Before or after all walking, it shows a wrong transfer.
+            elsewhere_s = (self.at_rest & ~self.on_the_way)[during].sum() / RATE_HZ
+            kind = _beyond(elsewhere_s, REST_S[phase.kind]) or METHOD_PHASES_DOUBTFUL
             yield kind, f"the person keeps still there for {rest_s:.1f} s"
         if phase.kind == "turn":
             yield from _against_turn(abs(segment.angle_deg or 0), phase.nominal_deg or 1)
@@ -133,7 +143,7 @@ class _Movement:
 
 
 def _range_deg(mean_deg: Floats, walk: Segment) -> float:
-    """Without the walk's ends, where a running mean reaches into the phase beside it."""
+    """Measure a trace's range in a walk, without its ends, where other phases reach in."""
     inner_deg = mean_deg[samples(walk.start_s + SWAY_S / 4, walk.end_s - SWAY_S / 4)]
     return float(np.ptp(inner_deg)) if inner_deg.size else 0.0
 

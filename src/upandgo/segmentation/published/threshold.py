@@ -8,6 +8,9 @@ Table 2: rising; each turn, from a second after the subtask before; sitting down
 Departures from the paper:
 
 - Azimuth and pitch come from our orientation estimate, since there is no phone to supply them.
+- The paper's recordings hold one test and nothing else. So the search runs from the rest before
+  the transfer that precedes a bout of walking, to the rest after the one that follows the turns.
+- The paper's turn ends at a pause. Only if that leaves no whole test, a turn's pieces are joined.
 - The walking baseline is four straight steps of the trial itself. The paper pools its participants,
   and does not print the result.
 - The turns' thresholds are lowered together, until all four turns have about their angles. Lowered
@@ -22,21 +25,23 @@ Departures from the paper:
   the durations in Table 3 pile up at these.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.dsp.steps import detect_steps
-from upandgo.schemas.protocols import Phase
-from upandgo.schemas.segments import Segmentation
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.protocols import Phase, Protocol
+from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import ML, BodySignal, Floats, Mask, samples
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.runs import runs, sample, span
+from upandgo.segmentation.published.trimming import MAX_STEP_TIME_S, bout_starts, seated_sample
 from upandgo.segmentation.trained import TrainedModel
 
 NAME = "threshold"
@@ -54,10 +59,10 @@ TRANSFER_SD_SDS = ((5, 5), (6, 3))
 MIN_RISE_SAMPLES = sample(1.0)
 MIN_SUBTASK_SAMPLES = sample(0.5)
 HESITATION_S = 0.5
+MAX_PAUSE_IN_TURN_S = 10.0
 # The turns are all there once each has this share of its nominal angle.
 WHOLE_TURN_SHARES = (0.6, 1.4)
 BASELINE_STEPS = 4
-LONGEST_STEP_S = 2.0
 
 SampleRange = tuple[int, int]
 
@@ -85,39 +90,50 @@ def segment(
 ) -> list[Segmentation]:
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
+    contacts_s = (steps or detect_steps(signal, setup.placement)).contacts_s
+    walking = _straight_walking(signal, contacts_s)
+    firsts = sorted(
+        {seated_sample(signal, start, before=True) for start in bout_starts(contacts_s)}
+    )
+    refusals = []
+    for first in firsts:
+        try:
+            return [assemble(NAME, signal, protocol, _search(signal, protocol, walking, first))]
+        except Rejected as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _search(signal: BodySignal, protocol: Protocol, walking: slice, first: int) -> dict[str, Span]:
+    """Search for the transfers and turns in the paper's order, from the sample `first` on."""
     azimuth = low_pass(signal.heading_deg, CUTOFF_HZ, order=4)
     tilt = low_pass(np.column_stack([signal.pitch_deg, signal.gyro_dps[:, ML]]), CUTOFF_HZ, order=4)
-    last = len(tilt) - 1
-    steps = steps or detect_steps(signal, setup.placement)
-    walking = _straight_walking(signal, steps.contacts_s)
-
-    rise = _transfer(tilt, walking, MIN_RISE_SAMPLES, stop=last)
+    rise = _transfer(tilt[first:], tilt[walking], MIN_RISE_SAMPLES, stop=len(tilt))
     if rise is None:
         raise missed(NAME, ["stand_up"])
     phases = protocol.of_kind("turn")
-    turns = _turns(azimuth, phases, rise[1] + PAUSE_SAMPLES)
+    turns = _turns(azimuth, phases, first + rise[1] + PAUSE_SAMPLES)
     events = {phase.name: span(*turn) for phase, turn in zip(phases, turns, strict=True)}
-    events["stand_up"] = span(*rise)
+    events["stand_up"] = span(first + rise[0], first + rise[1])
 
-    backwards = slice(last + 1 - walking.stop, last + 1 - walking.start)
-    if sit := _transfer(
-        tilt[::-1], backwards, MIN_SUBTASK_SAMPLES, stop=last - turns[-2][1] - PAUSE_SAMPLES
-    ):
+    last = seated_sample(signal, turns[-1][0], before=False)
+    stop = last - turns[-2][1] - PAUSE_SAMPLES
+    if sit := _transfer(tilt[last::-1], tilt[walking][::-1], MIN_SUBTASK_SAMPLES, stop):
         events["sit_down"] = span(last - sit[1], last - sit[0])
-    return [assemble(NAME, signal, protocol, events)]
+    return events
 
 
 def _lowered() -> Floats:
-    """A threshold's share of its first value, at each search."""
+    """List a threshold's share of its first value, for each search."""
     return (1 - THRESHOLD_STEP_SHARE) ** np.arange(MAX_THRESHOLD_STEPS + 1, dtype=float)
 
 
 def _straight_walking(signal: BodySignal, steps_s: Floats) -> slice:
-    """Of the straighter half of all runs of four steps, the one with the median range of pitch."""
+    """Choose four steps: of the straighter half, those with the median range of pitch."""
     walks = [
         samples(steps_s[first], steps_s[first + BASELINE_STEPS])
         for first in range(len(steps_s) - BASELINE_STEPS)
-        if np.diff(steps_s[first : first + BASELINE_STEPS + 1]).max() < LONGEST_STEP_S
+        if np.diff(steps_s[first : first + BASELINE_STEPS + 1]).max() < MAX_STEP_TIME_S
     ]
     if not walks:
         raise missed(NAME, ["the walks"], "it needs four steps in a row to set its thresholds")
@@ -128,22 +144,30 @@ def _straight_walking(signal: BodySignal, steps_s: Floats) -> slice:
 
 
 def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[SampleRange]:
-    """The first turns from the sample `first` on, under the highest thresholds that give all."""
+    """Find the first turns from the sample `first` on, at the highest thresholds that give all."""
     windows = _Windows.of(azimuth)
     before = np.r_[np.full(WINDOW_SAMPLES, azimuth[0]), azimuth[:-WINDOW_SAMPLES]]
     least, most = WHOLE_TURN_SHARES
-    for share in _lowered():
+    for longest_pause_s, share in product((0, MAX_PAUSE_IN_TURN_S), _lowered()):
         turns: list[SampleRange] = []
         searched_from = first
-        for start, end in _crossings(windows, np.sign(azimuth - before), share):
-            angle_deg = abs(azimuth[end] - before[start])
+        pieces = _crossings(windows, np.sign(azimuth - before), share)
+        for number, (start, end, side) in enumerate(pieces):
             # Once the thresholds are low, the sway of a stride crosses them too.
-            if end <= searched_from or angle_deg < TURN_CHANGE_DEG:
+            if end <= searched_from or abs(azimuth[end] - before[start]) < TURN_CHANGE_DEG:
                 continue
-            if not least < angle_deg / (phases[len(turns)].nominal_deg or 1) < most:
+            nominal_deg = phases[len(turns)].nominal_deg or 1
+            ends = [end]
+            for later_start, later_end, later_side in pieces[number + 1 :]:
+                if later_side != side or later_start - end >= sample(longest_pause_s):
+                    break
+                ends.append(later_end)
+            shares = np.abs(azimuth[ends] - before[start]) / nominal_deg
+            best = int(np.argmin(np.abs(shares - 1)))
+            if not least < shares[best] < most:
                 break
             start = max(start, searched_from)
-            turns.append((start, max(end, start + MIN_SUBTASK_SAMPLES)))
+            turns.append((start, max(ends[best], start + MIN_SUBTASK_SAMPLES)))
             if len(turns) == len(phases):
                 return turns
             searched_from = turns[-1][1] + PAUSE_SAMPLES
@@ -154,8 +178,8 @@ def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Sampl
     )
 
 
-def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[SampleRange]:
-    """Stretches above the SD threshold in which the change threshold is crossed."""
+def _crossings(windows: _Windows, direction: Floats, share: float) -> list[list[int]]:
+    """List the start, end and side of each stretch that crosses both of a turn's thresholds."""
     above = windows.sd > share * TURN_SD_DEG
     stretches = sorted(
         (start, end, side)
@@ -169,30 +193,36 @@ def _crossings(windows: _Windows, direction: Floats, share: float) -> Iterator[S
             joined[-1][1] = end
         else:
             joined.append([start, end, side])
-    return ((start, end) for start, end, _ in joined)
+    return joined
 
 
-def _transfer(tilt: Floats, walking: slice, shortest: int, stop: int) -> SampleRange | None:
-    """The first transfer before the sample `stop`. `tilt` holds pitch and its rate."""
+def _transfer(tilt: Floats, baseline: Floats, shortest: int, stop: int) -> SampleRange | None:
+    """Find the first transfer before the sample `stop`.
+
+    `tilt` holds the pitch and its rate, and `baseline` holds them in straight walking.
+    """
     pitch, rate = (_Windows.of(column) for column in tilt.T)
+    usual_pitch, usual_rate = (_Windows.of(column) for column in baseline.T)
     stop = max(stop, 0)
 
-    def over(values: Floats, sds: int, share: float) -> Mask:
-        threshold = values[walking].mean() + sds * values[walking].std()
+    def over(values: Floats, usual: Floats, sds: int, share: float) -> Mask:
+        # The first windows of the baseline are not full.
+        threshold = usual[WINDOW_SAMPLES:].mean() + sds * usual[WINDOW_SAMPLES:].std()
         above: Mask = values[:stop] > share * threshold
         return above
 
     def varying(share: float) -> Mask:
         """For each pair of thresholds and each signal, where the SD is above it."""
         return np.array(
-            [(over(pitch.sd, a, share), over(rate.sd, b, share)) for a, b in TRANSFER_SD_SDS]
+            [
+                (over(pitch.sd, usual_pitch.sd, a, share), over(rate.sd, usual_rate.sd, b, share))
+                for a, b in TRANSFER_SD_SDS
+            ]
         )
 
     def changing(share: float) -> Mask:
-        either: Mask = over(pitch.change, TRANSFER_CHANGE_SDS, share) | over(
-            rate.change, TRANSFER_CHANGE_SDS, share
-        )
-        return either
+        by_pitch = over(pitch.change, usual_pitch.change, TRANSFER_CHANGE_SDS, share)
+        return by_pitch | over(rate.change, usual_rate.change, TRANSFER_CHANGE_SDS, share)
 
     share = next((share for share in _lowered() if changing(share).any()), None)
     if share is None:

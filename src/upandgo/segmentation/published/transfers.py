@@ -9,6 +9,8 @@ Departures, since that algorithm is for daily life and these transfers run into 
   0.3 Hz. Slower wavelets are longer than the rest at the ends of a short recording.
 - Where no still stretch is within 4 s, a second of walking stands for it, since the pelvis keeps
   its mean height there.
+- A candidate needs half an SD of the power. A brisk rise would otherwise hide a slow descent.
+- A transfer must tilt the trunk by 15°. Far from rest, the integral of walking drifts by 0.125 m.
 - Of two transfers within a second, the one with rest on its seated side is kept, or the larger.
 - A transfer reaches out to a still stretch less than 1 s away, to take in the trunk's lean.
 """
@@ -21,7 +23,7 @@ from scipy.signal import find_peaks
 
 from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.segments import Span
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask, samples
 from upandgo.segmentation.published.runs import runs, sample, span
 
 CUTOFF_HZ = 5.0
@@ -30,6 +32,8 @@ WAVELET = "gaus1"
 POWER_BAND_HZ = (0.3, 0.5)
 LEAST_HEIGHT_M = 0.125
 LONGEST_S = 4.5
+MIN_PEAK_SDS = 0.5
+MIN_TILT_DEG = 15.0
 STILL_S = 0.3
 # Halfway down, a slow descent looks still for about half a second.
 SHORTEST_REST_S = 0.7
@@ -56,7 +60,7 @@ class Transfer:
 
 
 def find_transfers(signal: BodySignal) -> list[Transfer]:
-    """Every transfer, in order of time."""
+    """Find every transfer, in order of time."""
     length = low_pass(np.linalg.norm(signal.acc_mps2, axis=1), CUTOFF_HZ, order=4)
     power = _wavelet_power(running_mean(length - np.median(length), SMOOTHING_S))
     spread = np.sqrt(running_mean((length - running_mean(length, STILL_S)) ** 2, STILL_S).clip(0))
@@ -66,8 +70,11 @@ def find_transfers(signal: BodySignal) -> list[Transfer]:
 
     found: list[Transfer] = []
     for direction in (1, -1):
-        peaks, _ = find_peaks(direction * power, height=power.std(), distance=RATE_HZ)
+        peaks, _ = find_peaks(
+            direction * power, height=MIN_PEAK_SDS * power.std(), distance=RATE_HZ
+        )
         found += filter(None, (_integrate(vertical, still, peak, direction) for peak in peaks))
+    found = [one for one in found if np.ptp(signal.pitch_deg[samples(*one.span_s)]) > MIN_TILT_DEG]
     kept: list[Transfer] = []
     for transfer in sorted(found, key=lambda one: (not one.rests_seated, -abs(one.height_m))):
         start_s, end_s = transfer.span_s
@@ -77,7 +84,7 @@ def find_transfers(signal: BodySignal) -> list[Transfer]:
 
 
 def _wavelet_power(values: Floats) -> Floats:
-    """Positive where acceleration up is followed by braking, as in rising."""
+    """Sum the wavelet coefficients, which are positive in rising."""
     scales = pywt.frequency2scale(WAVELET, np.linspace(*POWER_BAND_HZ, 5) / RATE_HZ)
     coefficients, _ = pywt.cwt(values, scales, WAVELET, method="fft")
     power: Floats = coefficients.sum(axis=0)

@@ -12,6 +12,7 @@ Departures from the paper, besides those that `adaptive` lists for these rules:
   the phases are the likeliest path through the class probabilities in that order.
 - The last turn may run half a window into sitting down, as people do turn while they descend. The
   paper allows no overlap.
+- The test starts and ends at rest, not at the thresholds, so that no window of a transfer is lost.
 - The histogram for entropy has 10 bins, and the SVM's probabilities are from Platt scaling; the
   paper states neither.
 - It may learn from references, and so may be trained for a pocket, where the rules do not apply.

@@ -1,5 +1,8 @@
+import shutil
+
 import pytest
 
+from tests.conftest import missing
 from tests.reports.warehouses import MadeUpWarehouse, Published
 
 # Text as a site could send it.
@@ -69,3 +72,62 @@ def rich(made_once):
 @pytest.fixture
 def copy(small, tmp_path):
     return small.copy_to(tmp_path / "output")
+
+
+def reviewed_study():
+    """A site with two conditions, whose trials have warnings, errors and earlier reviews."""
+    made = MadeUpWarehouse(conditions=["standard", "dual_task"])
+    for name in ("W1", "W2", FORMULA):
+        trial = made.trial(made.person(name, score=9), {"w_speed": 1.0}, status="flagged")
+        faint = "sit_down rests on a faint change, so there is no value for tts_sparc."
+        made.finding(trial, "transfer_unclear", "warning", faint, "Check `path_m` (--path-m).")
+    settled = made.trial(made.person("A1", score=9), {"w_speed": 1.0}, status="flagged")
+    made.finding(settled, "long_stop", "warning", "The person stood for 5 s.")
+    made.review(settled, "accept", accepted_code="long_stop", reason=MARKUP, reviewer="Nurse 1")
+    made.review(settled, "set", phase="sit_down", end_s=13.0, state="superseded")
+    made.review(settled, "set", phase="sit_down", end_s=14.0)
+    person = made.person("L1", score=9)
+    for test in ("tug", "timed-walk"):
+        lost = made.trial(person, test=test, status="rejected", has_signal=True, trial=test)
+        made.finding(lost, "test_not_found")
+    made.trial(person, {"w_speed": 1.0}, test_condition="dual_task", trial="3")
+    made.finding(
+        lost, "range_conflict", "warning", suggestion="Correct `sensor.acc_range_g` or `--select`."
+    )
+    made.add("missing_visits", **person, visit="2", missing="recording", detail="It has scores.")
+    made.add("tests_not_done", **person, visit="2", test="tug", note="Too tired")
+    made.add("change_log", run_id="1", **person, kind="changed", detail="The cohort changed.")
+    made.add("change_log", run_id="0", **person, kind="added", detail="The person is new.")
+    held = {"severity": "error", "message": "People fell from 9 to 5.", "suggestion": "Ask."}
+    made.add("findings", site="south", code="losses_held_back", **held)
+    made.rows["study"][0]["visit_order_note"] = "The order of visits was taken from their dates."
+    return made
+
+
+@pytest.fixture(scope="session")
+def reviewed(made_once):
+    return Published(made_once("reviewed-pages", lambda folder: reviewed_study().publish(folder)))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        missing("No browser was found: install Debian's chromium")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as it:
+        yield it
+
+
+@pytest.fixture
+def tab(browser):
+    """A tab that fails the test on any console message, script error or outside request."""
+    with browser.new_context(offline=True) as context:
+        page, trouble = context.new_page(), []
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("requestfailed", lambda request: trouble.append(request.url))
+        page.on("request", lambda r: r.url.startswith(("file:", "blob:")) or trouble.append(r.url))
+        yield page
+    assert trouble == []

@@ -28,7 +28,12 @@ def test_every_page_of_a_simulated_study_says_so(small):
 
 def test_text_from_a_site_never_becomes_markup(small):
     shown = [page for page in map(Page, small.reports.rglob("*.html")) if MARKUP in page.text]
-    assert {page.path.parent.name for page in shown} == {"reports", "sites", "recordings"}
+    assert {page.path.parent.name for page in shown} == {
+        "reports",
+        "sites",
+        "participants",
+        "recordings",
+    }
     assert not [page.path for page in shown if MARKUP[:4] in page.html]
 
 
@@ -57,10 +62,11 @@ def test_a_pass_with_nothing_new_reads_no_signal_and_draws_no_chart(rich, tmp_pa
     assert copy.files() == before
 
 
-def test_a_changed_value_redraws_its_own_recordings_page_alone(copy):
+def test_a_changed_value_redraws_only_the_pages_of_its_recording_and_its_person(copy):
     copy.change("UPDATE core.features SET value = 7.77 WHERE value = 10.25")
     page = copy.recording("N2")
-    assert {name for name in copy.redrawn() if "/" in name} == {f"{page}.html"}
+    redrawn = {name for name in copy.redrawn() if name.endswith(".html") and "/" in name}
+    assert redrawn == {f"{page}.html", f"{copy.person('N2')}.html"}
     assert copy.page(page).row("features", "W-Speed")["Value"] == "7.77"
 
 
@@ -103,6 +109,7 @@ def test_a_person_who_leaves_the_warehouse_leaves_every_page(copy):
     made = small_study()
     for table, rows in made.rows.items():
         made.rows[table] = [row for row in rows if row.get("participant_id") != "Southerner"]
+    assert copy.page(copy.person("Southerner", "south")).has_table("tug-lower-back-results")
     made.publish(copy.folder)
     for name in copy.files():
         text = name + (copy.reports / name).read_text("utf-8")

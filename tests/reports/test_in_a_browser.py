@@ -1,11 +1,12 @@
 """The pages as a reader meets them: in Chromium, from files, with no network."""
 
 import csv
+import re
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 
-from tests.conftest import missing
 from tests.reports.conftest import FORMULA, MARKUP
 from tests.reports.pages import Page, broken_links
 from tests.reports.test_build import STUDY_PAGES
@@ -19,30 +20,6 @@ DESKTOP, PHONE, A4 = 1280, 360, 680
 CUT_OFF = "[...document.querySelectorAll('.scroll')].filter(s => s.scrollWidth > s.clientWidth + 1)"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        missing("No browser was found: install Debian's chromium")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as it:
-        yield it
-
-
-@pytest.fixture
-def tab(browser):
-    """A tab that fails the test on any console message, script error or outside request."""
-    with browser.new_context(offline=True) as context:
-        page, trouble = context.new_page(), []
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("requestfailed", lambda request: trouble.append(request.url))
-        page.on("request", lambda r: r.url.startswith(("file:", "blob:")) or trouble.append(r.url))
-        yield page
-    assert trouble == []
-
-
 def open_page(tab, output, name):
     tab.goto((output.reports / f"{name}.html").as_uri())
 
@@ -51,16 +28,20 @@ def look_at_each_kind(tab, reports):
     recordings = sorted(reports.glob("recordings/*.html"), key=lambda path: path.stat().st_size)
     largest_site = max(reports.glob("sites/*.html"), key=lambda path: path.stat().st_size)
     study_pages = (reports / f"{name}.html" for name in STUDY_PAGES)
-    for path in (*study_pages, largest_site, recordings[0], recordings[-1]):
+    person = max(reports.glob("participants/*.html"), key=lambda path: path.stat().st_size)
+    for path in (*study_pages, largest_site, person, recordings[0], recordings[-1]):
         tab.emulate_media(media="screen")
         tab.goto(path.as_uri())
         assert tab.locator(".download").count() == tab.locator("table").count(), path
+        assert tab.locator(".save-figure").count() == tab.locator(".chart").count(), path
         for width in (DESKTOP, PHONE):
             tab.set_viewport_size({"width": width, "height": 800})
             assert tab.evaluate("document.documentElement.scrollWidth") <= width, path
         tab.set_viewport_size({"width": A4, "height": 800})
         tab.emulate_media(media="print")
         assert tab.evaluate(f"{CUT_OFF}.map(s => s.parentNode.dataset.name)") == [], path
+    tab.goto(person.as_uri())
+    assert len(re.findall(rb"/Type /Page\b", tab.pdf(format="A4"))) in (1, 2)
     assert broken_links(reports) == []
 
 
@@ -138,6 +119,7 @@ def test_an_outlier_opens_a_page_that_sets_it_against_the_reference_range(tab, r
     assert f"Odd{MARKUP}" in tab.locator("h1").inner_text()
     assert "above" in tab.locator("tr[title=w_speed]").inner_text()
     assert "within" in tab.locator("tr[title=t2_duration]").inner_text()
+    assert "above HA" in tab.locator(".result[data-feature=w_speed]").inner_text()
 
 
 def test_a_mailed_site_page_works_alone_and_has_no_dead_link(tab, small, tmp_path):
@@ -146,3 +128,64 @@ def test_a_mailed_site_page_works_alone_and_has_no_dead_link(tab, small, tmp_pat
     assert links
     assert all(link.startswith("#") for link in links)
     assert len(downloaded(tab, tab.locator("[data-name=files]"))[1]) == 36
+
+
+def test_the_menu_stays_in_view_and_follows_the_reader(tab, rich):
+    for width in (DESKTOP, PHONE):
+        tab.set_viewport_size({"width": width, "height": 600})
+        open_page(tab, rich, "index")
+        tab.locator(".sections").get_by_text("Results by site").click()
+        current = tab.locator(".sections [aria-current]:text('Results by site')")
+        assert tab.evaluate("scrollY") > 600
+        assert 0 <= current.bounding_box()["y"] < 600
+
+
+def test_the_overview_finds_a_person_by_id(tab, small):
+    open_page(tab, small, "index")
+    tab.get_by_label("Find a person").fill("nobody")
+    assert "Nobody has this id" in tab.locator(".finder").inner_text()
+    tab.get_by_label("Find a person").fill("e1")
+    tab.get_by_label("Find a person").press("Enter")
+    tab.wait_for_url("**/participants/*")
+    assert tab.locator("h1").inner_text() == "Participant E1"
+
+
+def test_the_overview_draws_recruitment_and_each_sites_trials(tab, rich):
+    open_page(tab, rich, "index")
+    assert tab.locator("#curve .legend li").all_inner_texts()[:2] == ["All (26)", "HA (13)"]
+    tab.get_by_label("Recruitment at").select_option("south")
+    assert tab.locator("#curve .legend li").all_inner_texts() == ["All (16)", "HA (6)", "PD (10)"]
+    speed = tab.locator("#by-site .chart", has_text="Walking speed")
+    ((n_trials,),) = rich.sql("SELECT count(value) FROM features WHERE feature = 'w_speed'")
+    assert speed.locator("a").count() == n_trials
+    assert speed.locator(".box").count() == 3
+
+
+def saved_figure(tab, chart, kind):
+    with tab.expect_download() as download:
+        chart.get_by_role("button", name=kind).click()
+    assert download.value.suggested_filename.endswith(f".{kind.lower()}")
+    return download.value.path()
+
+
+@pytest.mark.parametrize(
+    ("page", "chart", "words"),
+    [
+        ("cohorts", ".chart:has(a)", ["Cohort HA"]),
+        ("index", "#by-site .chart:has-text('Walking speed')", ["Walking speed (m/s)", "south"]),
+        (None, ".plot", ["Time from the first sample (s)", "Turning speed (°/s)", "Left step"]),
+    ],
+)
+def test_a_figure_downloads_with_its_labels_and_names_nobody(tab, rich, page, chart, words):
+    from matplotlib.image import imread
+
+    open_page(tab, rich, page or rich.recording("HA-north-0"))
+    drawing = ElementTree.parse(saved_figure(tab, tab.locator(chart).first, "SVG")).getroot()
+    text = " ".join(drawing.itertext())
+    assert drawing.tag == "{http://www.w3.org/2000/svg}svg"
+    assert [word for word in (*words, "Simulated data") if word not in text] == []
+    assert "Odd" not in text
+    with saved_figure(tab, tab.locator(chart).first, "PNG").open("rb") as file:
+        pixels = imread(file, format="png")
+    assert pixels.shape[1] >= 2000
+    assert 0.01 < (pixels[..., :3].min(axis=2) < 0.9).mean() < 0.6

@@ -21,7 +21,7 @@ def test_a_loose_files_page_shows_what_was_measured_and_needs_no_other_file(tmp_
     starts_s = [number(row["Start (s)"]) for row in page.table("phases")]
     assert starts_s == pytest.approx([segment.start_s for segment in result.segments], abs=0.0051)
     assert len(page.table("features")) == len(result.features)
-    assert page.tags.count("path") == 4
+    assert page.tags.count("path") == 4 + len({step.side for step in result.steps})
 
 
 @pytest.mark.slow

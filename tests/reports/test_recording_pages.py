@@ -1,17 +1,11 @@
-import csv
-import re
-from html import unescape
-
 import pytest
 
-from tests.reports.conftest import FORMULA
-from tests.reports.warehouses import Published
-from upandgo.config.template import write_template
+from tests.reports.conftest import MARKUP
 
 
 def test_a_page_shows_phases_beside_their_references_and_the_features(small):
     page = small.page(small.recording("N1"))
-    turn = page.row("phases", "Turn around")
+    turn = page.row("phases", "Turning around")
     assert (turn["Start (s)"], turn["End (s)"]) == ("6.00", "8.00")
     assert turn["Reference end (s)"] == "7.75"
     assert page.html.count('class="shade ') == 4
@@ -30,47 +24,26 @@ def test_a_rejected_trial_has_its_cause_and_remedy_and_no_chart(small):
     assert "svg" not in page.tags
 
 
-def lines_to_copy(page):
-    return unescape("\n".join(re.findall(r"<pre>(.*?)</pre>", page.html, re.DOTALL))).splitlines()
+def test_the_result_comes_first_in_plain_names_and_the_format_last(small):
+    text = small.page(small.recording("N1")).text
+    parts = ("Walking speed1.50 m/s", "Standing up 2.0 s", "Steps: left", "W-Speed", "Format")
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+    assert "Time to turn aroundNot measured" in text
 
 
-def corrections(page):
-    return list(csv.DictReader(lines_to_copy(page)))
+def test_steps_are_drawn_at_their_times_and_by_their_sides(small):
+    html = small.page(small.recording("N1")).html
+    # The plot runs from 0 to 17 s in 5000 columns.
+    for side, time_s in (("left", 4.5), ("right", 5.0), ("either", 5.5)):
+        assert f'<path class="step {side}" d="M{time_s * 5000 / 17:.0f} ' in html
 
 
-def test_the_rows_to_copy_fit_the_table_that_init_writes(small, tmp_path):
-    (table,) = (path for path in write_template(tmp_path) if path.stem == "corrections")
-    assert lines_to_copy(small.page(small.recording("N1")))[0] == table.read_text().strip()
-
-
-@pytest.mark.slow
-def test_copied_rows_take_effect_in_the_next_night_and_show_on_the_pages(study, night):
-    output = Published(study.output.root)
-    excluded, moved = output.recording("N02"), output.recording("N-4711")
-    header, exclude, *_ = lines_to_copy(output.page(excluded))
-    rise = corrections(output.page(moved))[1] | {"start_s": "0.50"}
-    study.table("north/corrections", header, exclude, ",".join(rise.values()))
-    night(study)
-    assert "A rejected trial has no features" in output.page(excluded).text
-    row = output.page(moved).row("phases", "Stand up")
-    assert (row["Start (s)"], row["Remark"]) == ("0.50", "set by a reviewer")
-
-
-def test_the_corrections_rows_name_the_trial_and_its_phases(small):
-    exclude, rise, *others = corrections(small.page(small.recording("N1")))
-    assert (exclude["participant_id"], exclude["action"]) == ("N1", "exclude")
-    assert [rise[n] for n in ("action", "phase", "start_s", "end_s")] == [
-        "set",
-        "stand_up",
-        "2.00",
-        "4.00",
-    ]
-    assert len(others) == 5
-
-
-def test_an_id_like_a_formula_is_safe_to_paste_into_a_spreadsheet(small):
-    rows = corrections(small.page(small.recording(FORMULA)))
-    assert {row["participant_id"] for row in rows} == {f"'{FORMULA}"}
+def test_an_accepted_warning_and_the_reviews_that_disagree_stay_visible(reviewed):
+    page = reviewed.page(reviewed.recording("A1"))
+    assert f"Accepted by Nurse 1 on 2026-01-01: {MARKUP}" in page.text
+    assert page.row("reviews", "Sitting down ends at 13.00 s")["State"].startswith("replaced")
+    assert page.row("reviews", "Sitting down ends at 14.00 s")["State"] == "in force"
 
 
 @pytest.mark.slow

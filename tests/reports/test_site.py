@@ -1,4 +1,10 @@
+import re
+from datetime import datetime
+
+import pytest
+
 from tests.reports.warehouses import MadeUpWarehouse
+from upandgo.reports.site import page as site_page
 
 
 def test_one_cause_in_many_files_is_one_entry_with_every_file(small):
@@ -59,3 +65,52 @@ def test_an_excluded_trial_needs_no_more_attention(tmp_path):
     assert "Nothing needs your attention" in page.text
     assert "Sent in error." in page.text
     assert "error-empty" not in (published.reports / "index.html").read_text()
+
+
+def test_every_flagged_or_rejected_trial_with_a_signal_has_its_plot(reviewed):
+    page = reviewed.page("sites/north")
+    troubled = reviewed.sql("SELECT recording_id FROM recordings WHERE status <> 'accepted'")
+    assert {name for name in page.ids if name.startswith("trial-")} == {
+        f"trial-{recording_id}" for (recording_id,) in troubled
+    }
+    assert page.text.count("Time from the first sample") == len(troubled) == 6
+
+
+@pytest.mark.slow
+def test_a_page_keeps_to_its_size_with_the_newest_plots_and_says_so(tmp_path, monkeypatch):
+    assert site_page.MOST_BYTES < 5_000_000
+    monkeypatch.setattr(site_page, "MOST_BYTES", 300_000)
+    made = MadeUpWarehouse()
+    for day in range(1, 29):
+        person, sent = made.person(f"P{day}"), datetime(2026, 2, day)
+        made.finding(made.trial(person, status="flagged", modified_at=sent), "gap", "warning")
+    page = made.publish(tmp_path).page("sites/north")
+    days = [int(day) for day in re.findall(r"<b>P(\d+), visit", page.html)]
+    assert 260_000 < page.path.stat().st_size < 301_000
+    assert days == list(range(28, 28 - len(days), -1))
+    assert f"only the newest {len(days)} of 28" in page.text
+
+
+def test_an_accepted_warning_leaves_what_to_fix_and_stays_visible(reviewed):
+    page = reviewed.page("sites/north")
+    assert "warning-long_stop" not in page.ids
+    assert "2 things need your attention" in page.text
+    assert page.row("files", "A1_1_1.csv")["Status"] == "reviewed"
+    assert page.row("reviews", "Nurse 1")["Decision"].startswith("Warning accepted")
+
+
+def test_settings_are_named_only_in_the_data_managers_section(reviewed):
+    text = reviewed.page("sites/north").text
+    coordinators, managers = text.split("For the data manager")
+    assert "Sitting down rests on a faint change" in coordinators
+    assert not re.findall(r"sit_down|tts_sparc|--|path_m|acc_range_g", coordinators)
+    assert "sensor.acc_range_g" in managers
+    assert "path_m" in managers
+    assert "--" not in managers
+
+
+def test_missing_visits_and_tests_not_done_are_listed(reviewed):
+    page = reviewed.page("sites/north")
+    assert page.row("missing-visits", "L1")["What was seen"] == "It has scores."
+    assert page.row("tests-not-done", "L1", "Timed Up and Go")["Note"] == "Too tired"
+    assert page.row("files", "L1_1_3.csv")["Condition"] == "dual task"

@@ -2,7 +2,7 @@
 
 import shutil
 from collections import defaultdict
-from datetime import datetime
+from datetime import date, datetime
 
 import duckdb
 import numpy as np
@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from tests.reports.pages import Page
 from upandgo.reports.build import write_reports
 from upandgo.reports.folder import digest_of
+from upandgo.reports.rendering import participant_page
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.keys import TrialKey
 from upandgo.schemas.protocols import PROTOCOLS
@@ -72,20 +73,25 @@ class MadeUpWarehouse:
             self.add("scores", **person, visit="1", scale="SPPB", value=score)
         return person
 
-    def trial(self, person, features=None, *, late_s=None, **facts):
+    def trial(self, person, features=None, *, late_s=None, has_signal=False, **facts):
         """A trial. With `late_s` it has references, which its phases' ends miss by that much."""
         row = {"visit": "1", "trial": "1", "test": "tug", "placement": "lower-back", "path_m": "3"}
         row |= {"test_condition": "standard", "status": "accepted", "run_id": "1", "assessed": True}
         row |= person | facts
         recording_id = digest_of(str([row[name] for name in TrialKey._fields]))
         row.setdefault("source_path", f"{row['participant_id']}_{row['visit']}_{row['trial']}.csv")
+        row.setdefault("sha256", 2 * digest_of(recording_id))
         key = {"measurement_key": recording_id, "trial": row["trial"]}
         self.add("recordings", **row | key, recording_id=recording_id, measured_trial=row["trial"])
         self.add("files", **row, role="recording")
-        if row["status"] == "rejected":
+        if row["status"] == "rejected" and not has_signal:
             return recording_id
         device = {"format": "csv", "rate_hz": 100, "duration_s": 25, "acc_unit": "g"}
         self.add("trials", **key, **device, gyro_unit="deg/s", signal_path="signal.parquet")
+        if row["status"] == "rejected":
+            return recording_id
+        for step, side in enumerate(("left", "right", None)):
+            self.add("steps", **key, step=step, time_s=4.5 + step / 2, side=side)
         self.add("method_runs", **key, method="guided", elapsed_s=0.004)
         self.add("conditions", **key, method="guided", condition="C1", passed=True)
         flags = {"corrected": False, "cut_off": False, "is_automatic": True, "is_current": True}
@@ -114,6 +120,11 @@ class MadeUpWarehouse:
         (recording,) = (r for r in self.rows["recordings"] if r["recording_id"] == recording_id)
         said = {"code": code, "severity": severity, "message": message, "suggestion": suggestion}
         self.add("findings", **recording | said)
+
+    def review(self, recording_id, action, state="applied", **cells):
+        (recording,) = (r for r in self.rows["recordings"] if r["recording_id"] == recording_id)
+        row = recording | {"reviewed_on": date(2026, 1, 1), "corrections_file": "corrections.csv"}
+        self.add("recording_corrections", **row | cells, action=action, state=state)
 
     def publish(self, folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -156,6 +167,10 @@ class Published:
         """The name of the page of a person's first trial."""
         first = "SELECT recording_id FROM recordings WHERE participant_id = ? ORDER BY visit, trial"
         return f"recordings/{self.sql(first, participant_id)[0][0]}"
+
+    def person(self, participant_id, site="north"):
+        """The name of a person's page."""
+        return participant_page(site, participant_id).removesuffix(".html")
 
     def files(self):
         """Each file's identity on disk, which changes when it is written again."""

@@ -8,19 +8,21 @@ import duckdb
 
 from upandgo.reports.cohorts.page import cohorts_report
 from upandgo.reports.correlations import correlations_report
-from upandgo.reports.folder import ReportFolder, digest_of
+from upandgo.reports.folder import ReportFolder
 from upandgo.reports.methods import methods_report
 from upandgo.reports.overview import overview
-from upandgo.reports.recording_pages import ranges_script, write_recording_pages
+from upandgo.reports.participant_pages import write_participant_pages
+from upandgo.reports.ranges import ranges_script
+from upandgo.reports.recording_pages import write_recording_pages
 from upandgo.reports.rendering import ASSETS, asset, page_digest, render, site_page
-from upandgo.reports.site import site_report
+from upandgo.reports.site.page import site_html
 from upandgo.reports.validity.page import validity_report
 from upandgo.reports.views import Views
 from upandgo.schemas.output import OutputFolder
 from upandgo.warehouse.access import sql_text
 
-# Past this DuckDB spills to disk, so a large study needs no more memory than a small one.
-_LIMITS: dict[str, Any] = {"memory_limit": "256MB", "threads": 2}
+# Past this DuckDB spills to disk, so that a study of 100,000 trials needs under 4 GB in all.
+_LIMITS: dict[str, Any] = {"memory_limit": "1500MB", "threads": 2}
 # The overview comes last: it is where a reader starts.
 _STUDY_PAGES: tuple[tuple[str, str, Callable[[Views], Mapping[str, Any]]], ...] = (
     ("validity.html", "validity.html", validity_report),
@@ -47,17 +49,13 @@ def write_reports(warehouse: Path, output: Path) -> None:
         views = Views(connection)
         assets = {name: str(asset(name)) for name in ASSETS} | {"ranges.js": ranges_script(views)}
         for name, text in assets.items():
-            if not folder.keep_if_current(f"assets/{name}", digest := digest_of(text)):
-                folder.write(f"assets/{name}", digest, text)
-
-        def write_page(name: str, template: str, shown: Mapping[str, Any]) -> None:
-            context = {"study": views.study, **shown}
+            folder.write_if_changed(f"assets/{name}", text)
+        write_recording_pages(views, folder, output)
+        write_participant_pages(views, folder)
+        for site in views.rows("SELECT * FROM sites ORDER BY site"):
+            folder.write_if_changed(site_page(site["site"]), site_html(views, site, folder))
+        for name, template, report in _STUDY_PAGES:
+            context = {"study": views.study, **report(views)}
             if not folder.keep_if_current(name, digest := page_digest(context)):
                 folder.write(name, digest, render(template, context))
-
-        write_recording_pages(views, folder, output)
-        for site in views.rows("SELECT * FROM sites ORDER BY site"):
-            write_page(site_page(site["site"]), "site.html", site_report(views, site))
-        for name, template, report in _STUDY_PAGES:
-            write_page(name, template, report(views))
-    folder.sweep("sites", "recordings", "assets")
+    folder.sweep("sites", "participants", "recordings", "assets")

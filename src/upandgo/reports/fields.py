@@ -6,6 +6,8 @@ from upandgo.reports import wording
 from upandgo.reports.rendering import recording_href
 from upandgo.reports.tables import Cell, Field, Heading, Row, Table, custom, p_value, table, text
 from upandgo.reports.views import Views, grouped, stratum_of
+from upandgo.schemas.protocols import PROTOCOLS
+from upandgo.schemas.study import STANDARD_CONDITION
 
 NO_COHORT = "No cohort"
 
@@ -32,6 +34,17 @@ def stratum(views: Views) -> Field:
     return text("Test", lambda row: row["test"] and views.label(stratum_of(row)))
 
 
+def condition() -> Field:
+    return text("Condition", lambda row: wording.condition_label(row["test_condition"]) or None)
+
+
+def test_name(row: Row) -> str:
+    """Name the test and condition of a row that may give neither."""
+    test = PROTOCOLS[row["test"]].label if row["test"] in PROTOCOLS else row["test"]
+    named = (test or "Any test", wording.condition_label(row["test_condition"]))
+    return ", ".join(name for name in named if name and name != STANDARD_CONDITION)
+
+
 def confounded() -> Field:
     """Goes with the rows into a download, where the page's warning does not."""
 
@@ -43,7 +56,11 @@ def confounded() -> Field:
 
 
 def trial_name(row: Row) -> str:
-    return f"{row['site']} {row['participant_id']}, visit {row['visit']}, trial {row['trial']}"
+    return f"{row['site']} {trial_in_site(row)}"
+
+
+def trial_in_site(row: Row) -> str:
+    return f"{row['participant_id']}, visit {row['visit']}, trial {row['trial']}"
 
 
 def trial() -> Field:

@@ -14,7 +14,7 @@ def digest_of(text: str) -> str:
 
 
 def file_stem(name: str) -> str:
-    """The name itself if any file system takes it, else a stand-in that no other name gets."""
+    """Return the name if any file system takes it, or else a stand-in that no other name gets."""
     if _PLAIN_NAME.fullmatch(name):
         return name
     return re.sub(r"[^\w-]+", "_", name)[:40] + "~" + digest_of(name)[:12]
@@ -41,6 +41,18 @@ class ReportFolder:
                 return file.read() == stamp
         except OSError:
             return False
+
+    def read(self, name: str) -> str:
+        """Return a file's text, or nothing if it is not there."""
+        try:
+            return (self._root / name).read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            return ""
+
+    def write_if_changed(self, name: str, text: str) -> None:
+        """Write a file that is its own input."""
+        if not self.keep_if_current(name, digest := digest_of(text)):
+            self.write(name, digest, text)
 
     def write(self, name: str, digest: str, text: str) -> None:
         self._wanted.add(name)

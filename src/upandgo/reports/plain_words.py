@@ -70,10 +70,12 @@ _LABELS = {name: p.label for name, p in PROTOCOLS.items() if name != "walk"} | {
     name: profile.label for name, profile in PLACEMENTS.items() if "-" in name
 }
 _LABELLED = re.compile(_whole(f"(?P<code>{'|'.join(_LABELS)})") + r"(?P<aside> \([^()]*\))?")
-_PHRASES = {
+_REVIEW_PHRASES = {
     "in the corrections table": "in the review below",
     "in the `corrections` table": "in the review below",
     "exclude it in `corrections`": "exclude it in the review below",
+}
+_SETTING_PHRASES = {
     "`test` in the settings": "the test in the settings",
     "`placement` in the settings": "the placement in the settings",
     "`study.yaml`": "the study's settings",
@@ -104,22 +106,18 @@ def plain_finding(finding: Row) -> Row:
 
 
 @lru_cache(maxsize=4096)
-def plain(text: str, *, keep_codes: bool = False) -> str:
-    """Replace the flags and settings in a text by words, and likewise its codes."""
-    text = _FLAG.sub(_flag_words, without_flags(text))
-    for phrase, words in _PHRASES.items():
+def plain(text: str, *, keep_codes: bool = False, keep_settings: bool = False) -> str:
+    """Replace the flags, settings and codes in a text by words."""
+    text = _FLAG.sub(_flag_words, _OTHER_WAY.sub("", text))
+    for phrase, words in (_REVIEW_PHRASES | ({} if keep_settings else _SETTING_PHRASES)).items():
         text = text.replace(phrase, words)
-    text = _SETTING.sub(lambda match: _in_place(match, _setting_words(match[1] or match[2])), text)
+    if not keep_settings:
+        text = _SETTING.sub(lambda m: _in_place(m, _setting_words(m[1] or m[2])), text)
     if keep_codes:
         return text
     text = _FEATURE_LIST.sub(lambda match: _in_place(match, _feature_list(match)), text)
     text = _PHASE.sub(lambda match: _in_place(match, phase_words(match["code"])), text)
     return _LABELLED.sub(_label, text)
-
-
-def without_flags(text: str) -> str:
-    """Leave out the flags that a text offers in place of a study's settings."""
-    return _OTHER_WAY.sub("", text)
 
 
 def names_a_setting(text: str) -> bool:

@@ -1,127 +1,136 @@
 """Draws the pages of those of a study's recordings that have changed."""
 
-import csv
-import io
-import json
-from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from upandgo.reports import wording
+from markupsafe import Markup
+
+from upandgo.reports.charts.signal_plot import StepMark
 from upandgo.reports.charts.signals import Signals
 from upandgo.reports.folder import ReportFolder
-from upandgo.reports.recording import device_facts, feature_rows, trial_view
-from upandgo.reports.rendering import page_digest, recording_page, render, site_href
-from upandgo.reports.tables import Cell, Row
+from upandgo.reports.plain_words import plain_finding
+from upandgo.reports.recording import FeatureLine, device_facts, feature_lines, trial_view
+from upandgo.reports.redrawing import PageQueries
+from upandgo.reports.rendering import (
+    page_digest,
+    participant_href,
+    recording_page,
+    render,
+    site_href,
+)
+from upandgo.reports.review import REVIEW_COLUMNS, editable_phases, review_subject, reviews_table
+from upandgo.reports.tables import Cell
 from upandgo.reports.views import Views, grouped, stratum_key, stratum_of
 from upandgo.schemas.keys import STRATUM_SQL
-from upandgo.schemas.protocols import PROTOCOLS
 
-_BATCH = 250
-# All that a page shows of its own recording. The same queries give the page's digest, so nothing
-# can be shown that the digest misses.
-_PARTS = {
-    "recording": f"""
-        SELECT recording_id, site, source_path, sha256, participant_id, visit, trial, cohort,
-            {STRATUM_SQL}, path_m, status, method, format, rate_hz, duration_s, acc_unit,
-            gyro_unit, lost_share, mount, signal_path, measurement_key
-        FROM recordings""",
-    "findings": """
-        SELECT r.recording_id, code, severity, title, message, suggestion
-        FROM findings f JOIN recordings r ON r.recording_id = f.recording_id
-        UNION ALL
-        SELECT r.recording_id, code, severity, title, message, suggestion
-        FROM findings f JOIN recordings r USING (site, source_path) WHERE f.recording_id IS NULL""",
-    "segments": """
-        SELECT recording_id, method, phase_order, phase, start_s, end_s, angle_deg, corrected,
-            cut_off
-        FROM segments""",
-    "conditions": """
-        SELECT recording_id, condition, passed
-        FROM conditions SEMI JOIN recordings USING (recording_id, method)""",
-    "references": "SELECT recording_id, start_s, end_s, phase FROM reference_segments",
-    "features": "SELECT recording_id, feature, value FROM features",
-}
+_FINDING = """code, severity, title, message, suggestion, f.recording_id, f.source_path, accepted,
+    accepted_by, accepted_on, accepted_reason"""
+_QUERIES = PageQueries(
+    rows={
+        "recording": f"""
+            SELECT recording_id AS subject, recording_id, site, source_path, sha256, participant_id,
+                visit, trial, cohort, {STRATUM_SQL}, path_m, set_duration_s, recorded_on, status,
+                method, format, rate_hz, duration_s, acc_unit, gyro_unit, lost_share, mount,
+                signal_path, measurement_key
+            FROM recordings""",
+        "findings": f"""
+            SELECT recording_id AS subject, {_FINDING} FROM findings f
+            WHERE recording_id IS NOT NULL
+            UNION ALL
+            SELECT r.recording_id, {_FINDING}
+            FROM findings f JOIN recordings r USING (site, source_path)
+            WHERE f.recording_id IS NULL""",
+        "segments": """
+            SELECT recording_id AS subject, method, phase_order, phase, start_s, end_s, angle_deg,
+                corrected, cut_off
+            FROM segments""",
+        "conditions": """
+            SELECT recording_id AS subject, condition, passed
+            FROM conditions SEMI JOIN recordings USING (recording_id, method)""",
+        "references": """
+            SELECT recording_id AS subject, start_s, end_s, phase FROM reference_segments""",
+        "reviews": f"""
+            SELECT recording_id AS subject, {REVIEW_COLUMNS} FROM recording_corrections
+            WHERE recording_id IS NOT NULL""",
+    },
+    tuples={
+        "features": "SELECT recording_id AS subject, feature, value FROM features",
+        "steps": "SELECT recording_id AS subject, time_s, side FROM steps",
+    },
+)
+# The template puts these around the plot. No text from a site can, because that is escaped.
+_PLOT_START, _PLOT_END = "<!--plot-->", "<!--/plot-->"
 
 
 def write_recording_pages(views: Views, folder: ReportFolder, output: Path) -> None:
-    dictionary = feature_rows(views.features.values())
-    shared = page_digest([views.study, views.has_conditions, dictionary])
+    """Draw the page of each recording whose rows have changed."""
+    lines = feature_lines(views.features.values())
+    shared = page_digest([views.study, views.has_conditions, views.primary_features, lines])
     stale = {}
-    for row in _digests(views):
-        colour = views.colour(row["cohort"])
-        digest = page_digest([shared, colour, row["digest"]])
-        if not folder.keep_if_current(recording_page(row["recording_id"]), digest):
-            stale[row["recording_id"]] = digest
-    ids = list(stale)
-    for first in range(0, len(ids), _BATCH):
-        batch = ids[first : first + _BATCH]
-        parts = {name: _read(views, sql, batch) for name, sql in _PARTS.items()}
-        for recording_id in batch:
-            own = {name: rows.get(recording_id, []) for name, rows in parts.items()}
-            context = _page(views, own, dictionary, output)
-            # A page without its signal is tried again on the next night.
-            digest = "unfinished" if context["signal_is_lost"] else stale[recording_id]
-            folder.write(recording_page(recording_id), digest, render("recording.html", context))
-
-
-def _digests(views: Views) -> list[Row]:
-    rows = " UNION ALL ".join(
-        f"SELECT recording_id, md5_number_lower(part::VARCHAR) AS hash FROM ({sql}) part"
-        for sql in _PARTS.values()
-    )
-    return views.rows(
+    for recording_id, cohort, rows_digest in views.tuples(
         f"""SELECT recording_id, cohort, digest
-        FROM (SELECT recording_id, sum(hash)::VARCHAR AS digest FROM ({rows}) GROUP BY ALL)
-        JOIN recordings USING (recording_id) ORDER BY recording_id"""
-    )
+        FROM ({_QUERIES.digests}) JOIN recordings ON recording_id = subject ORDER BY ALL"""
+    ):
+        digest = page_digest([shared, views.colour(cohort), rows_digest])
+        if not folder.keep_if_current(recording_page(recording_id), digest):
+            stale[recording_id] = digest
+    for recording_id, parts in _QUERIES.read(views, list(stale)):
+        context = _page(views, parts, lines, output)
+        # A page without its signal is tried again on the next run.
+        digest = "unfinished" if context["signal_is_lost"] else stale[recording_id]
+        folder.write(recording_page(recording_id), digest, render("recording.html", context))
 
 
-def _read(views: Views, sql: str, recording_ids: list[str]) -> dict[str, list[Row]]:
-    rows = views.rows(
-        f"SELECT * FROM ({sql}) WHERE recording_id IN (SELECT unnest(?)) ORDER BY ALL",
-        recording_ids,
-    )
-    return grouped(rows, "recording_id")
+def drawn_plot(folder: ReportFolder, recording_id: str) -> Markup:
+    """Take a trial's plot from its page, so that a site's page need not draw it again."""
+    page = folder.read(recording_page(recording_id))
+    return Markup(page.partition(_PLOT_START)[2].partition(_PLOT_END)[0])
 
 
 def _page(
-    views: Views,
-    parts: dict[str, list[Row]],
-    dictionary: Sequence[tuple[str, str, str]],
-    output: Path,
+    views: Views, parts: dict[str, list[Any]], lines: list[FeatureLine], output: Path
 ) -> dict[str, Any]:
     recording = parts["recording"][0]
+    site, cohort, stratum = recording["site"], recording["cohort"], stratum_of(recording)
     by_method = grouped(parts["segments"], "method")
     segments = by_method.pop(recording["method"], [])
     signals = _signals(output / recording["signal_path"]) if recording["signal_path"] else None
-    stratum = stratum_of(recording)
-    facts = [
-        ("Site", Cell(recording["site"], href=site_href(recording["site"], "../"))),
-        (
-            "Cohort",
-            Cell(recording["cohort"] or "unknown", colour=views.colour(recording["cohort"])),
-        ),
-        ("Test", Cell(views.label(stratum))),
-        ("Path, one way", Cell(f"{recording['path_m']} m")),
-        *device_facts(recording),
-    ]
+    findings = [plain_finding(finding) for finding in parts["findings"]]
+    name = views.trial_name(recording)
+    set_time_s = recording["set_duration_s"]
+    # A person who is not in the site's table has no cohort and no page.
+    person_href = cohort and participant_href(site, recording["participant_id"], "../")
     return {
         "study": views.study,
         "recording": recording,
         "stratum_key": stratum_key(stratum),
-        "facts": facts,
+        "about": [
+            Cell(views.label(stratum)),
+            Cell(f"{recording['path_m']} m path"),
+            *([Cell(f"{set_time_s:g} s set time")] if set_time_s else []),
+            *([Cell(str(recording["recorded_on"]))] if recording["recorded_on"] else []),
+            Cell(cohort or "No cohort", colour=views.colour(cohort)),
+            Cell(f"Site {site}", href=site_href(site, "../")),
+            *([Cell("All results of this person", href=person_href)] if person_href else []),
+        ],
+        "facts": device_facts(recording),
         "signal_is_lost": bool(recording["signal_path"]) and signals is None,
-        "corrections": _corrections(recording, segments),
+        "subject": review_subject(recording, name, findings, len(parts["reviews"])),
+        "editable": editable_phases(recording["test"], segments),
+        "reviews": parts["reviews"] and reviews_table(parts["reviews"]),
         "trial": trial_view(
+            name=name,
             signals=signals,
+            is_accepted=recording["status"] == "accepted",
             method=recording["method"],
             segments=segments,
-            findings=parts["findings"],
+            steps=[StepMark(*step) for step in sorted(parts["steps"], key=lambda step: step[0])],
+            findings=findings,
             conditions=parts["conditions"],
-            values={row["feature"]: row["value"] for row in parts["features"]},
-            dictionary=dictionary,
+            values=dict(parts["features"]),
+            lines=lines,
+            primary_features=views.primary_features,
             references=parts["references"],
             other_methods=by_method,
         ),
@@ -139,52 +148,3 @@ def _signals(path: Path) -> Signals | None:
     except (OSError, pyarrow.ArrowInvalid):
         return None
     return Signals(**{name: columns[name].to_numpy() for name in names})
-
-
-def _corrections(recording: Row, segments: Sequence[Row]) -> dict[str, str]:
-    """Rows of the site's `corrections` table, ready to copy."""
-    key = {name: recording[name] for name in ("participant_id", "visit", "trial", "test")}
-    header = [*key, "action", "phase", "start_s", "end_s", "reason", "placement"]
-    # A spreadsheet would run a pasted id that starts like a formula.
-    trial = [
-        f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell for cell in key.values()
-    ]
-    times = [(row["phase"], f"{row['start_s']:.2f}", f"{row['end_s']:.2f}") for row in segments]
-    if not times:
-        times = [(phase, "", "") for phase in PROTOCOLS[recording["test"]].phase_names]
-    ending = ("your reason", recording["placement"])
-    return {
-        "header": ",".join(header),
-        "exclude": _csv([[*trial, "exclude", "", "", "", *ending]]),
-        "set": _csv([*trial, "set", *phase, *ending] for phase in times),
-    }
-
-
-def _csv(rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().rstrip("\n")
-
-
-def ranges_script(views: Views) -> str:
-    """The reference cohort's ranges, which the recordings' pages load.
-
-    They move whenever a person joins that cohort. Kept in one file, they redraw no page.
-    """
-    ranges: dict[str, dict[str, Any]] = {}
-    for stratum in views.strata:
-        rows = views.of_stratum(
-            "reference_values",
-            stratum,
-            "cohort = ? AND p5 IS NOT NULL",
-            views.study["reference_cohort"],
-        )
-        ranges[stratum_key(stratum)] = {
-            " ".join(filter(None, (row["feature"], row["path_m"]))): [
-                wording.number(row["p5"]),
-                wording.number(row["p95"]),
-                row["n"],
-            ]
-            for row in rows
-        }
-    return f"const REFERENCE_RANGES = {json.dumps(ranges, separators=(',', ':'))};"

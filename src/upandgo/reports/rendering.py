@@ -4,7 +4,7 @@ import dataclasses
 import json
 import re
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,16 @@ def recording_page(recording_id: str) -> str:
     return f"recordings/{file_stem(recording_id)}.html"
 
 
+def participant_page(site: str, participant_id: str) -> str:
+    """Name a person's page. The digest keeps names apart on any file system."""
+    readable = re.sub(r"[^A-Za-z0-9]+", "-", f"{site[:30]} {participant_id[:40]}").strip("-")
+    return f"participants/{readable}-{digest_of(json.dumps([site, participant_id]))[:12]}.html"
+
+
+def participant_href(site: str, participant_id: str, root: str = "") -> str:
+    return root + participant_page(site, participant_id)
+
+
 def site_href(site: str, root: str = "") -> str:
     return root + quote(site_page(site))
 
@@ -53,12 +63,14 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(asset=asset, version=__version__, phases=wording.FEATURE_PHASES)
     environment.filters.update(
         number=wording.number,
         counted=wording.count,
         people=wording.people,
         listing=wording.listing,
+        day=wording.day,
         moment=wording.moment,
         with_code=wording.with_code,
     )
@@ -72,7 +84,7 @@ def render(template: str, context: Mapping[str, Any]) -> str:
 
 @cache
 def _design() -> str:
-    """Changes with this package's code, templates and styles, so an upgrade redraws all pages."""
+    """Digest this package's code, templates and styles, so that an upgrade redraws all pages."""
     kinds = {".py", ".html", ".css", ".js"}
     paths = sorted(path for path in _HERE.rglob("*") if path.suffix in kinds)
     return digest_of(__version__ + "".join(path.read_text(encoding="utf-8") for path in paths))
@@ -81,11 +93,11 @@ def _design() -> str:
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return [type(value).__name__, vars(value)]
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return value.isoformat()
     raise TypeError(f"A page cannot be told from its last version by a {type(value).__name__}.")
 
 
 def page_digest(shown: Any) -> str:
-    """The digest of all that a page shows. A chart counts by its data, and is not drawn."""
+    """Digest all that a page shows. A chart counts by its data, and is not drawn."""
     return digest_of(_design() + json.dumps(shown, default=_plain))

@@ -15,6 +15,7 @@ from upandgo.reports.charts.chart import Look
 from upandgo.reports.folder import file_stem
 from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import STRATUM_COLUMNS, STRATUM_SQL, Stratum
+from upandgo.schemas.study import STANDARD_CONDITION
 from upandgo.warehouse.access import select
 
 # Okabe and Ito's palette without its faint yellow, then colours of Paul Tol's muted one. Both
@@ -31,7 +32,6 @@ _MARKERS = "s^Dv"
 
 # A condition of a query, which takes `*stratum` as its parameters.
 IN_STRATUM = " AND ".join(f"{column} = ?" for column in STRATUM_COLUMNS)
-_STANDARD_CONDITION = "standard"
 
 
 def stratum_of(row: Row) -> Stratum:
@@ -41,7 +41,7 @@ def stratum_of(row: Row) -> Stratum:
 
 def stratum_key(stratum: Stratum) -> str:
     """Return the stratum's name in anchors and in the names of downloaded files."""
-    named = (part for part in stratum if part != _STANDARD_CONDITION)
+    named = (part for part in stratum if part != STANDARD_CONDITION)
     return "-".join(file_stem(part).replace(" ", "~") for part in named)
 
 
@@ -65,6 +65,10 @@ class Views:
 
     def rows(self, sql: str, *parameters: Any) -> list[Row]:
         return select(self._connection, sql, *parameters)
+
+    def tuples(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
+        """Run a query whose rows are too many to read by column name."""
+        return self._connection.execute(sql, parameters).fetchall()
 
     def of_stratum(
         self, view: str, stratum: Stratum, where: str = "true", *parameters: Any
@@ -123,15 +127,32 @@ class Views:
         return [stratum_of(row) for row in rows]
 
     @cached_property
+    def conditions(self) -> list[str]:
+        """List the study's conditions. The first is the default one."""
+        return list(self.settings.get("conditions", [STANDARD_CONDITION]))
+
+    @property
     def has_conditions(self) -> bool:
-        """Say whether any trial has a condition other than the standard one."""
-        return any(part != _STANDARD_CONDITION for s in self.strata for part in s[2:])
+        """Say whether the study has a condition other than the standard one."""
+        return self.conditions != [STANDARD_CONDITION]
 
     def label(self, stratum: Stratum) -> str:
         """Name a stratum, with its condition if the study has more than the standard one."""
-        test, placement, *conditions = stratum
-        named = [c.replace("_", " ") for c in conditions if c and self.has_conditions]
-        return ", ".join([wording.test_label(test, placement), *named])
+        test = wording.test_label(stratum.test, stratum.placement)
+        condition = wording.condition_label(stratum.test_condition)
+        return f"{test}, {condition}" if self.has_conditions else test
+
+    def trial_name(self, row: Row) -> str:
+        """Name a trial within its site and test."""
+        condition = [wording.condition_label(row["test_condition"])] * self.has_conditions
+        visit, trial = f"visit {row['visit']}", f"trial {row['trial']}"
+        return ", ".join([row["participant_id"], visit, *condition, trial])
+
+    @cached_property
+    def visit_order_note(self) -> str | None:
+        """Say which order of visits was assumed, if the settings do not state it."""
+        note: str | None = self.rows("SELECT visit_order_note FROM study")[0]["visit_order_note"]
+        return note
 
     def look(self, cohort: str | None) -> Look:
         known = self.cohorts.get(cohort or "")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -101,6 +101,18 @@ def listing(words: Iterable[str]) -> str:
 def moment(time: datetime | None) -> str:
     """The warehouse's times are UTC. This form sorts as text."""
     return MISSING if time is None else f"{time:%Y-%m-%d %H:%M} UTC"
+
+
+def day(time: date) -> str:
+    return f"{time:%Y-%m-%d}"
+
+
+def condition_label(condition: str | None) -> str:
+    return (condition or "").replace("_", " ")
+
+
+def format_label(file_format: str | None) -> str | None:
+    return file_format and file_format.replace("_", " ")
 
 
 def phase_label(phase: str) -> str:

@@ -42,13 +42,14 @@
     if (own) return [...own.children];
     const comesBefore = (legend) => legend.compareDocumentPosition(box) & Node.DOCUMENT_POSITION_FOLLOWING;
     const shared =
-      box.closest("figure")?.querySelector(":scope > .legend") ??
+      box.closest("figure")?.querySelector(".legend:not(.chart *)") ??
       [...document.querySelectorAll(".legend:not(.chart *)")].findLast(comesBefore);
     const parts = [...drawing.querySelectorAll("*")].map((part) => getComputedStyle(part));
     const used = new Set(parts.flatMap((style) => [style.fill, style.stroke]));
-    return [...(shared?.children ?? [])].filter((entry) =>
-      used.has(getComputedStyle(entry.firstElementChild).backgroundColor),
-    );
+    return [...(shared?.children ?? [])].filter((entry) => {
+      const key = getComputedStyle(entry.firstElementChild);
+      return used.has(key.borderLeftStyle === "none" ? key.backgroundColor : key.borderLeftColor);
+    });
   };
 
   const legendSymbol = (key) => {

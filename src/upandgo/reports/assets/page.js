@@ -57,6 +57,14 @@ const upandgo = (() => {
     document.querySelectorAll('a[href^="../"]').forEach((link) => link.removeAttribute("href"));
   };
 
+  // A link to a trial leads to its review, if this page has that.
+  const linkToReviews = () => {
+    for (const link of document.querySelectorAll('a[href^="../recordings/"]:not([data-at-home])')) {
+      const place = `trial-${link.getAttribute("href").split("/").at(-1).replace(".html", "")}`;
+      if (document.getElementById(place)) link.setAttribute("href", `#${place}`);
+    }
+  };
+
   const buildMenu = () => {
     const headings = [...document.querySelectorAll("main :is(h2, h3)[id]:not([data-menu=''])")];
     if (headings.length < 2) return;
@@ -91,10 +99,11 @@ const upandgo = (() => {
 
   // On paper nothing unfolds, so the warnings, and the files that a problem is in, do so now.
   addEventListener("beforeprint", () => {
-    const needed = "details:has(.note):not(.trial), .note details, main > .problem details";
+    const needed = "details:has(.note):not(.trial), .note details, main > .problem > details";
     for (const folded of document.querySelectorAll(needed)) folded.open = true;
   });
 
+  linkToReviews();
   unlinkIfMoved();
   unfoldTarget(location.hash);
   buildMenu();

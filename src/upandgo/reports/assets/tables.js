@@ -128,6 +128,9 @@
     box.append(element("div", { className: "tools" }, button));
   };
 
-  document.querySelectorAll(".table").forEach(enliven);
-  document.querySelectorAll(".copy").forEach(offerCopy);
+  // The page's other scripts come first, because they may add columns.
+  addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll(".table").forEach(enliven);
+    document.querySelectorAll(".copy").forEach(offerCopy);
+  });
 })();

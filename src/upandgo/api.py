@@ -106,7 +106,7 @@ def analyze(
         gait: Chooses the gait algorithms of the method `iltest`. Other methods ignore it.
         duration_s: The time that was set for a `timed-walk`, such as 120.
         **sensor: What the file does not say about itself. These are the keys of `sensor` in
-            `study.yaml`: `format`, `rate_hz`, `acc_unit`, `gyro_unit`, `acc_range_g`,
+            `study.yaml`: `format`, `rate_hz`, `acc_unit`, `gyro_unit`, `acc_sign`, `acc_range_g`,
             `gyro_range_dps`, `columns` and `select`.
 
     Returns:

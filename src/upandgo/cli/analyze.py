@@ -23,6 +23,9 @@ RateHz = Annotated[float | None, typer.Option(help="The sampling rate, for a fil
 Select = Annotated[str | None, typer.Option(help="The sensor or test to take from a file.")]
 AccUnit = Annotated[str | None, typer.Option(help="m/s^2, g or mg, if the file does not say.")]
 GyroUnit = Annotated[str | None, typer.Option(help="deg/s or rad/s, if the file does not say.")]
+AccSign = Annotated[
+    str | None, typer.Option(help="standard, or apple if a sensor at rest reads -1 g upwards.")
+]
 Format = Annotated[
     str | None, typer.Option(help="The file format. By default it is recognised from the content.")
 ]
@@ -67,6 +70,7 @@ def analyze(
     select: Select = None,
     acc_unit: AccUnit = None,
     gyro_unit: GyroUnit = None,
+    acc_sign: AccSign = None,
     format: Format = None,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the recording's page here.")
@@ -95,6 +99,7 @@ def analyze(
             select=select,
             acc_unit=acc_unit,
             gyro_unit=gyro_unit,
+            acc_sign=acc_sign,
             format=format,
         ):
             _print(result, as_json)
@@ -118,6 +123,7 @@ def inspect(
     select: Select = None,
     acc_unit: AccUnit = None,
     gyro_unit: GyroUnit = None,
+    acc_sign: AccSign = None,
     format: Format = None,
     as_json: AsJson = False,
 ) -> None:
@@ -132,6 +138,7 @@ def inspect(
             select=select,
             acc_unit=acc_unit,
             gyro_unit=gyro_unit,
+            acc_sign=acc_sign,
             format=format,
         ):
             _print(seen, as_json)

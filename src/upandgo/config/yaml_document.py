@@ -50,7 +50,7 @@ class YamlDocument:
     mistakes: list[Mistake] = field(default_factory=list)
 
     def locate(self, place: Place) -> tuple[str, int]:
-        """A place's key as the file writes it, and its line or else that of what holds it."""
+        """Return a place's key as written, and its line or else the line of what holds it."""
         here: Place = ()
         key, line = "", 1
         for step in place:
@@ -82,7 +82,7 @@ def read_yaml(text: str) -> YamlDocument:
 
 
 def _plain_spaces(line: str) -> str:
-    """Tabs after a key and the no-break spaces of pasted text are meant as spaces."""
+    """Turn tabs after a key, and the no-break spaces of pasted text, into spaces."""
     line = re.sub(r"^[ \xa0]+|(?<=[:,-])\xa0", lambda run: " " * len(run[0]), line.rstrip())
     body = line.lstrip()
     return body if body.startswith("#") else line.removesuffix(body) + body.replace("\t", " ")
@@ -135,7 +135,7 @@ def _text(node: ScalarNode) -> str:
 
 
 def _entries(node: Node, place: Place, document: YamlDocument) -> dict[str, tuple[Node, Node]]:
-    """A mapping's keys and values by name, with those that `<<` merges in."""
+    """Return a mapping's keys and values by name, with those that `<<` merges in."""
     own: dict[str, tuple[Node, Node]] = {}
     merged: dict[str, tuple[Node, Node]] = {}
     for key, item in node.value:

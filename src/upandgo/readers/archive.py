@@ -35,7 +35,7 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
 
 
 def unpack(archive: zipfile.ZipFile, wanted: Callable[[str], bool]) -> dict[str, bytes]:
-    """The content of the wanted members, by name."""
+    """Return the content of the wanted members, by name."""
     entries = [
         e for e in archive.infolist() if e.filename and not e.is_dir() and wanted(e.filename)
     ]
@@ -66,7 +66,7 @@ def gunzip(data: bytes) -> bytes:
 
 
 def inflate(data: memoryview, already: int) -> bytes:
-    """A zlib stream's content, which counts to the limit with what is `already` unpacked."""
+    """Return a zlib stream's content, which counts to the limit with what is `already` unpacked."""
 
     def pieces() -> Iterator[bytes]:
         stream = zlib.decompressobj()
@@ -79,7 +79,7 @@ def inflate(data: memoryview, already: int) -> bytes:
 
 
 def _join_within_limit(pieces: Callable[[], Iterator[bytes]], already: int) -> bytes:
-    """A stream does not declare its size, so a large one is measured before any of it is kept."""
+    """Join a stream's pieces. A large stream is measured first, since it declares no size."""
     kept, size = [], 0
     for piece in pieces():
         size += len(piece)

@@ -13,7 +13,7 @@ from upandgo.schemas.signals import Channel, Floats
 
 
 def floats(value: Any) -> Floats:
-    """An array's numbers; none if it is anything else."""
+    """Return an array's numbers; none if it is anything else."""
     if not isinstance(value, np.ndarray) or value.dtype.kind not in "fiu":
         return np.zeros(0)
     check_limit(value.size // 3, MAX_ROWS, "rows")
@@ -30,7 +30,7 @@ def channel_of(
     setting_hz: float | None,
     findings: list[Finding],
 ) -> Channel:
-    """Three axes in rows or in columns. Stamps are used if there is one for each sample."""
+    """Make a channel from three axes in rows or columns, with stamps if each sample has one."""
     values, times = floats(array), floats(stamps).ravel()
     if not values.size:
         raise Rejected(absent.found(f"The sensor has no numbers under `{name}`."))

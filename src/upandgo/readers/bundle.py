@@ -57,11 +57,11 @@ class Bundle:
         return [file for file in self.files if wanted(file)]
 
     def claimed_by(self, recognises: Callable[[File], object]) -> list[File]:
-        """A format's own files; all of them where only the settings say that it is this format."""
+        """Return a format's own files, or all files if only the settings name this format."""
         return self.where(recognises) or list(self.files)
 
     def left_out(self, read: Collection[str], *, notes_expected: bool = False) -> list[Finding]:
-        """Warns of a file that cannot be read, but may be the sensor that should have been."""
+        """Warn of each file that cannot be read, but may be the wanted sensor's."""
         sizes = {PurePosixPath(f.name).suffix: len(f.data) for f in self.files if f.name in read}
         return [
             FILE_LEFT_OUT.found(f"{file.name} holds no sensor that can be read.")
@@ -79,7 +79,7 @@ class Bundle:
     def one(
         self, wanted: Callable[[File], object], sensor: WornSensor, findings: list[Finding]
     ) -> File:
-        """The file to read, for a format that keeps a whole recording in one."""
+        """Return the file to read, for a format that keeps a whole recording in one."""
         files = self.claimed_by(wanted)
         findings += self.left_out([file.name for file in files])
         if len(files) == 1:
@@ -109,7 +109,7 @@ def open_bundle(recording: RecordingFiles, placement: str | None = None) -> Bund
 
 
 def _members(file: File) -> list[File]:
-    """One level is unpacked: a zip inside a zip stays shut."""
+    """Unpack one level of zip or gzip. A zip inside a zip is not opened."""
     if is_gzip(file.data):
         return [File(re.sub(r"(?i)\.gz$", "", file.name), gunzip(file.data))]
     if is_zip(file.data) and not is_workbook(file.data):

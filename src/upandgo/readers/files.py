@@ -39,14 +39,14 @@ def _parts(name: str) -> tuple[str, ...]:
 
 
 def is_clutter(name: str) -> bool:
-    """Whether a file is one that an operating system or an editor leaves behind."""
+    """Tell whether a file is one that an operating system or an editor leaves behind."""
     return any(
         part in _CLUTTER or (part.startswith((".", "~$")) and part != "..") for part in _parts(name)
     )
 
 
 def is_wanted_member(name: str) -> bool:
-    """Whether a reader may use this file of a recording's folder or zip."""
+    """Tell whether a reader may use this file of a recording's folder or zip."""
     if is_clutter(name) or not _parts(name):
         return False
     file = PurePosixPath(_parts(name)[-1])
@@ -60,7 +60,7 @@ def is_wanted_member(name: str) -> bool:
 
 
 def describes(sidecar: str, samples: str, suffix: str) -> bool:
-    """Whether a BIDS file applies to another: all that its name says, the other's says too."""
+    """Tell whether a BIDS sidecar applies to a file, whose name must have all of its entities."""
     *entities, ending = _parts(sidecar)[-1].split("_")
     return ending == suffix and set(entities) <= set(_parts(samples)[-1].split("_"))
 
@@ -83,7 +83,7 @@ def _bids_sidecars(path: Path) -> dict[str, Path]:
 
 
 def local_recording(path: Path) -> RecordingFiles:
-    """A file, a zip or a folder as one recording."""
+    """Treat a file, a zip or a folder as one recording."""
     if not path.is_dir():
         return RecordingFiles(path.name, _bids_sidecars(path) | {path.name: path})
     names = ((file.relative_to(path).as_posix(), file) for file in path.rglob("*"))

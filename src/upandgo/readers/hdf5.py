@@ -20,12 +20,12 @@ _WALL_S_PER_CPU_S = 12
 
 
 def is_hdf5(data: bytes) -> bool:
-    """MATLAB puts a header of its own in front."""
+    """Recognize HDF5, also behind the header that MATLAB puts in front."""
     return data.startswith(_SIGNATURE) or data.startswith(_SIGNATURE, 512)
 
 
 def hdf5_tree(data: bytes, wanted: str) -> dict[str, Any]:
-    """The groups, with the arrays and attributes whose paths match the pattern `wanted`.
+    """Return the groups, with the arrays and attributes whose paths match the pattern `wanted`.
 
     An attribute is kept beside its owner, under `owner@name`. Raises `Rejected`.
     """

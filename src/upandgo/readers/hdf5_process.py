@@ -58,7 +58,7 @@ class _Walk:
 
 
 def _plain(value: Any) -> str:
-    """An attribute's first value, as text."""
+    """Return an attribute's first value, as text."""
     first = next(iter(np.ravel(value)), "")
     text = first.decode(errors="replace") if isinstance(first, bytes) else str(first)
     return text.partition("\0")[0].strip()

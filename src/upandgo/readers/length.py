@@ -66,6 +66,6 @@ def _span_s(time_s: Floats) -> float:
 
 
 def _is_timed_by_rows(time_s: Floats) -> bool:
-    """A clock jumps where the middle was left out; times from a rate alone do not."""
+    """Tell whether times come from a rate alone: a clock would jump at the part left out."""
     steps_s = np.diff(time_s)
     return bool(len(steps_s) and np.allclose(steps_s, steps_s[0]))

@@ -47,7 +47,7 @@ def _byte_order(data: bytes) -> str | None:
 
 
 def mat_variables(data: bytes, wanted: str) -> dict[str, Any]:
-    """Structs as dicts, numbers as arrays, all else as None.
+    """Read structs as dicts, numbers as arrays, and all else as None.
 
     `wanted` is a pattern for the paths of the arrays that are needed; others may be left out.
     """

@@ -47,7 +47,7 @@ class _Manifest(BaseModel):
 
 
 def model_bytes(model: TrainedModel) -> bytes:
-    """The content of the model's file."""
+    """Return the content of the model's file."""
     packed = {name: _pack(name, estimator) for name, estimator in model.estimators.items()}
     manifest = _Manifest(
         format_version=FORMAT_VERSION,
@@ -137,7 +137,7 @@ def _load(path: Path, _modified_ns: int, _size: int, purpose: tuple[str, str, st
 
 
 def _check_members(manifest: _Manifest) -> None:
-    """A forest for each transfer and turn, with its settings; or else the one classifier."""
+    """Require a forest for each transfer and turn, or else the one classifier."""
     if manifest.method == "forest":
         phases = PROTOCOLS[manifest.test].phases
         needed = {phase.name for phase in phases if phase.kind != "walk"}
@@ -186,7 +186,7 @@ def _unpack(member: str, content: bytes) -> Any:
 
 
 def _check_tree(tree: Any, n_features: int) -> None:
-    """scikit-learn follows a tree's indices unchecked, so a wrong one would crash Python."""
+    """Check a tree's indices, which scikit-learn follows unchecked and could crash on."""
     (splits,) = (tree.children_left != -1).nonzero()
     features = tree.feature[splits]
     children_follow = all(

@@ -58,10 +58,10 @@ class Reader(Protocol):
     """A module, class or object that reads one format."""
 
     def recognises(self, file: File) -> bool:
-        """Whether a file is of this format, by its content. Must be quick."""
+        """Tell whether a file is of this format, by its content. Must be quick."""
 
     def read(self, bundle: Bundle, sensor: WornSensor) -> Sequence[RawRecording | UnreadableTrial]:
-        """The recording's trials, in the file's own units. Raises `Rejected`."""
+        """Return the recording's trials, in the file's own units. Raises `Rejected`."""
 
 
 def format_names() -> list[str]:

@@ -27,7 +27,7 @@ _SEP_LINE = re.compile(r'\s*"?sep=(\\t|.)"?[\t;,| ]*(\n|$)', re.IGNORECASE)
 
 
 def decode_text(data: bytes) -> str:
-    """The text of a file, with no byte-order mark and `\\n` at the end of each line."""
+    """Return the text of a file, with no byte-order mark and `\\n` at the end of each line."""
     text = _decode(data).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -52,7 +52,7 @@ def _decode(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """Western, unless the text would then be nonsense: a few accents are too little to go on."""
+    """Choose a code page: the Western one, unless the text would then be nonsense."""
     lines = b"\n".join(line for line in data[:100_000].splitlines() if not line.isascii())
     western = lines.decode(_WESTERN, errors="replace")
     nonsense = r"\ufffd|[^\x00-\x7f]{4}|[a-z][¹³¿£¥¯¾¼ŽŸƒ‡ˆ‰‹›†][a-z]"
@@ -65,7 +65,7 @@ def _code_page(data: bytes) -> str:
 
 
 def without_sep_line(text: str) -> tuple[str, str | None]:
-    """The text with its `sep=` line blanked, and the separator that this line names."""
+    """Return the text with its `sep=` line blanked, and the separator that this line names."""
     line = _SEP_LINE.match(text)
     if not line:
         return text, None
@@ -73,7 +73,7 @@ def without_sep_line(text: str) -> tuple[str, str | None]:
 
 
 def split_cells(text: str, separator: str) -> Iterator[list[str]]:
-    """Rows of cells, unquoted and unpadded. An empty line is an empty row."""
+    """Split text into rows of unquoted, unpadded cells. An empty line is an empty row."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
@@ -84,7 +84,7 @@ def split_cells(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _separator_of(text: str) -> str:
-    """The separator that splits the most lines into the same number of cells."""
+    """Return the separator that splits the most lines into the same number of cells."""
     start = "\n".join(text[:100_000].split("\n")[:200])
 
     def evenness(separator: str) -> int:
@@ -96,7 +96,7 @@ def _separator_of(text: str) -> str:
 
 
 def read_rows(data: bytes) -> list[list[str]]:
-    """The cells of delimited text, or of a workbook's first sheet that has any, as text.
+    """Return the cells of delimited text, or of a workbook's first filled sheet, as text.
 
     Empty rows are kept, so `rows[i]` is row `i + 1` in a spreadsheet. Raises `Rejected`.
     """

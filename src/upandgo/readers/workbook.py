@@ -52,7 +52,7 @@ def workbook_sheets(data: bytes) -> dict[str, list[list[str]]]:
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could fill the memory."""
+    """Refuse a sheet whose far-off cell would fill the memory with a full rectangle."""
     cells = text_bytes = 0
     parts = unpack(archive, wanted=lambda name: True)
     shared = [

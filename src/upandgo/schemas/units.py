@@ -36,12 +36,12 @@ def _bare(spelling: str) -> str:
 
 
 def acc_unit_spelled(spelling: str) -> AccUnit | None:
-    """The unit that `m/s²`, `m/(s^2)`, `G` and the like stand for."""
+    """Return the unit that `m/s²`, `m/(s^2)`, `G` and the like stand for."""
     bare = _bare(spelling)
     return next((u for u, form in _ACC_SPELLINGS.items() if re.fullmatch(form, bare)), None)
 
 
 def gyro_unit_spelled(spelling: str) -> GyroUnit | None:
-    """The unit that `°/s`, `dps`, `rad/sec` and the like stand for."""
+    """Return the unit that `°/s`, `dps`, `rad/sec` and the like stand for."""
     bare = _bare(spelling)
     return next((u for u, form in _GYRO_SPELLINGS.items() if re.fullmatch(form, bare)), None)

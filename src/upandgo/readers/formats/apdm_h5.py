@@ -80,7 +80,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _opals(tree: dict[str, Any]) -> Iterator[_Opal]:
-    """Before format 5, sensors lie at the top, with their arrays under `Calibrated`."""
+    """Find the sensors. Before format 5 they lie at the top, with arrays under `Calibrated`."""
     sensors = tree["Sensors"] if isinstance(tree.get("Sensors"), dict) else tree
     for case_id, group in sensors.items():
         if not isinstance(group, dict):

@@ -33,7 +33,7 @@ _QUANTITIES: dict[str, Quantity] = {"ACCEL": "acc", "ACC": "acc", "GYRO": "gyro"
 
 
 def recognises(file: File) -> bool:
-    """The standard fixes the names, and the samples have nothing else to know them by."""
+    """Recognize the samples by their file's name, which the standard fixes."""
     name = file.name.lower()
     return name.endswith(f"_{BIDS_SAMPLES}") and ("sub-" in name or "task-" in name)
 
@@ -70,7 +70,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _sidecars(bundle: Bundle, file: File, suffix: str) -> list[File]:
-    """From the most general to the file's own."""
+    """List a file's sidecars, from the most general to its own."""
     found = bundle.where(lambda other: describes(other.name, file.name, suffix))
     return sorted(found, key=lambda other: other.stem.count("-"))
 

@@ -62,7 +62,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _titles(layout: TextLayout) -> list[str]:
-    """Discover's row of sensor names, each above its sensor's first column."""
+    """Return Discover's row of sensor names, each above its sensor's first column."""
     rows = (cells_of(line, layout.separator) for line in reversed(layout.above))
     return next((row for row in rows if any(row) and ":" not in row[0]), [])
 
@@ -84,7 +84,7 @@ def _triples(layout: TextLayout, table: Table) -> Iterator[Triple]:
 
 
 def _columns(triple: Triple) -> dict[str, int]:
-    """The axes by plain names, and the time column that stands before them, if one does."""
+    """Return the axes by plain names, and the time column that stands before them, if one does."""
     names = triple.table.names
     columns = {
         " ".join(

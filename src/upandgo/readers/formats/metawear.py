@@ -28,6 +28,6 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _time_base(triple: Triple) -> TimeBase:
-    """`elapsed (s)` starts from zero in each file, so it cannot line two of them up."""
+    """Leave out `elapsed (s)`, which starts from zero in each file and cannot align two."""
     base, names = usual_time_base(triple), triple.table.names
     return replace(base, stamps=tuple(i for i in base.stamps if "elapsed" not in names[i].lower()))

@@ -30,7 +30,7 @@ def recognises(file: File) -> bool:
 
 
 def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording | UnreadableTrial]:
-    """`select` holds any of a time measure, a test, a trial and a sensor: `Test4.Trial1`."""
+    """Read one test's trials. `select` may name a time measure, test, trial and sensor."""
     findings: list[Finding] = []
     file = bundle.one(recognises, sensor.without_select(), findings)
     trials = dict(_trials(mat_variables(file.data, _WANTED).get("data"), ()))
@@ -57,7 +57,7 @@ def _trials(struct: Any, place: Place) -> Iterator[tuple[Place, Struct]]:
 
 
 def _selected(trials: Mapping[Place, Struct], select: str | None) -> tuple[list[Place], str | None]:
-    """The trials of one test, and the sensor if `select` names one."""
+    """Return the trials of one test, and the sensor if `select` names one."""
     text = re.sub(r"(?<=[a-zA-Z]) +(?=\d)", "", select or "")
     parts = {name_key(part) for part in re.split(r"[./,:;]| (?=\w+\d)|(?<=\d) ", text)} - {
         "",

@@ -54,7 +54,7 @@ def _table(file: File) -> Table:
 
 
 def _plain(cells: pa.Array) -> pa.Array:
-    """A text is stored once, however many rows have it."""
+    """Decode a dictionary column, within the limit on size."""
     if not pa.types.is_dictionary(cells.type):
         return cells
     if not pa.types.is_primitive(cells.type.value_type):

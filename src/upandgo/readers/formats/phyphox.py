@@ -27,7 +27,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _pauses(bundle: Bundle) -> list[Finding]:
-    """The app's clock stands still in a pause, which only its list of events shows."""
+    """Report pauses. The app's clock stands still in them, so only its events show them."""
     events = bundle.where(lambda file: "experiment time" in file.top)
     starts = re.findall(r"(?m)^\W*START\b", events[0].head) if events else []
     if len(starts) < 2:

@@ -46,7 +46,7 @@ def recognises(file: File) -> bool:
 
 
 def _sensor_of(source: str) -> str | None:
-    """A file may have been given a name that only ends in its sensor's."""
+    """Return the sensor whose name ends the file's name."""
     key = name_key(PurePosixPath(source).stem)
     if re.search("watch|headphone|linear", key):
         return None

@@ -32,7 +32,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _time_base(triple: Triple) -> TimeBase:
-    """An uncalibrated stamp counts the ticks of a crystal, and a system stamp is the computer's."""
+    """Prefer the sensor's calibrated stamps to the computer's, and leave out raw ticks."""
     base, names = usual_time_base(triple), triple.table.names
     stamps = [index for index in base.stamps if "_UNCAL" not in names[index].upper()]
     return replace(base, stamps=tuple(sorted(stamps, key=lambda index: "System" in names[index])))

@@ -47,7 +47,7 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
 
 
 def _time_base(triple: Triple) -> TimeBase:
-    """The counter is the clock. The calendar columns beside it are not filled in, or coarse."""
+    """Use the counter as the clock. The calendar columns beside it are empty or coarse."""
     base, names = replace(usual_time_base(triple), counter_is_clock=True), triple.table.names
     if rate_hz := base.rate_hz or _rate_by_ticks(triple.table, base):
         return replace(base, stamps=(), rate_hz=rate_hz)

@@ -64,7 +64,7 @@ def used_cells(
 
 
 def _share_within_records(texts: TextRows, record_of: dict[int, str]) -> None:
-    """REDCap gives an id or a cohort only in the event at which it was entered."""
+    """Copy the id and the cohort to all events of a record. REDCap gives them at only one."""
     for name in (_ID, "cohort"):
         entered: dict[str, set[str]] = defaultdict(set)
         for number, row in texts.items():
@@ -76,7 +76,7 @@ def _share_within_records(texts: TextRows, record_of: dict[int, str]) -> None:
 
 
 def _report_hidden(sheet: Sheet, header: Header, texts: TextRows, faults: Faults) -> None:
-    """Hidden cells are read, since a filter hides good rows too. The reader is told."""
+    """Report hidden rows and columns. They are read, since a filter hides good rows too."""
     for number in texts:
         if number - 1 in sheet.hidden_rows:
             outcome = "Hidden rows are read like all others."

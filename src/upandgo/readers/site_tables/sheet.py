@@ -80,7 +80,7 @@ def _tidied(rows: Grid) -> Grid:
 
 
 def _split_pasted_row(row: Sequence[str], width: int) -> Sequence[str]:
-    """A spreadsheet pastes a correction copied from a recording's page into a single cell."""
+    """Split a correction that a spreadsheet has pasted into a single cell."""
     if row and not any(row[1:]) and _CORRECTION_AS_TEXT.match(row[0]):
         # Beyond the header's width, a comma belongs to the reason.
         return row[0].split(",", width - 1 if width > 1 else -1)

@@ -6,7 +6,7 @@ from upandgo.schemas.signals import Channel
 
 
 def is_held(channel: Channel) -> bool:
-    """Whether values change only in rows that are apart, as no sampled movement's do."""
+    """Tell whether values are repeated over several rows, as no sampled movement's are."""
     changes = np.flatnonzero((np.diff(channel.values, axis=0) != 0).any(axis=1))
     return len(changes) > 50 and bool(np.mean(np.diff(changes) == 1) < 0.05)
 

@@ -28,7 +28,7 @@ def is_json(file: File) -> bool:
 
 
 def json_value(file: File) -> Any:
-    """One value, or a list of those on lines of their own."""
+    """Parse one JSON value, or a list of values on lines of their own."""
     check_limit(len(file.data), MAX_JSON_BYTES, "bytes of JSON")
     text = decode_text(file.data)
     try:
@@ -44,7 +44,7 @@ def json_value(file: File) -> Any:
 
 
 def json_tables(file: File) -> list[Table]:
-    """Arrays of one length make a table. Single values become the lines above its header."""
+    """Make a table of the arrays of each length. Single values become its preamble."""
     by_length: dict[int, dict[Keys, list[Any]]] = {}
     facts = []
     for count, (keys, value) in enumerate(_leaves(json_value(file), ())):

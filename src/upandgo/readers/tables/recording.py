@@ -174,7 +174,7 @@ def _values(
 
 
 def _filled_rows(triple: Triple, values: Floats, cells: Mapping[int, pa.Array]) -> np.ndarray:
-    """Empty rows after a sensor's last sample are no lost samples, nor are other sensors' turns."""
+    """Mark a sensor's own rows: not the empty ones at its end, nor those of other sensors."""
     rows = np.ones(len(values), bool)
     if not np.isnan(values).all(axis=1).any():
         return rows

@@ -45,7 +45,7 @@ class Triple:
     letter: str = ""
 
     def claim(self, axis: int, index: int) -> None:
-        """The first column for an axis counts, unless a later one cannot be told from it."""
+        """Give an axis its first column, and note if a later one has the same name."""
         first = self.columns.setdefault(axis, index)
         self.ambiguous |= first != index and self.table.names[first] == self.table.names[index]
 

@@ -41,7 +41,7 @@ _CLOCK_TIME = (
 
 
 def unwrap_counter(counts: Floats) -> Floats:
-    """A counter that starts again at a round number, made to count on."""
+    """Continue a counter that starts again at a round number."""
     known = np.isfinite(counts)
     values = counts[known]
     steps = np.diff(values)
@@ -60,7 +60,7 @@ def unwrap_counter(counts: Floats) -> Floats:
 
 
 def usual_step(stamps: Floats) -> float:
-    """The mean step, not counting gaps. Stamps may be repeated, or come in bursts."""
+    """Return the mean step without gaps. Stamps may be repeated, or come in bursts."""
     stamps = np.sort(stamps[np.isfinite(stamps)])
     lag = int(np.clip(len(stamps) // 3, 1, 500))
     return float(np.median(stamps[lag:] - stamps[:-lag]) / lag) if len(stamps) > 1 else 0.0
@@ -69,7 +69,7 @@ def usual_step(stamps: Floats) -> float:
 def stamps_in_seconds(
     cells: pa.Array, name: str, unit: str | None, rate_hz: float | None, findings: list[Finding]
 ) -> Floats | None:
-    """None if the column holds no times. Raises `Rejected` if they cannot be used."""
+    """Convert stamps to seconds; return None if they are no times. Raises `Rejected`."""
     stamps, unit = _parsed(cells, unit)
     known = stamps[np.isfinite(stamps)]
     if 2 * len(known) < len(stamps) or not known.any():
@@ -95,7 +95,7 @@ def _parsed(cells: pa.Array, unit: str | None) -> tuple[Floats, str | None]:
 
 
 def _clock_times(cells: pa.Array) -> Floats:
-    """ISO stamps and times of day. Only an ISO date is read: in any other, the order is unsure."""
+    """Parse ISO stamps and times of day. A date in any other form is ignored."""
     # A workbook's stamp at midnight comes as a date alone.
     cells = pc.replace_substring_regex(cells, r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00:00")
     parts = pc.extract_regex(cells, _CLOCK_TIME)
@@ -195,7 +195,7 @@ def _tick_by_rate(step: float, guessed_s: float, rate_hz: float) -> float | None
 
 
 def _without_clock_changes(time_s: Floats, findings: list[Finding]) -> Floats:
-    """Local time jumps by an hour when summer time starts or ends."""
+    """Remove the hour by which local time jumps when summer time starts or ends."""
     known = np.flatnonzero(np.isfinite(time_s))
     steps_s = np.diff(time_s[known])
     jumps = np.abs(np.abs(steps_s) - _HOUR_S) <= 1
@@ -206,7 +206,7 @@ def _without_clock_changes(time_s: Floats, findings: list[Finding]) -> Floats:
 
 
 def _without_coarse_steps(time_s: Floats, name: str, findings: list[Finding]) -> Floats:
-    """Stamps in whole seconds still give the rate, by the number of rows in each."""
+    """Rebuild stamps in whole seconds from the number of rows in each second."""
     steps_s = np.diff(time_s)
     ticks = np.flatnonzero(steps_s > 0) + 1
     if len(ticks) < 2 or len(ticks) > len(time_s) / 4:
@@ -224,7 +224,7 @@ def _without_coarse_steps(time_s: Floats, name: str, findings: list[Finding]) ->
 
 
 def rate_stated_in(preamble: str) -> float | None:
-    """The rate in lines such as `// Update Rate: 100.0Hz`, if they give just one."""
+    """Return the rate in lines such as `// Update Rate: 100.0Hz`, if they give just one."""
     number = r"(\d+(?:[.,]\d+)?)"
     pattern = (
         rf"(?:rate|freq\w*|frecuencia|fr[ée]quence|\bfs|\bat)\W*{number}\s*hz"

@@ -44,7 +44,7 @@ def is_text(cells: pa.Array) -> bool:
 
 
 def numbers(cells: pa.Array) -> Floats:
-    """NaN where a cell holds no number. A decimal comma is as good as a point."""
+    """Convert cells to numbers, with a decimal point or comma, and all else to NaN."""
     try:
         floats = cells.cast(pa.float64(), safe=False)
     except pa.ArrowException:
@@ -55,7 +55,7 @@ def numbers(cells: pa.Array) -> Floats:
 
 
 def strip_thousands_marks(cells: pa.Array) -> pa.Array:
-    """Without the marks between thousands, where a column as a whole shows them to be that."""
+    """Remove the marks between thousands, where the column as a whole shows what they are."""
     if not is_text(cells):
         return cells
     for mark, grouped in _GROUPED.items():
@@ -87,7 +87,7 @@ def _parse_leniently(cells: pa.Array) -> pa.Array:
 
 
 def blank(cells: pa.Array) -> Mask:
-    """The cells that are empty, or say that they are."""
+    """Return the cells that are empty, or say that they are."""
     empty = pc.is_null(cells, nan_is_null=True)
     if is_text(cells):
         empty = pc.or_kleene(

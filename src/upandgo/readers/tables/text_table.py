@@ -60,7 +60,7 @@ class TextLayout:
     body_at: int
 
     def table(self, names: Sequence[str] | None = None, *, ragged: bool = False) -> Table:
-        """With `ragged`, columns may end at different rows."""
+        """Make the table. With `ragged`, columns may end at different rows."""
         rows = _Rows(self, len(names or self.header), ragged)
         return Table(
             source=self.source,
@@ -141,7 +141,7 @@ class _Rows:
     ragged: bool
 
     def load(self, indices: Sequence[int], findings: list[Finding]) -> dict[int, pa.Array]:
-        """Cells of a row that has too many or too few are null: they may have shifted."""
+        """Load columns. A row with too many or too few cells is null, since it may have shifted."""
         text, start = self.layout.text, self.layout.body_at
         check_table_size(text.count("\n", start), self.width)
         end = self._end_of_whole_lines(findings)
@@ -203,7 +203,7 @@ class _Rows:
         return not layout.header[-1] and len(cells) > self.width and bool(cells[self.width - 1])
 
     def _end_of_whole_lines(self, findings: list[Finding]) -> int:
-        """A last line with no line end is kept only if it looks like the lines before it."""
+        """Find where the rows end, leaving out a last line that is cut short."""
         text, separator = self.layout.text, self.layout.separator
         tail = text[max(self.layout.body_at, len(text) - 20_000) :]
         *before, last = (cells_of(line, separator) for line in tail.rstrip("\n").split("\n")[-21:])

@@ -112,7 +112,7 @@ def row_times_s(
 
 
 def _unreadable_time_findings(name: str, cells: pa.Array) -> list[Finding]:
-    """A column that is empty, or holds only the day, was never meant as the clock."""
+    """Report a column of unreadable times, unless it is empty or holds only the day."""
     different = pc.unique(cells.drop_null())
     if len(different) < 4:
         return []
@@ -121,7 +121,7 @@ def _unreadable_time_findings(name: str, cells: pa.Array) -> list[Finding]:
 
 
 def check_nominal_rate(time_s: Floats, nominal_hz: float | None) -> list[Finding]:
-    """Says so if the clock and the file's stated rate differ."""
+    """Report a difference between the clock and the file's stated rate."""
     steps_s = np.diff(time_s[np.isfinite(time_s)])
     if not nominal_hz or not len(steps_s) or not (usual_s := np.median(steps_s)) > 0:
         return []

@@ -13,7 +13,7 @@ FILE_LEFT_OUT = FindingKind(
     "file_left_out",
     "warning",
     "One of the recording's files cannot be read",
-    "If it is of the sensor to be measured, export it again. Otherwise take it out.",
+    "If it belongs to the sensor that should be measured, export it again. Otherwise remove it.",
 )
 FILE_TOO_LARGE = FindingKind(
     "file_too_large",
@@ -32,7 +32,7 @@ SUMMARY_REPORT = FindingKind(
     "summary_report",
     "error",
     "The file is a report, not the samples",
-    "Export the raw accelerometer and gyroscope data of the trial in place of its report.",
+    "Export the raw accelerometer and gyroscope data of the trial instead of its report.",
 )
 NO_SAMPLES = FindingKind("no_samples", "error", "The file holds no samples", _EXPORT_AGAIN)
 MISALIGNED_COLUMNS = FindingKind(
@@ -76,13 +76,13 @@ COLUMN_NOT_FOUND = FindingKind(
 AMBIGUOUS_COLUMNS = FindingKind(
     "ambiguous_columns",
     "error",
-    "The columns' names leave their meaning open",
+    "The names of the columns are ambiguous",
     "Give each column a name of its own, and one unit to the three axes of a sensor.",
 )
 SIDECAR_MISSING = FindingKind(
     "sidecar_missing",
     "error",
-    "A BIDS recording lacks its list of channels",
+    "The list of channels of a BIDS recording is missing",
     "Send _motion.tsv with its _channels.tsv and _motion.json, and end the pattern in _{part}.",
 )
 BAD_CHANNEL = FindingKind(
@@ -139,7 +139,7 @@ ACC_MISCALIBRATED = FindingKind(
     "acc_miscalibrated",
     "warning",
     "The accelerometer does not read 1 g at rest",
-    "Calibrate the sensor. Acceleration features are off by about as much.",
+    "Calibrate the sensor. Measures of acceleration have about the same error.",
 )
 SIGN_ASSUMED = FindingKind(
     "sign_assumed",
@@ -218,7 +218,7 @@ COUNTER_IGNORED = FindingKind(
     "You need to do nothing if the stated rate is right.",
 )
 CLOCK_REPAIRED = FindingKind(
-    "clock_repaired", "info", "The time stamps were put in order", "Nothing needs doing."
+    "clock_repaired", "info", "The time stamps were put in order", "You need to do nothing."
 )
 CLOCKS_APART = FindingKind(
     "clocks_apart",
@@ -229,7 +229,7 @@ CLOCKS_APART = FindingKind(
 RECORDING_PAUSED = FindingKind(
     "recording_paused",
     "warning",
-    "The recording was paused, and the pause left out of its time",
+    "The recording was paused, and its times do not include the pause",
     "Clear the app's data before each trial, and do not pause during it.",
 )
 SENSOR_CUT_SHORT = FindingKind(
@@ -247,8 +247,8 @@ RATE_CONFLICT = FindingKind(
 RATE_OFF_NOMINAL = FindingKind(
     "rate_off_nominal",
     "info",
-    "The sensor ran slightly off its stated rate",
-    "Nothing needs doing: times come from the file's clock.",
+    "The sensor's rate differs slightly from the stated rate",
+    "You need to do nothing. The times come from the file's clock.",
 )
 RATE_TOO_LOW = FindingKind(
     "rate_too_low", "error", "The sampling rate is too low", "Record at 100 Hz if the device can."
@@ -291,11 +291,15 @@ MANY_SAMPLES_LOST = FindingKind(
 )
 LONG_GAP = FindingKind("long_gap", "warning", "The recording has a long gap", _KEEP_IN_RANGE)
 _WIDEN_RANGE = "Set the sensor to at least ±8 g and ±500 deg/s (±1000 deg/s in a pocket)."
-ACC_CLIPPED = FindingKind("acc_clipped", "warning", "The accelerometer clips", _WIDEN_RANGE)
-GYRO_CLIPPED = FindingKind("gyro_clipped", "warning", "The gyroscope clips", _WIDEN_RANGE)
+ACC_CLIPPED = FindingKind(
+    "acc_clipped", "warning", "The accelerometer reaches the limit of its range", _WIDEN_RANGE
+)
+GYRO_CLIPPED = FindingKind(
+    "gyro_clipped", "warning", "The gyroscope reaches the limit of its range", _WIDEN_RANGE
+)
 RANGE_CONFLICT = FindingKind(
     "range_conflict",
     "warning",
-    "The values pass the sensor's stated range",
+    "The values exceed the sensor's stated range",
     "Correct `sensor.acc_range_g` or `sensor.gyro_range_dps`.",
 )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dtbtrs
 from vqf import BasicVQF, offlineVQF
 
+from upandgo.dsp.strapdown import integrate_rate, rotate
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 
@@ -41,11 +42,9 @@ def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
 
     Seen from a frame that the gyroscope holds still, gravity is the slow part of the acceleration.
     """
-    vqf = BasicVQF(1 / RATE_HZ)
-    memory_s = vqf.params["tauAcc"]
-    # Given no acceleration, the filter only integrates the rate.
-    turned = vqf.updateBatch(gyro_rad_s, np.zeros_like(gyro_rad_s))["quat6D"].T.copy()
-    held = _rotated(acc_mps2.T.copy(), turned[0], turned[1:])
+    memory_s = BasicVQF(1 / RATE_HZ).params["tauAcc"]
+    turned = integrate_rate(gyro_rad_s)
+    held = rotate(acc_mps2.T.copy(), turned[0], turned[1:])
 
     # The forward pass starts as a mean of all samples so far.
     start = min(round(memory_s * RATE_HZ), len(acc_mps2))
@@ -53,15 +52,9 @@ def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
     held[:, start - 1 :] = _lagging_low_pass(held[:, start - 1 :], memory_s)
     gravity = _lagging_low_pass(held[:, ::-1], memory_s)[:, ::-1]
 
-    up = _rotated(gravity, turned[0], -turned[1:])
+    up = rotate(gravity, turned[0], -turned[1:])
     unit: Floats = up / np.maximum(np.linalg.norm(up, axis=0), 1e-12)
     return unit.T
-
-
-def _rotated(vectors: Floats, scalar: Floats, axis: Floats) -> Floats:
-    """Rotate each column of `vectors` by a unit quaternion that is given in its two parts."""
-    twice = 2 * np.cross(axis, vectors, axis=0)
-    return vectors + scalar * twice + np.cross(axis, twice, axis=0)
 
 
 def _lagging_low_pass(rows: Floats, memory_s: float) -> Floats:

@@ -33,7 +33,7 @@ def test_a_soft_transfer_beyond_a_pause_belongs_to_the_test(phase):
 
 
 def test_the_papers_thresholds_set_the_start_and_the_end(monkeypatch):
-    trial = example("tug", cohort="PFF")
+    trial = example("tug", hard_case="limp")
     usual = segment("adaptive", trial)
     for name in ("ONSET_MADS", "ACC_MADS", "GYRO_MADS"):
         monkeypatch.setattr(envelopes, name, 0)

@@ -127,10 +127,10 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
             continue
         moves = find_moves(example.signal, placement, detect_steps(example.signal, placement))
         try:
-            chain = select_performances(example.signal, moves, setup.protocol)[0]
+            chain = select_performances(example.signal, moves, setup)[0]
         except Rejected:
             continue
-        trials.append(Trial(example, fit_landmarks(example.signal, moves, chain, placement)))
+        trials.append(Trial(example, fit_landmarks(example.signal, moves, chain)))
     return trials
 
 

@@ -26,8 +26,15 @@ PHASES = {
 TURNS_DEG = {"corner_out": 90, "turn_around": 180, "corner_back": -90, "final_turn": 170}
 FIRST_STEP_S = 4.4
 STEP_HZ = 2.0
-RISE_M = 0.03
+RISE_M = 0.02
+SEAT_M = 0.3
 FLEXION_DEG = 40.0
+STRIDE_LENGTHS = {"w_stride_length", "w_speed", "w_steady_stride_length", "w_steady_speed"}
+OF_THE_LOWER_BACK = STRIDE_LENGTHS | {
+    *(f"w_harmonic_ratio_{axis}" for axis in ("v", "ml", "ap")),
+    *("w_step_time_variability", "w_step_time_asymmetry", "w_step_regularity"),
+    *("w_stride_regularity", "stw_peak_vertical_speed", "tts_peak_vertical_speed"),
+}
 SETUP = TrialSetup(protocol=PROTOCOLS["l-test"], path_m=(7, 3), sensor_height_cm=100)
 SEGMENTATION = Segmentation(
     segments=tuple(Segment(name, *span) for name, span in PHASES.items()),
@@ -54,7 +61,11 @@ def l_test(*, rise_m=RISE_M):
     pitch_rad = np.radians(FLEXION_DEG * (bell(2, 4) + bell(27.5, 29.5)))
     up = np.column_stack([np.cos(pitch_rad), 0 * TIME_S, -np.sin(pitch_rad)])
     bounce_mps2 = rise_m / 2 * (2 * np.pi * STEP_HZ) ** 2 * wave(STEP_HZ) * walking
-    acc_mps2 = up * (GRAVITY_MPS2 + bounce_mps2)[:, None]
+    upward_mps = 2 * SEAT_M / 1.5 * (bell(2.4, 3.9) - bell(27.7, 29.2))
+    vertical_mps2 = bounce_mps2 + np.gradient(upward_mps) * RATE_HZ
+    acc_mps2 = up * (GRAVITY_MPS2 + vertical_mps2)[:, None]
+    # No real signal is so pure that it lacks harmonics.
+    acc_mps2 += 0.01 * (wave(3 * STEP_HZ / 2) + wave(2 * STEP_HZ))[:, None] * walking[:, None]
     acc_mps2[:, ML] += 0.8 * wave(STEP_HZ / 2) * walking - 0.5 * bell(14, 16) - 0.3 * bell(2, 4)
     acc_mps2[:, AP] += np.cos(2 * np.pi * STEP_HZ * TIME_S) * walking
     turning_dps = sum(

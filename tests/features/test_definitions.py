@@ -7,12 +7,12 @@ from pytest import approx  # noqa: PT013
 
 from tests.features import made
 from upandgo.features.definitions import FORMULAS
-from upandgo.features.gait import PENDULUM_FACTOR
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.signals import AP, GRAVITY_MPS2
 
 BOUNCE_MPS2 = made.RISE_M / 2 * (4 * pi) ** 2
-STRIDE_M = PENDULUM_FACTOR * 4 * sqrt(2 * made.RISE_M - made.RISE_M**2)
+# 43.2 steps cover the path of 20 m. The cone adds as much as the untimed steps take away.
+STRIDE_M = 2 * 20 / 43.2
 # In the turn around, which lasts 2 s, the rate is 90 (1 - cos(pi t)) deg/s.
 KNOWN = {
     "t2_max_gyro_v": 180,
@@ -47,6 +47,11 @@ KNOWN = {
     "w_cadence": 120,
     "w_stride_length": STRIDE_M,
     "w_speed": STRIDE_M,
+    "w_steady_cadence": 120,
+    "w_steady_stride_length": STRIDE_M,
+    "w_steady_speed": STRIDE_M,
+    "w_step_regularity": 1,
+    "w_stride_regularity": 1,
     "w_path_speed": 20 / 21.6,
     "total_duration_standard": 27.5,
 }
@@ -151,10 +156,14 @@ def test_the_standard_duration_adds_the_missing_distance_at_walking_speed(path_m
     assert values["total_duration_standard"] == approx(27.5 + missing_m / values["w_speed"])
 
 
-def test_without_a_height_the_standard_duration_uses_the_path_speed():
-    values, nulls, findings = made.measured(path_m=(5, 3), sensor_height_cm=None)
+def test_without_a_stride_length_the_standard_duration_uses_the_path_speed():
+    values = made.measured(path_m=(5, 3), placement="pocket")[0]
     assert values["total_duration_standard"] == approx(27.5 + 4 / (16 / 21.6))
-    assert nulls == {"w_stride_length", "w_speed"}
+
+
+def test_without_a_height_or_a_path_there_is_no_stride_length():
+    _, nulls, findings = made.measured(path_m=None, sensor_height_cm=None)
+    assert nulls >= made.STRIDE_LENGTHS
     assert findings["no_height"].severity == "info"
 
 
@@ -166,14 +175,17 @@ def test_without_a_path_there_is_no_path_speed_or_standard_duration():
     )
 
 
-def test_a_body_height_stands_in_for_the_sensor_height(values):
-    from_body = made.measured(sensor_height_cm=None, height_cm=100 / 0.59)[0]
+def test_a_body_height_stands_in_for_the_sensor_height():
+    values = made.measured(path_m=None)[0]
+    from_body = made.measured(path_m=None, sensor_height_cm=None, height_cm=100 / 0.59)[0]
     assert from_body["w_stride_length"] == approx(values["w_stride_length"])
-    assert made.measured(height_cm=150)[0]["w_stride_length"] == values["w_stride_length"]
+    assert (
+        made.measured(path_m=None, height_cm=150)[0]["w_stride_length"] == values["w_stride_length"]
+    )
 
 
 def test_a_pocket_gives_cadence_but_no_stride_length_speed_or_variability():
     values, nulls, findings = made.measured(placement="pocket")
     assert values["w_cadence"] == approx(120, rel=0.01)
-    assert nulls == {"w_stride_length", "w_speed", "w_step_time_variability"}
+    assert nulls == made.OF_THE_LOWER_BACK
     assert set(findings) == {"needs_lower_back"}

@@ -7,10 +7,12 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from tests.features import made
-from upandgo.schemas.features import FEATURES
+from upandgo.schemas.features import FEATURES as ALL_FEATURES
+from upandgo.schemas.features import features_of
 from upandgo.schemas.findings import measuring, reading, segmenting
 from upandgo.schemas.signals import GRAVITY_MPS2, V
 
+FEATURES = {name: ALL_FEATURES[name] for name in features_of(made.SETUP.protocol)}
 TOTALS = {"total_duration", "total_duration_standard"}
 
 
@@ -80,24 +82,25 @@ def test_a_clipped_gyroscope_loses_the_turns_rates_and_angles_but_no_acceleratio
 
 
 def test_a_clipped_bounce_loses_the_stride_length_and_what_is_made_from_it():
-    signal = made.with_acc_limit(made.l_test(), GRAVITY_MPS2 + 1.2)
-    values, nulls, _ = made.measured(signal, path_m=(4, 2))
+    signal = made.with_acc_limit(made.l_test(), GRAVITY_MPS2 + 0.8)
+    values, nulls, _ = made.measured(signal, path_m=(4, 2.8))
     assert nulls >= {"t2_max_acc_v", "t2_rms_acc_v", "w_stride_length", "w_speed"}
     assert not [name for name in nulls if "_gyro_" in name or name == "w_cadence"]
-    assert values["total_duration_standard"] == pytest.approx(27.5 + 8 / values["w_path_speed"])
+    assert values["total_duration_standard"] == pytest.approx(27.5 + 6.4 / values["w_path_speed"])
 
 
 def test_clipping_that_barely_touches_a_peak_costs_nothing():
     signal = made.with_acc_limit(made.l_test(), made.l_test().acc_mps2[:, V].max() - 0.02)
     assert signal.acc_clipped.any()
-    assert made.measured(signal)[1] == set()
+    # The high harmonics of so pure a wave are those of the clipping.
+    assert made.measured(signal)[1] <= {"w_harmonic_ratio_v", "w_harmonic_ratio_ap"}
 
 
 def test_without_a_sure_forward_only_the_vertical_axis_is_reported():
     signal = replace(made.l_test(), findings=(measuring.FORWARD_UNKNOWN.found("Unsure."),))
     _, nulls, findings = made.measured(signal)
     across = {name for name in FEATURES if name.endswith(("_ml", "_ap", "_flexion_range"))}
-    assert nulls == across | {"stw_njs_gyro_v"}
+    assert nulls == across | {"stw_njs_gyro_v", "w_step_time_asymmetry"}
     assert set(findings) == {"features_need_axes"}
 
 
@@ -109,7 +112,7 @@ def test_a_sensor_that_slips_in_mid_test_gives_nothing_along_its_axes(slip_deg, 
     turned = {name: slip.apply(getattr(signal, name)) for name in ("acc_mps2", "gyro_dps", "up")}
     values, nulls, findings = made.measured(replace(signal, **turned))
     along = {name for name in FEATURES if name.endswith(("_v", "_ml", "_ap", "_flexion_range"))}
-    assert nulls == (along if noticed else set())
+    assert nulls == (along | {"w_step_time_asymmetry"} if noticed else set())
     assert values["t2_angle"] == pytest.approx(180, abs=1)
     if noticed:
         assert "differs by 25 degrees" in findings["features_need_axes"].message
@@ -117,7 +120,8 @@ def test_a_sensor_that_slips_in_mid_test_gives_nothing_along_its_axes(slip_deg, 
 
 def test_without_steps_there_is_no_gait_feature():
     signal = made.l_test()
-    _, nulls, findings = made.measured(replace(signal, acc_mps2=signal.up * GRAVITY_MPS2))
+    gliding = np.where(made.during(4, 27.6)[:, None], signal.up * GRAVITY_MPS2, signal.acc_mps2)
+    _, nulls, findings = made.measured(replace(signal, acc_mps2=gliding))
     timed = {"w_duration", "w_gait_initiation", "w_path_speed"}
     assert nulls == of("W") - timed | {"t1_steps", "t2_steps", "t3_steps", "tts_steps"}
     assert set(findings) == {"too_few_strides"}
@@ -131,8 +135,9 @@ def test_steps_too_soft_to_see_are_not_counted_as_none():
 
 
 def test_a_bounce_too_small_for_the_pendulum_gives_no_stride_length():
-    values, nulls, findings = made.measured(made.l_test(rise_m=0.0018))
-    assert (nulls, set(findings)) == ({"w_stride_length", "w_speed"}, {"steps_too_flat"})
+    values, nulls, findings = made.measured(made.l_test(rise_m=0.0018), path_m=None)
+    assert nulls - {"w_path_speed", "total_duration_standard"} == made.STRIDE_LENGTHS
+    assert "steps_too_flat" in findings
     assert values["w_cadence"] == pytest.approx(120, abs=1)
 
 
@@ -159,4 +164,4 @@ def test_a_gyroscope_on_other_axes_gives_no_angle_and_nothing_along_an_axis():
 def test_a_lower_back_that_swings_like_a_thigh_gives_no_stride_length():
     doubted = replace(made.SEGMENTATION, findings=(segmenting.PLACEMENT_DOUBTFUL.found("Thigh."),))
     nulls = made.measured(segmentation=doubted)[1]
-    assert nulls == {"w_stride_length", "w_speed", "w_step_time_variability"}
+    assert nulls == made.OF_THE_LOWER_BACK

@@ -46,21 +46,3 @@ def test_walks_too_short_for_a_whole_stride_use_those_that_are_mostly_straight()
 @pytest.mark.parametrize("steps_s", [[], [0.5, 0.5], [0.3, 0.3, 1.5, 1.6, 0.2, 0.25, 2.9, 3, 0.5]])
 def test_too_few_or_irregular_steps_give_no_strides(steps_s):
     assert len(strides_of(steps_s)) == 0
-
-
-def test_the_rise_ignores_gravity_drift_and_the_dip_of_a_limp():
-    bounce_mps2 = 0.02 * (4 * np.pi) ** 2 * np.sin(4 * np.pi * TIME_S)
-    acc_mps2 = bounce_mps2 + 9.8 + 0.01 * TIME_S + np.sin(2 * np.pi * TIME_S)
-    rise_m = gait.rise_m(acc_mps2, 0 * TIME_S, strides_of([0.5] * 12))
-    assert rise_m == pytest.approx(0.04, rel=0.01)
-
-
-def test_a_rise_that_the_rocking_of_the_pelvis_could_explain_is_not_given():
-    wave = np.sin(4 * np.pi * TIME_S)
-    assert gait.rise_m(0.4 * wave, 0 * wave, strides_of([0.5] * 12)) is not None
-    assert gait.rise_m(0.4 * wave, 20 * wave, strides_of([0.5] * 12)) is None
-
-
-def test_a_stride_is_two_chords_of_the_pendulum():
-    # A leg of 1 m that sinks by 0.2 m spans a 3-4-5 triangle to either side.
-    assert gait.stride_length_m(0.2, 1.0) == pytest.approx(gait.PENDULUM_FACTOR * 4 * 0.6)

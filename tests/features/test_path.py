@@ -12,7 +12,7 @@ OF_THE_PATH = {"w_path_speed", "total_duration_standard"}
 @pytest.mark.parametrize(("path_m", "word"), [((16, 8), "more"), ((3.5, 1.5), "less")])
 def test_a_path_that_the_steps_belie_gives_no_value(path_m, word, sensor_height_cm):
     _, nulls, findings = made.measured(path_m=path_m, sensor_height_cm=sensor_height_cm)
-    assert nulls - {"w_stride_length", "w_speed"} == OF_THE_PATH
+    assert nulls - made.STRIDE_LENGTHS == OF_THE_PATH
     assert f"far {word} than the steps cover" in findings["path_doubtful"].message
 
 

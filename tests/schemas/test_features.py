@@ -20,7 +20,11 @@ def test_the_published_features_are_the_papers_164():
 
 def test_only_what_grows_with_the_path_is_path_dependent():
     dependent = {name for name, feature in FEATURES.items() if feature.path_dependent}
-    assert dependent == {"total_duration", "w_duration", "w_steps"}
+    assert dependent == {"total_duration", "w_duration", "w_steps", "w_distance", "w_turns"} | {
+        "w_path_speed",
+        "w_speed",
+        "w_stride_length",
+    }
 
 
 def test_labels_follow_the_paper_and_are_distinct():
@@ -33,7 +37,8 @@ def test_the_standard_duration_is_labelled_an_estimate():
 
 
 @pytest.mark.parametrize(
-    ("test", "published"), [("l-test", 164), ("tug", 100), ("walk-turn", 35), ("walk", 3)]
+    ("test", "published"),
+    [("l-test", 164), ("tug", 100), ("walk-turn", 35), ("walk", 3), ("timed-walk", 35)],
 )
 def test_a_test_has_only_the_features_of_its_phases(test, published):
     names = features_of(PROTOCOLS[test])

@@ -9,7 +9,7 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from upandgo.dsp.filters import band_pass
 from upandgo.dsp.walking import DECIMATION, STEP_BAND_HZ, running_maximum
 from upandgo.schemas.placements import PLACEMENTS, Placement
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, V
+from upandgo.schemas.signals import ML, RATE_HZ, BodySignal, Floats, V
 
 Indices = NDArray[np.intp]
 
@@ -22,9 +22,11 @@ OVERTONES_HZ = 1.8
 # Multiples of the step time fit a steady walk too, so a good fit that divides the best is taken.
 GOOD_FIT_SHARE = 0.75
 WHOLE_MULTIPLE = 0.25
-# A fit counts for less unless this share of the bounce lies in this band about its step rate.
+# A fit counts for less unless this share of the bounce lies near its step rate, or this share of
+# the sway near its stride rate. A very slow walker hardly bounces, but sways from foot to foot.
 MIN_BOUNCE_SHARE = 0.2
-AT_STEP_RATE = (0.75, 1.25)
+MIN_SWAY_SHARE = 0.4
+NEAR_FREQUENCY = (0.75, 1.25)
 
 # In step times. Beats further apart than this belong to different bouts.
 BEAT_INTERVAL_STEPS = (0.45, 1.9)
@@ -34,7 +36,7 @@ NEW_BOUT_COST = 3.5
 
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
-    """From the autocorrelation of the walking, as Moe-Nilssen and Helbostad 2004 describe."""
+    """Estimate the step time from the autocorrelation (Moe-Nilssen and Helbostad 2004)."""
     walking = running_maximum(walking, WALKING_REACH_S)
     first, last = np.flatnonzero(walking > 0)[[0, -1]]
     channels = np.vstack([signal.vertical_acc_mps2, signal.acc_mps2.T[1:], signal.gyro_dps.T]).T
@@ -50,27 +52,41 @@ def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement)
     autocorrelation = irfft(power, size * DECIMATION)
     autocorrelation /= np.maximum(autocorrelation[:, :1], 1e-12)
     signs = np.array(PLACEMENTS[placement].step_autocorrelation_weights)
-    fit = signs @ autocorrelation[:, lags] + np.abs(signs).sum() * autocorrelation[
-        :, 2 * lags
-    ].mean(axis=0)
-    bounce_below = np.cumsum(power[V]) / max(power[V].sum(), 1e-12)
-    low, high = np.interp(np.outer(AT_STEP_RATE, RATE_HZ / lags), frequency_hz, bounce_below)
-    fit *= np.minimum((high - low) / MIN_BOUNCE_SHARE, 1)
+    at_step, at_stride = autocorrelation[:, lags], autocorrelation[:, 2 * lags]
+    fit = signs @ at_step + np.abs(signs).sum() * at_stride.mean(axis=0)
+    step_hz = RATE_HZ / lags
+    support = _power_share(power[V], frequency_hz, step_hz) / MIN_BOUNCE_SHARE
+    if PLACEMENTS[placement].segment == "trunk":
+        sway_share = _power_share(power[ML], frequency_hz, step_hz / 2)
+        support = np.maximum(support, sway_share / MIN_SWAY_SHARE)
+    fit *= np.minimum(support, 1)
     best, peaks = lags[np.argmax(fit)], local_maxima(fit)
     good = lags[peaks[fit[peaks] >= GOOD_FIT_SHARE * fit.max()]]
     divisors = good[np.abs(best / good - np.round(best / good)) < WHOLE_MULTIPLE]
     return float(divisors.min(initial=best) / RATE_HZ)
 
 
+def _power_share(power: Floats, frequency_hz: Floats, centres_hz: Floats) -> Floats:
+    """Give the share of a spectrum's power that lies near each of some frequencies."""
+    below = np.cumsum(power) / max(power.sum(), 1e-12)
+    low, high = np.interp(np.outer(NEAR_FREQUENCY, centres_hz), frequency_hz, below)
+    share: Floats = high - low
+    return share
+
+
 def local_maxima(wave: Floats) -> Indices:
     return np.flatnonzero((wave[1:-1] > wave[:-2]) & (wave[1:-1] >= wave[2:])) + 1
 
 
-def track_beats(times_steps: Floats, worths: Floats) -> list[Indices]:
-    """The bouts of beats of greatest worth, less a cost for each uneven interval and each bout.
+def track_beats(
+    times_steps: Floats, worths: Floats, directions: Floats | None = None, same_side_cost: float = 0
+) -> list[Indices]:
+    """Choose the bouts of beats of greatest worth, minus costs for uneven intervals and new bouts.
 
     This is dynamic programming, as in the beat tracker of Ellis 2007. It keeps a faint step that
     falls on the beat, and drops a strong jolt that stands alone or falls between two steps.
+    Two beats in a row cost `same_side_cost` if their unit `directions` are equal, and nothing if
+    they are opposite.
     """
     times = times_steps.tolist()
     totals: list[float] = []
@@ -88,6 +104,10 @@ def track_beats(times_steps: Floats, worths: Floats) -> list[Indices]:
             if interval < BEAT_INTERVAL_STEPS[0]:
                 break
             continued = totals[earlier] - OFF_BEAT_COST * math.log(interval) ** 2
+            if continued > total and same_side_cost and directions is not None:
+                continued -= (
+                    same_side_cost * ((1 + directions[beat] @ directions[earlier]) / 2) ** 2
+                )
             if continued > total:
                 total, source = continued, earlier
         totals.append(total + worth)

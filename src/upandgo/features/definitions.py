@@ -1,60 +1,29 @@
 """The function behind each entry of the feature dictionary.
 
-To add a feature, give it an entry in `schemas.features` and a function here.
+To add a feature, give it an entry in `schemas.features`, and a function here or in `walking`.
 """
-
-import math
-from collections.abc import Callable
-from functools import partial
-from itertools import product
 
 import numpy as np
 
-from upandgo.features import gait, path
+from upandgo.dsp.vertical_speed import peak_vertical_speed_mps
+from upandgo.features import gait, walking
 from upandgo.features.formulas import angular_jerk_score, jerk_score_m, spectral_arc_length
+from upandgo.features.phase_signal import PhaseSignal
+from upandgo.features.registry import FORMULAS, feature, of_channel, of_phase
 from upandgo.features.spans import span_of
-from upandgo.features.trial import Formula, PhaseSignal, Trial
+from upandgo.features.trial import Trial
 from upandgo.features.withholding import Withheld, unmeasurable
-from upandgo.schemas.features import AXES, FEATURES, SENSORS, SIGNAL_PHASES, is_lateral
-from upandgo.schemas.findings import measuring
-from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN, STAND_UP
+from upandgo.schemas.features import is_lateral
+from upandgo.schemas.protocols import FINAL_TURN, SIT_DOWN
 from upandgo.schemas.segments import Span
+
+# Importing `walking` registers its functions.
+__all__ = ["FORMULAS", "walking"]
 
 # Dividing by a smaller angle would score the noise.
 MIN_ANGLE_DEG = 1.0
-
-FORMULAS: dict[str, Formula] = {}
-PhaseFormula = Callable[..., float]
-
-
-def feature(name: str) -> Callable[[Formula], Formula]:
-    """Register a function of the trial."""
-    return lambda formula: FORMULAS.setdefault(name, formula)
-
-
-def of_phase(name: str, **arguments: str) -> Callable[[PhaseFormula], PhaseFormula]:
-    """Register a function of a phase's signal, for each phase that has the dictionary's entry."""
-
-    def register(measure: PhaseFormula) -> PhaseFormula:
-        for phase in SIGNAL_PHASES:
-            if (full_name := f"{phase.lower()}_{name}") in FEATURES:
-                FORMULAS[full_name] = partial(
-                    lambda trial, phase: measure(trial.phases[phase], **arguments), phase=phase
-                )
-        return measure
-
-    return register
-
-
-def of_channel(statistic: str) -> Callable[[PhaseFormula], PhaseFormula]:
-    """Register a function of a phase's signal, a sensor and an axis, for all of them."""
-
-    def register(measure: PhaseFormula) -> PhaseFormula:
-        for sensor, axis in product(SENSORS, AXES):
-            of_phase(f"{statistic}_{sensor}_{axis}", sensor=sensor, axis=axis)(measure)
-        return measure
-
-    return register
+# For a trial whose own step time is not known.
+USUAL_STEP_TIME_S = 0.55
 
 
 @of_channel("max")
@@ -91,7 +60,7 @@ def jerk_score(phase: PhaseSignal, sensor: str, axis: str) -> float:
 
 
 def _has_no_side(phase: PhaseSignal, sensor: str, axis: str) -> bool:
-    """With no turn to name a side, sideways movement counts by its size alone."""
+    """Say whether sideways movement counts by its size alone, as no turn names a side."""
     return not phase.turns and is_lateral(sensor, axis)
 
 
@@ -102,8 +71,9 @@ def duration(phase: PhaseSignal) -> float:
 
 @of_phase("angle")
 def angle(phase: PhaseSignal) -> float:
-    phase.trial.require_sound_gyroscope()
-    return abs(phase.turn_deg)
+    angle_deg = abs(phase.turn_deg)
+    phase.trial.require_whole_angle(phase.phase)
+    return angle_deg
 
 
 @of_phase("steps")
@@ -122,89 +92,21 @@ def smoothness(phase: PhaseSignal) -> float:
     return float(spectral_arc_length(speed_dps)[0])
 
 
-@feature("w_gait_initiation")
-def gait_initiation(trial: Trial) -> float:
-    return trial.interval_s(Span(trial.segmentation[STAND_UP.name].end_s, trial.spans["W"].start_s))
+@of_phase("peak_vertical_speed")
+def peak_vertical_speed(phase: PhaseSignal) -> float:
+    trial, rising = phase.trial, not phase.turns
+    trial.require_lower_back()
+    trial.require_sound_gyroscope()
+    transfer = span_of(trial.segmentation, phase.phase if rising else SIT_DOWN.name)
+    trial.window(transfer)
+    try:
+        step_time_s = 60 / gait.cadence_spm(trial.strides)
+    except Withheld:
+        step_time_s = USUAL_STEP_TIME_S
+    return peak_vertical_speed_mps(trial.signal, transfer, step_time_s, rising=rising)
 
 
 @feature("tts_sit_initiation")
 def sit_initiation(trial: Trial) -> float:
     turn, sit = trial.segmentation[FINAL_TURN.name], trial.segmentation[SIT_DOWN.name]
     return trial.interval_s(Span(turn.end_s, sit.start_s))
-
-
-@feature("w_duration")
-def walking_time(trial: Trial) -> float:
-    return trial.duration_s(trial.spans["W"])
-
-
-@feature("w_steps")
-def steps_in_walking(trial: Trial) -> float:
-    walk = trial.spans["W"]
-    trial.window(walk)
-    # A step in the final turn is that turn's. Without a chair, the walk ends on its last step.
-    after_s = gait.BOUNDARY_SLACK_S if trial.setup.protocol.phases[-1].kind == "walk" else 0
-    return trial.steps_between(walk.start_s - gait.BOUNDARY_SLACK_S, walk.end_s + after_s)
-
-
-@feature("w_cadence")
-def cadence(trial: Trial) -> float:
-    if not trial.segmentation.cadence_spm:
-        return gait.cadence_spm(trial.strides)
-    # A method's own cadence knows nothing of gaps, and takes one for a slow step.
-    for walk in trial.setup.protocol.of_kind("walk"):
-        trial.require_unbroken(span_of(trial.segmentation, walk.name))
-    return trial.segmentation.cadence_spm
-
-
-@feature("w_stride_length")
-def stride_length(trial: Trial) -> float:
-    trial.require_lower_back()
-    pendulum_m = gait.sensor_height_m(trial.setup)
-    if not pendulum_m:
-        raise Withheld(measuring.NO_HEIGHT, "No body or sensor height is given")
-    return gait.stride_length_m(trial.rise_m, pendulum_m)
-
-
-@feature("w_speed")
-def speed(trial: Trial) -> float:
-    return trial.value("w_stride_length") * trial.value("w_cadence") / 120
-
-
-@feature("w_step_time_variability")
-def step_time_variability(trial: Trial) -> float:
-    trial.require_lower_back()
-    percent = gait.step_time_variability_percent(trial.strides)
-    if percent is None:
-        cause = "The straight walks have too few steps in a row"
-        raise Withheld(measuring.TOO_FEW_FOR_VARIABILITY, cause)
-    return percent
-
-
-@feature("w_sparc")
-def stride_smoothness(trial: Trial) -> float:
-    return gait.stride_smoothness(np.linalg.norm(trial.filtered["gyro"], axis=1), trial.strides)
-
-
-@feature("w_path_speed")
-def path_speed(trial: Trial) -> float:
-    return path.distance_m(trial) / trial.value("w_duration")
-
-
-@feature("total_duration")
-def total_time(trial: Trial) -> float:
-    return trial.duration_s(trial.spans["Total"])
-
-
-@feature("total_duration_standard")
-def time_over_standard_distance(trial: Trial) -> float:
-    standard_m, distance_m = trial.setup.protocol.standard_distance_m, path.distance_m(trial)
-    assert standard_m is not None
-    measured_s = trial.value("total_duration")
-    if math.isclose(distance_m, standard_m):
-        return measured_s
-    try:
-        speed_mps = trial.value("w_speed")
-    except Withheld:
-        speed_mps = trial.value("w_path_speed")
-    return measured_s + (standard_m - distance_m) / speed_mps

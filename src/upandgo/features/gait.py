@@ -1,6 +1,5 @@
-"""Cadence, stride length and regularity, from the strides of the straight walks."""
+"""The strides of the straight walks, and the features of their timing."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from upandgo.features.formulas import spectral_arc_length
 from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
-from upandgo.schemas.trial import TrialSetup
+from upandgo.schemas.steps import LEFT, Steps
 
 # A contact on a phase's boundary belongs to it, whichever side the detector puts it.
 BOUNDARY_SLACK_S = 0.15
@@ -20,17 +19,21 @@ MIN_STRIDES = 2
 MIN_REGULAR_SHARE = 0.5
 MIN_STEP_PAIRS = 4
 STRIDE_POINTS = 64
-# The body also moves on while both feet are down. Calibrated for the lower back, across people.
-PENDULUM_FACTOR = 1.18
-MIN_RISE_M = 0.002
-# The pelvis's rocking lifts a sensor behind the hips too. It must not explain most of the rise.
-BEHIND_HIPS_M = 0.1
-MAX_ROCKING_SHARE = 0.6
-SENSOR_SHARE_OF_HEIGHT = 0.59
+MIN_STEADY_STRIDES = 4
+# A steady stride has this many steps of regular, straight walking on either side of it.
+STEADY_MARGIN_STEPS = 1
+# The rhythm is unclear where the median confidence of the straight steps is under the first value.
+# A steady stride needs the second at each contact. Both are judgements from the stroke study.
+MIN_MEDIAN_CONFIDENCE = 0.7
+MIN_STEP_CONFIDENCE = 0.5
+# A shorter walk is too near its turns, whose sideways pull hides the sway.
+MIN_JUDGED_WALK_S = 4.0
+# A walk that goes on for this share of a step time after its last contact holds one more step.
+CLOSING_STEP_SHARE = 0.4
 
 
 def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) -> Floats:
-    """A row of three contacts for each regular, unbroken stride; none if there are too few.
+    """Give a row of three contacts for each regular, unbroken stride; none if there are too few.
 
     Each foot's strides count, so neighbouring rows share a step.
     """
@@ -48,6 +51,51 @@ def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) ->
     return regular
 
 
+def steady_strides(strides: Floats, steps: Steps, walks: Sequence[Span]) -> Floats:
+    """Select the sure strides whose neighbours are regular and straight too."""
+    usable = np.zeros(len(steps.contacts_s), dtype=bool)
+    straight = is_within(strides, walks).all(axis=1)
+    firsts = steps.contacts_s.searchsorted(strides[:, 0])
+    usable[firsts[straight]] = True
+    width = 2 * STEADY_MARGIN_STEPS + 1
+    surrounded = np.convolve(usable, np.ones(width))[firsts + STEADY_MARGIN_STEPS] == width
+    sure = steps.confidence[firsts[:, None] + np.arange(3)].min(axis=1) >= MIN_STEP_CONFIDENCE
+    return strides[surrounded & sure]
+
+
+def has_clear_rhythm(steps: Steps, walks: Sequence[Span]) -> bool:
+    """Say whether the contacts of the straight walks alternate with the sway of the body."""
+    long = [walk for walk in walks if walk.duration_s >= MIN_JUDGED_WALK_S]
+    judged = steps.confidence[is_within(steps.contacts_s, long)]
+    return not len(judged) or bool(np.median(judged) >= MIN_MEDIAN_CONFIDENCE)
+
+
+def with_closing_step(steps: Steps, end_s: float) -> Steps:
+    """Add the step that brings the feet together, if the walk ends well after its last contact.
+
+    That step is too soft to be detected, but the end of the walk is timed from it.
+    """
+    count = int(steps.contacts_s.searchsorted(end_s + BOUNDARY_SLACK_S))
+    if count < 3:
+        return steps
+    last_s = steps.contacts_s[count - 1]
+    step_s = float(np.median(np.diff(steps.contacts_s[max(count - 7, 0) : count])))
+    next_s = steps.contacts_s[count] if count < len(steps.contacts_s) else np.inf
+    if end_s - last_s < CLOSING_STEP_SHARE * step_s or next_s < last_s + 1.5 * step_s:
+        return steps
+    return Steps(
+        contacts_s=np.insert(steps.contacts_s, count, min(end_s, last_s + step_s)),
+        sides=np.insert(steps.sides, count, -steps.sides[count - 1]),
+        confidence=np.insert(steps.confidence, count, 0),
+    )
+
+
+def is_within(times_s: Floats, spans: Sequence[Span]) -> Mask:
+    """Say which times lie in any of some spans, which are in order and do not overlap."""
+    within: Mask = np.ravel(spans).searchsorted(times_s, "right") % 2 == 1
+    return within
+
+
 def _regular(strides: Floats) -> Floats:
     if len(strides) < MIN_STRIDES:
         return strides[:0]
@@ -62,7 +110,7 @@ def cadence_spm(strides: Floats) -> float:
 
 
 def step_time_variability_percent(strides: Floats) -> float | None:
-    """From each step and the same foot's next, so that a steady limp is not variability."""
+    """Compare each step with the same foot's next, so that a steady limp is not variability."""
     steps_s = np.diff(strides, axis=1)
     follows = strides[1:, 0] == strides[:-1, 1]
     changes_s = (steps_s[1:, 1] - steps_s[:-1, 0])[follows]
@@ -71,52 +119,25 @@ def step_time_variability_percent(strides: Floats) -> float | None:
     return float(100 * np.sqrt(np.mean(changes_s**2) / 2) / steps_s.mean())
 
 
-def sensor_height_m(setup: TrialSetup) -> float | None:
-    if setup.sensor_height_cm:
-        return setup.sensor_height_cm / 100
-    return SENSOR_SHARE_OF_HEIGHT * setup.height_cm / 100 if setup.height_cm else None
-
-
-def rise_m(vertical_acc_mps2: Floats, pitch_rate_dps: Floats, strides: Floats) -> float | None:
-    """How far the trunk rises and falls in the average step; None if too little to tell.
-
-    On level ground a step ends at the height and vertical speed at which it began, which removes
-    the drift. Averaging the steps before taking the range keeps noise and a limp out of it.
-    """
-    interval_s = (strides[:, 2] - strides[:, 0]) / STRIDE_POINTS
-
-    def by_step(values: Floats) -> Floats:
-        both_feet: Floats = _by_stride(values, strides).reshape(2, -1, len(strides)).mean(axis=0)
-        return both_feet
-
-    def integrated(rates: Floats) -> Floats:
-        return np.cumsum(rates - rates.mean(axis=0), axis=0) * interval_s
-
-    rise = float(np.ptp(integrated(integrated(by_step(vertical_acc_mps2))).mean(axis=1)))
-    rocking_rad = np.radians(np.ptp(integrated(by_step(pitch_rate_dps)).mean(axis=1)))
-    return rise if rise > max(MIN_RISE_M, BEHIND_HIPS_M * rocking_rad / MAX_ROCKING_SHARE) else None
-
-
-def stride_length_m(rise_m: float, pendulum_m: float) -> float:
-    """The inverted pendulum of Zijlstra and Hof 2003, doi:10.1016/S0966-6362(02)00190-X.
-
-    A trunk that rises by h on a leg of length l moves on by 2 sqrt(2 l h - h^2) in each step.
-    """
-    rise_m = min(rise_m, pendulum_m)
-    return PENDULUM_FACTOR * 4 * math.sqrt(2 * pendulum_m * rise_m - rise_m**2)
+def step_time_asymmetry_percent(strides: Floats, sides: Floats) -> float | None:
+    """Compare the two sides' mean step times. `sides` has one for each contact of `strides`."""
+    alternate = (sides[:, :-1] * sides[:, 1:] < 0).all(axis=1)
+    if alternate.sum() < max(MIN_STEADY_STRIDES, len(strides) / 2):
+        return None
+    steps_s, ends_left = np.diff(strides[alternate]), sides[alternate, 1:] == LEFT
+    left_s, right_s = steps_s[ends_left].mean(), steps_s[~ends_left].mean()
+    return float(200 * abs(left_s - right_s) / (left_s + right_s))
 
 
 def stride_smoothness(angular_speed_dps: Floats, strides: Floats) -> float:
-    """Taken stride by stride, because the arc length of a whole walk would count its strides."""
+    """Take the arc length stride by stride, as that of a whole walk would count its strides."""
     rate_hz = STRIDE_POINTS / float(np.mean(strides[:, 2] - strides[:, 0]))
-    return float(np.median(spectral_arc_length(_by_stride(angular_speed_dps, strides), rate_hz)))
+    return float(np.median(spectral_arc_length(by_stride(angular_speed_dps, strides), rate_hz)))
 
 
-_STRIDE_SHARES = ((np.arange(STRIDE_POINTS) + 0.5) / STRIDE_POINTS)[:, None]
-
-
-def _by_stride(values: Floats, strides: Floats) -> Floats:
-    """A column of evenly spaced points for each stride."""
-    times_s = strides[:, 0] + _STRIDE_SHARES * (strides[:, 2] - strides[:, 0])
+def by_stride(values: Floats, strides: Floats, points: int = STRIDE_POINTS) -> Floats:
+    """Resample a trace to a column of evenly spaced points for each stride."""
+    shares = (np.arange(points)[:, None] + 0.5) / points
+    times_s = strides[:, 0] + shares * (strides[:, 2] - strides[:, 0])
     # Stride after stride, the times are in order, which spares a search for each.
     return np.interp(times_s.T * RATE_HZ, np.arange(len(values)), values).T

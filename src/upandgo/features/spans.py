@@ -13,8 +13,10 @@ def span_of(segmentation: Segmentation, phase: str) -> Span:
 def phase_spans(
     segmentation: Segmentation, protocol: Protocol, contacts_s: Floats
 ) -> dict[FeaturePhase, Span]:
-    """StW, W, T1, T2, T3 and TtS, those that the test has, and the whole test."""
+    """Give the whole test, and those of StW, W, T1, T2, T3 and TtS that occur once in it."""
     first, last = (segmentation[protocol.phase_names[end]] for end in (0, -1))
+    if protocol.repeats:
+        return dict.fromkeys(("Total", "W"), Span(first.start_s, last.end_s))
     spans = {
         phase: span_of(segmentation, name) for phase, name in signal_phases_of(protocol).items()
     }

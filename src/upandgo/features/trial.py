@@ -13,14 +13,18 @@ from itertools import combinations
 import numpy as np
 
 from upandgo.dsp.filters import low_pass
-from upandgo.features.gait import cadence_spm, rise_m, straight_strides
+from upandgo.features import gait
+from upandgo.features.path import Distances
+from upandgo.features.phase_signal import PhaseSignal
+from upandgo.features.regularity import step_and_stride_regularity
 from upandgo.features.spans import phase_spans, span_of
-from upandgo.features.withholding import Withheld, unmeasurable
-from upandgo.schemas.features import AXES, SENSORS, SIGNAL_PHASES, FeaturePhase, is_lateral
+from upandgo.features.withholding import CLIPPED_CAUSE, Withheld, unmeasurable
+from upandgo.schemas.features import SENSORS, FeaturePhase, signal_phases_of
 from upandgo.schemas.findings import measuring, reading, segmenting
-from upandgo.schemas.protocols import STAND_UP
+from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation, Span
-from upandgo.schemas.signals import ML, RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.steps import UNKNOWN_SIDE, Steps
 from upandgo.schemas.trial import TrialSetup
 
 CUTOFF_HZ = 5.0
@@ -34,7 +38,13 @@ EDGE_SLACK_S = 0.1
 # A long wait for the next contact is a pause, unless the person turns this far meanwhile.
 HOLE_STEPS = 1.9
 MAX_STEPLESS_DEG = 90.0
+# A wait of this many step times is a stop, and not a missed contact.
+STOP_STEPS = 2.5
 MIN_POSTURE_S = 1.0
+# What clipping hides is only estimated, so an angle is withheld well before it is 3% too small.
+MAX_LOST_ANGLE_SHARE = 0.015
+# A turn's angle also takes in the rotation this near to its bounds.
+ANGLE_REACH_S = 0.5
 
 Formula = Callable[["Trial"], float]
 
@@ -46,15 +56,17 @@ class Trial:
     signal: BodySignal
     segmentation: Segmentation
     setup: TrialSetup
-    contacts_s: Floats
+    detected: Steps
     formulas: Mapping[str, Formula]
     outcomes: dict[str, float | Withheld] = field(default_factory=dict)
+    # What clipping may have taken from the heading, up to each sample.
+    lost_heading_deg: Floats | None = None
     # The features that were made from others, and the chain of those being worked out now.
     derived: set[str] = field(default_factory=set, init=False)
     _under_way: list[str] = field(default_factory=list, init=False)
 
     def outcome(self, name: str) -> float | Withheld:
-        """A feature's value, or the reason why it has none."""
+        """Give a feature's value, or the reason why it has none."""
         self.derived.update(self._under_way)
         if name not in self.outcomes:
             self._under_way.append(name)
@@ -70,51 +82,111 @@ class Trial:
         return self.outcomes[name]
 
     def value(self, name: str) -> float:
-        """Another feature. If that is withheld, so is the one that asks, for the same reason."""
+        """Give another feature. If that is withheld, so is the one that asks."""
         outcome = self.outcome(name)
         if isinstance(outcome, Withheld):
             raise outcome
         return outcome
 
     @cached_property
-    def spans(self) -> dict[FeaturePhase, Span]:
-        return phase_spans(self.segmentation, self.setup.protocol, self.contacts_s)
+    def protocol(self) -> Protocol:
+        """Give the protocol with the phases of this performance."""
+        return self.setup.protocol.performed(s.phase for s in self.segmentation.segments)
 
     @cached_property
-    def phases(self) -> dict[FeaturePhase, "PhaseSignal"]:
-        return {name: PhaseSignal(self, name) for name in SIGNAL_PHASES if name in self.spans}
+    def spans(self) -> dict[FeaturePhase, Span]:
+        return phase_spans(self.segmentation, self.protocol, self.detected.contacts_s)
+
+    @cached_property
+    def walks(self) -> list[Span]:
+        return [span_of(self.segmentation, walk.name) for walk in self.protocol.of_kind("walk")]
+
+    @cached_property
+    def phases(self) -> dict[FeaturePhase, list[PhaseSignal]]:
+        """Give each phase's signal. In a timed walk, T2 is every turn that the person finished."""
+        if self.protocol.repeats:
+            turns = [phase.name for phase in self.protocol.phases[:-1] if phase.kind == "turn"]
+            return {"T2": [PhaseSignal(self, t, span_of(self.segmentation, t)) for t in turns]}
+        return {
+            name: [PhaseSignal(self, phase, self.spans[name])]
+            for name, phase in signal_phases_of(self.protocol).items()
+        }
+
+    @cached_property
+    def distances(self) -> Distances:
+        return Distances(self)
 
     @cached_property
     def filtered(self) -> dict[str, Floats]:
-        """The whole recording, low-passed as the paper prescribes, under "acc" and "gyro"."""
+        """Give the signal, low-passed as the paper prescribes, under "acc" and "gyro"."""
         both = np.hstack([self.signal.acc_mps2, self.signal.gyro_dps])
         both = low_pass(both, CUTOFF_HZ, order=FILTER_ORDER)
         return dict(zip(SENSORS, (both[:, :3], both[:, 3:]), strict=True))
 
     @cached_property
+    def steps(self) -> Steps:
+        """Give the detected steps, and the soft one that ends a test without a chair."""
+        last = self.protocol.phases[-1]
+        if last.kind == "sit" or last.name in self.segmentation.cut_off:
+            return self.detected
+        return gait.with_closing_step(self.detected, self.spans["Total"].end_s)
+
+    @cached_property
+    def sides(self) -> Floats:
+        try:
+            self.require_lower_back()
+            self.require_axis("ml")
+        except Withheld:
+            return np.full(len(self.steps.sides), UNKNOWN_SIDE)
+        return self.steps.sides
+
+    @cached_property
+    def has_clear_rhythm(self) -> bool:
+        return gait.has_clear_rhythm(self.detected, self.walks)
+
+    @cached_property
     def strides(self) -> Floats:
-        """Three contact times for each regular stride of the straight walks."""
-        protocol = self.setup.protocol
-        walks = [span_of(self.segmentation, walk.name) for walk in protocol.of_kind("walk")]
-        strides = straight_strides(self.contacts_s, walks, self.signal.in_gap)
+        """Give three contact times for each regular stride of the straight walks."""
+        if not self.has_clear_rhythm:
+            cause = "The steps do not keep time with the sway of the body"
+            raise Withheld(measuring.RHYTHM_UNCLEAR, cause)
+        strides = gait.straight_strides(self.detected.contacts_s, self.walks, self.signal.in_gap)
         if not len(strides):
             cause = "The straight walks show too few regular, unbroken strides"
             raise Withheld(measuring.TOO_FEW_STRIDES, cause)
         return strides
 
     @cached_property
-    def rise_m(self) -> float:
-        """How far the trunk rises and falls in the average step."""
+    def steady_strides(self) -> Floats:
+        """Select the strides that are not beside a start, a stop or a turn."""
+        strides = gait.steady_strides(self.strides, self.detected, self.walks)
+        if len(strides) < gait.MIN_STEADY_STRIDES:
+            cause = f"The straight walks have fewer than {gait.MIN_STEADY_STRIDES} steady strides"
+            raise Withheld(measuring.TOO_FEW_STEADY_STRIDES, cause)
+        return strides
+
+    @cached_property
+    def regularity(self) -> tuple[float, float]:
         self.require_lower_back()
         self.require_sound_gyroscope()
-        vertical_mps2 = np.einsum("ij,ij->i", self.filtered["acc"], self.signal.up)
-        if (rise := rise_m(vertical_mps2, self.filtered["gyro"][:, ML], self.strides)) is None:
-            cause = "The trunk rises and falls too little with each step"
-            raise Withheld(measuring.STEPS_TOO_FLAT, cause)
-        return rise
+        return step_and_stride_regularity(self.signal.vertical_acc_mps2, self.steady_strides)
+
+    @cached_property
+    def stops(self) -> list[Span]:
+        """List the times in W when the person stands: no step, no turning and no lost samples."""
+        step_s, walk = 60 / gait.cadence_spm(self.strides), self.spans["W"]
+        contacts_s = self.steps.contacts_s
+        times_s = np.r_[walk.start_s, contacts_s[gait.is_within(contacts_s, [walk])], walk.end_s]
+        waits = np.flatnonzero(np.diff(times_s) > STOP_STEPS * step_s)
+        return [
+            stop
+            for stop in (Span(times_s[i] + step_s / 2, times_s[i + 1] - step_s / 2) for i in waits)
+            if abs(self.signal.angle_deg(*stop)) <= MAX_STEPLESS_DEG
+            and self.signal.in_gap[samples(*stop)].mean() < 0.5
+        ]
 
     def interval_s(self, span: Span) -> float:
-        """From one boundary to another, whatever happens between them; negative if reversed."""
+        """Give the time from one boundary to another, which is negative if they are reversed."""
         for time_s in span:
             if not -EDGE_SLACK_S <= time_s <= self.signal.duration_s + EDGE_SLACK_S:
                 raise unmeasurable("A phase lies outside the recording")
@@ -130,15 +202,16 @@ class Trial:
         return span.duration_s
 
     def window(self, span: Span) -> slice:
-        """The samples of a span, all of which were recorded."""
+        """Give the samples of a span, all of which must have been recorded."""
         if self.duration_s(span) < MIN_PHASE_S:
             raise unmeasurable("A phase is too short")
         self.require_unbroken(span)
         return samples(*span)
 
     def steps_between(self, start_s: float, end_s: float) -> int:
-        step_s = 60 / cadence_spm(self.strides)
-        before_s, after_s = self.contacts_s[:-1], self.contacts_s[1:]
+        step_s = 60 / gait.cadence_spm(self.strides)
+        contacts_s = self.steps.contacts_s
+        before_s, after_s = contacts_s[:-1], contacts_s[1:]
         holes = (
             (after_s - before_s > HOLE_STEPS * step_s) & (after_s > start_s) & (before_s < end_s)
         )
@@ -146,7 +219,7 @@ class Trial:
             if abs(self.signal.angle_deg(*np.clip(hole, start_s, end_s))) > MAX_STEPLESS_DEG:
                 cause = "The person turns on steps too soft to be seen"
                 raise Withheld(measuring.STEPS_UNSEEN, cause)
-        return int(np.count_nonzero((self.contacts_s >= start_s) & (self.contacts_s < end_s)))
+        return int(np.count_nonzero((contacts_s >= start_s) & (contacts_s < end_s)))
 
     def require_lower_back(self) -> None:
         if self.setup.profile.segment != "trunk":
@@ -158,6 +231,18 @@ class Trial:
         if reading.AXES_DISAGREE.code in self._codes:
             cause = "The gyroscope's axes are not those of the accelerometer"
             raise Withheld(measuring.FEATURES_NEED_AXES, cause)
+
+    def require_whole_angle(self, phase: str) -> None:
+        """Require that the gyroscope recorded all of a turn's rotation."""
+        self.require_sound_gyroscope()
+        turn = span_of(self.segmentation, phase)
+        self.require_unbroken(turn)
+        if self.lost_heading_deg is not None:
+            near = samples(turn.start_s - ANGLE_REACH_S, turn.end_s + ANGLE_REACH_S)
+            lost_deg = self.lost_heading_deg[near]
+            limit_deg = MAX_LOST_ANGLE_SHARE * abs(self.signal.angle_deg(*turn))
+            if len(lost_deg) and abs(lost_deg[-1] - lost_deg[0]) > limit_deg:
+                raise Withheld(measuring.FEATURES_CLIPPED, CLIPPED_CAUSE)
 
     def require_axis(self, axis: str) -> None:
         self.require_sound_gyroscope()
@@ -183,10 +268,10 @@ class Trial:
 
     @cached_property
     def _slip_deg(self) -> float:
-        """The largest angle between the sensor's mean postures in two straight walks."""
+        """Give the largest angle between the sensor's mean postures in two straight walks."""
         postures = []
-        for walk in self.setup.protocol.of_kind("walk"):
-            within = samples(*span_of(self.segmentation, walk.name))
+        for walk in self.walks:
+            within = samples(*walk)
             up = self.signal.up[within][~self.signal.in_gap[within]]
             if len(up) >= MIN_POSTURE_S * RATE_HZ:
                 total = up.sum(axis=0)
@@ -196,13 +281,11 @@ class Trial:
 
     @cached_property
     def _unrecorded(self) -> dict[float, str]:
-        """The boundaries that are only the edge of the recording."""
+        """List the boundaries that are only the edge of the recording."""
         boundaries: dict[float, str] = {}
-        for phase in filter(
-            self.segmentation.cut_off.__contains__, self.setup.protocol.phase_names
-        ):
+        for phase in filter(self.segmentation.cut_off.__contains__, self.protocol.phase_names):
             start_s, end_s = span_of(self.segmentation, phase)
-            if len(self.setup.protocol.phases) == 1:
+            if len(self.protocol.phases) == 1:
                 cause = f"The recording holds only part of {phase}"
                 boundaries |= {start_s: cause, end_s: cause}
             elif start_s < self.signal.duration_s - end_s:
@@ -210,59 +293,3 @@ class Trial:
             else:
                 boundaries[end_s] = f"The recording stops during {phase}"
         return boundaries
-
-
-@dataclass(frozen=True)
-class PhaseSignal:
-    """The signal of StW, T1, T2, T3 or TtS."""
-
-    trial: Trial
-    name: FeaturePhase
-
-    @property
-    def span(self) -> Span:
-        return self.trial.spans[self.name]
-
-    @cached_property
-    def filtered(self) -> dict[str, Floats]:
-        """Interpolated from the exact bounds, so that no feature jumps as a bound is rounded."""
-        self.trial.window(self.span)
-        first, stop = np.multiply(self.span, RATE_HZ)
-        at = np.linspace(first, stop - 1, round(stop - first))
-        below = np.floor(at).astype(int)
-        share = (at - below)[:, None]
-        return {
-            sensor: (1 - share) * values.take(below, axis=0, mode="clip")
-            + share * values.take(below + 1, axis=0, mode="clip")
-            for sensor, values in self.trial.filtered.items()
-        }
-
-    @property
-    def turns(self) -> bool:
-        return SIGNAL_PHASES[self.name] != STAND_UP.name
-
-    @cached_property
-    def turn(self) -> Span:
-        """The part in which the person turns, which for TtS is not the whole."""
-        turn = span_of(self.trial.segmentation, SIGNAL_PHASES[self.name])
-        self.trial.window(turn)
-        return turn
-
-    @cached_property
-    def turn_deg(self) -> float:
-        """Positive to the left. The segment's own angle, so that a turn has only one."""
-        between_bounds_deg = self.trial.signal.angle_deg(*self.turn)
-        own_deg = self.trial.segmentation[SIGNAL_PHASES[self.name]].angle_deg
-        return between_bounds_deg if own_deg is None else own_deg
-
-    @cached_property
-    def flexion_deg(self) -> float:
-        self.trial.require_axis("ap")
-        return float(np.ptp(self.trial.signal.pitch_deg[self.trial.window(self.span)]))
-
-    def channel(self, sensor: str, axis: str) -> Floats:
-        """The filtered samples, with a right turn mirrored into a left one."""
-        values = self.filtered[sensor][:, AXES.index(axis)]
-        self.trial.require_axis(axis)
-        mirrored = self.turns and is_lateral(sensor, axis) and self.turn_deg < 0
-        return -values if mirrored else values

@@ -6,6 +6,7 @@ from upandgo.schemas.features import FEATURES
 from upandgo.schemas.findings import Finding, FindingKind, measuring
 
 MAX_NAMES = 6
+CLIPPED_CAUSE = "The sensor reached the end of its range"
 
 
 class Withheld(Exception):
@@ -21,20 +22,21 @@ def unmeasurable(cause: str) -> Withheld:
 
 
 def feature_findings(outcomes: Mapping[str, float | Withheld]) -> Iterator[Finding]:
-    """A finding for each cause of withholding, and one for all the values that are implausible."""
+    """Give a finding for each cause of withholding, and one for all implausible values."""
     withheld: dict[tuple[FindingKind, str], list[str]] = {}
     odd = []
     for name, outcome in outcomes.items():
-        feature = FEATURES[name]
         if isinstance(outcome, Withheld):
             withheld.setdefault((outcome.kind, outcome.cause), []).append(name)
-        elif feature.plausible and not feature.plausible[0] <= outcome <= feature.plausible[1]:
+            continue
+        feature = FEATURES[name]
+        if feature.plausible and not feature.plausible[0] <= outcome <= feature.plausible[1]:
             low, high = feature.plausible
             odd.append(f"{name} is {outcome:.3g} {feature.unit} (expected {low:g} to {high:g})")
     for (kind, cause), names in withheld.items():
         yield kind.found(f"{cause}, so there is no value for {_listing(names)}.")
     if odd:
-        message = f"Outside the plausible range, but kept: {_listing(odd)}."
+        message = f"These values are outside their plausible range, but were kept: {_listing(odd)}."
         yield measuring.IMPLAUSIBLE_FEATURE.found(message)
 
 

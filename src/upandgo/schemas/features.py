@@ -39,7 +39,7 @@ class Feature:
 
 
 def is_lateral(sensor: str, axis: str) -> bool:
-    """Whether a left-right mirror changes a channel's sign."""
+    """Say whether a left-right mirror changes a channel's sign."""
     return (sensor == "acc") == (axis == "ml")
 
 
@@ -53,7 +53,7 @@ _PHASE_WORDS = {
 _AXIS_WORDS = {"v": "vertical", "ml": "mediolateral", "ap": "anteroposterior"}
 _STATISTIC_WORDS = {
     "max": ("Max", "Maximum"),
-    "range": ("Range", "Maximum less minimum"),
+    "range": ("Range", "Maximum minus minimum"),
     "mean": ("Mean", "Mean"),
     "rms": ("RMS", "Root mean square, about its mean,"),
     "njs": ("NJS", "Normalized jerk score"),
@@ -126,6 +126,9 @@ def _of_signal_phase(phase: FeaturePhase) -> Iterator[Feature]:
     if is_transfer:
         description = f"Range of the trunk's pitch (the thigh's, in a pocket) in {words}"
         yield _feature(phase, "flexion_range", "Flexion Range", "deg", description, (2, 150))
+        description = f"Peak speed of the lower back, up or down, in the transfer of {words}"
+        label = "Peak Vertical Speed"
+        yield _feature(phase, "peak_vertical_speed", label, "m/s", description, (0.02, 2.5))
     description = f"Spectral arc length of the angular speed in {words}; nearer zero is smoother"
     yield _feature(phase, "sparc", "SPARC", "1", description, None)
     for statistic in STATISTICS:
@@ -137,28 +140,58 @@ def _of_signal_phase(phase: FeaturePhase) -> Iterator[Feature]:
 # fmt: off
 _OF_WALKING = (
     _feature("W", "cadence", "Cadence", "steps/min",
-             "Steps a minute in the straight walks", (20, 240), published=True),
+             "Steps a minute in the straight walks", (15, 240), published=True),
     _feature("W", "stride_length", "Stride Length", "m",
-             "Mean length of a stride in the straight walks, by an inverted pendulum model",
-             (0.1, 2.4), published=True),
+             "Mean length of a stride in the straight walks, from the path or a pendulum model",
+             (0.1, 2.4), published=True, path_dependent=True),
     _feature("W", "speed", "Speed", "m/s",
              "Speed in the straight walks, from cadence and stride length",
-             (0.05, 3), published=True),
+             (0.03, 3), published=True, path_dependent=True),
+    _feature("W", "steady_cadence", "Steady Cadence", "steps/min",
+             "Steps a minute in steady strides, which are not beside a start, a stop or a turn",
+             (15, 240)),
+    _feature("W", "steady_stride_length", "Steady Stride Length", "m",
+             "Mean length of the steady strides", (0.1, 2.4)),
+    _feature("W", "steady_speed", "Steady Speed", "m/s", "Speed in the steady strides", (0.03, 3)),
     _feature("W", "gait_initiation", "Gait Initiation", "s",
              "From the end of rising to the first step; negative if the step comes first",
              (-5, 60), published=True),
     _feature("W", "duration", "Duration", "s",
              "From the first step to the final turn or, with no chair, to the last step",
-             (1, 600), path_dependent=True),
+             (1, 900), path_dependent=True),
     _feature("W", "steps", "Steps", "steps",
-             "Steps taken in walking, those in its turns included", (2, 1000), path_dependent=True),
+             "Steps taken in walking, those in its turns included", (2, 2500), path_dependent=True),
     _feature("W", "path_speed", "Path Speed", "m/s",
-             "The length of the declared path over the walking time", (0.02, 3.5)),
+             "The distance along the declared path, divided by the walking time", (0.02, 3.5),
+             path_dependent=True),
     _feature("W", "step_time_variability", "Step Time Variability", "%",
-             "Coefficient of variation of each foot's step time in the straight walks", (0, 60)),
+             "Coefficient of variation of each foot's step time in the steady strides", (0, 60)),
+    _feature("W", "step_time_asymmetry", "Step Time Asymmetry", "%",
+             "Unsigned difference between the two sides' mean step times, relative to their mean",
+             (0, 150)),
+    _feature("W", "step_regularity", "Step Regularity", "1",
+             "Autocorrelation of the vertical acceleration at one step; 1 is perfectly regular",
+             (-1, 1)),
+    _feature("W", "stride_regularity", "Stride Regularity", "1",
+             "Autocorrelation of the vertical acceleration at one stride; 1 is perfectly regular",
+             (-1, 1)),
+    *(_feature("W", f"harmonic_ratio_{axis}", f"Harmonic Ratio {axis.upper()}", "1",
+               f"Harmonic ratio of the {_AXIS_WORDS[axis]} acceleration in the steady strides; "
+               "higher is more symmetric", None) for axis in AXES),
     _feature("W", "sparc", "SPARC", "1",
              "Median spectral arc length of a stride's angular speed; nearer zero is smoother",
              None),
+)
+_OF_TIMED_WALK = (
+    _feature("W", "distance", "Distance", "m",
+             "The whole lengths of a timed walk, and the last part of one", (1, 2500),
+             path_dependent=True),
+    _feature("W", "turns", "Turns", "turns",
+             "Turns in a timed walk, including one that it ends in", (0, 500), path_dependent=True),
+    _feature("W", "rests", "Rests", "rests",
+             "Times that the person stood for at least 2 s during a timed walk", (0, 100)),
+    _feature("W", "rest_duration", "Rest Duration", "s",
+             "Total duration of the rests in a timed walk", (0, 900)),
 )
 _SIT_INITIATION = _feature(
     "TtS", "sit_initiation", "Sit Initiation", "s",
@@ -180,6 +213,7 @@ FEATURES: dict[str, Feature] = {
         *_OF_WHOLE_TEST,
         *_of_signal_phase("StW"),
         *_OF_WALKING,
+        *_OF_TIMED_WALK,
         *_of_signal_phase("T1"),
         *_of_signal_phase("T2"),
         *_of_signal_phase("T3"),
@@ -190,7 +224,9 @@ FEATURES: dict[str, Feature] = {
 
 
 def signal_phases_of(protocol: Protocol) -> dict[FeaturePhase, str]:
-    """Those of `SIGNAL_PHASES` that a test has. A last turn with no seat after it is no TtS."""
+    """Select the `SIGNAL_PHASES` that a test has. A last turn with no seat after it is no TtS."""
+    if protocol.repeats:
+        return {"T2": "turn_1"}
     return {
         phase: name
         for phase, name in SIGNAL_PHASES.items()
@@ -199,12 +235,12 @@ def signal_phases_of(protocol: Protocol) -> dict[FeaturePhase, str]:
 
 
 def features_of(protocol: Protocol) -> tuple[str, ...]:
-    """The names of the features that a test has, in the dictionary's order."""
+    """List the names of the features that a test has, in the dictionary's order."""
     absent = SIGNAL_PHASES.keys() - signal_phases_of(protocol).keys()
     applies = {
         "w_gait_initiation": "StW" not in absent,
         "total_duration_standard": protocol.standard_distance_m is not None,
-    }
+    } | {feature.name: protocol.repeats for feature in _OF_TIMED_WALK}
     return tuple(
         name
         for name, feature in FEATURES.items()

@@ -35,8 +35,6 @@ class PlacementProfile:
     step_lean_deg: tuple[float, float]
     # A larger change of tilt between two straight walks means that the sensor slipped.
     max_slip_deg: float
-    # About the scatter of a turn's fitted shape.
-    turn_leeway_s: float
     # The end of the last turn and the start of the descent move towards each other by at most this.
     max_turn_to_sit_shift_s: float
     # Fitted to references by `validation/calibration.py`, which scores each person left out.
@@ -55,7 +53,6 @@ LOWER_BACK = PlacementProfile(
     step_lean_deg=(12.0, 25.0),
     # Posture alone moves the sensor by up to 4 degrees from walk to walk.
     max_slip_deg=15.0,
-    turn_leeway_s=0.1,
     max_turn_to_sit_shift_s=0.0,
     # No real transfer at the lower back has a reference, so those are left as they are measured.
     boundary_offsets_s={"turn": (0.05, -0.07)},
@@ -69,7 +66,6 @@ POCKET = PlacementProfile(
     step_lean_deg=(25.0, 45.0),
     # Posture alone moves a loose phone by up to 20 degrees from walk to walk.
     max_slip_deg=35.0,
-    turn_leeway_s=0.3,
     # A thigh blurs the two, so each is a cue to the other.
     max_turn_to_sit_shift_s=0.2,
     boundary_offsets_s={"rise": (0.18, 0.21), "turn": (0.29, -0.27), "sit": (-0.4, 0.1)},

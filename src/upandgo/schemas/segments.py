@@ -1,6 +1,7 @@
 """The phases of a trial, as a method found them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from upandgo.schemas.findings import Finding
@@ -19,7 +20,16 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Segment:
-    """A phase, in seconds from the first sample. Turns have an angle, positive to the left."""
+    """One phase of a trial.
+
+    Attributes:
+        phase: The phase's name, such as `stand_up` or `walk_1`.
+        start_s: Its start, in seconds from the recording's first sample.
+        end_s: Its end, in seconds from the recording's first sample.
+        angle_deg: A turn's angle, positive to the left. It is None for other phases, and for a
+            turn whose rotation was not wholly recorded.
+        corrected: Whether a reviewer set its start or its end.
+    """
 
     phase: str
     start_s: float
@@ -29,6 +39,7 @@ class Segment:
 
     @property
     def duration_s(self) -> float:
+        """The phase's duration, in seconds."""
         return self.end_s - self.start_s
 
 
@@ -46,4 +57,18 @@ class Segmentation:
     findings: tuple[Finding, ...] = ()
 
     def __getitem__(self, phase: str) -> Segment:
-        return {segment.phase: segment for segment in self.segments}[phase]
+        return self._by_phase[phase]
+
+    @cached_property
+    def _by_phase(self) -> dict[str, Segment]:
+        return {segment.phase: segment for segment in self.segments}
+
+    def shifted(self, by_s: float) -> "Segmentation":
+        """Give the same performance, later by `by_s`."""
+        return replace(
+            self,
+            segments=tuple(
+                replace(s, start_s=s.start_s + by_s, end_s=s.end_s + by_s) for s in self.segments
+            ),
+            first_step_s=None if self.first_step_s is None else self.first_step_s + by_s,
+        )

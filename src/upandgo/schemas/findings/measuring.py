@@ -63,6 +63,25 @@ TOO_FEW_STRIDES = FindingKind(
     "The straight walks have too few regular strides",
     "Look at the trial's plot. Fix the sensor firmly, and check that no samples are being lost.",
 )
+RHYTHM_UNCLEAR = FindingKind(
+    "rhythm_unclear",
+    "warning",
+    "The steps cannot be counted reliably",
+    "Look at the trial's plot, and check that the sensor was fixed firmly. If the person walks "
+    "very slowly or irregularly, use the times, and count the steps by eye.",
+)
+TOO_FEW_STEADY_STRIDES = FindingKind(
+    "too_few_steady_strides",
+    "info",
+    "The straight walks are too short for the features of steady walking",
+    "Use a longer path if the study needs these features.",
+)
+SIDES_UNKNOWN = FindingKind(
+    "step_sides_unknown",
+    "info",
+    "The signal does not show which foot takes each step",
+    "Check that the sensor is fixed firmly, in the middle of the lower back.",
+)
 TOO_FEW_FOR_VARIABILITY = FindingKind(
     "too_few_steps_for_variability",
     "info",
@@ -78,13 +97,13 @@ STEPS_UNSEEN = FindingKind(
 NO_HEIGHT = FindingKind(
     "no_height",
     "info",
-    "Stride length and speed need a height",
-    "Give height_cm or sensor_height_cm in the participants table, or --height-cm to analyze.",
+    "Stride length and speed need a height or a long path",
+    "Give `height_cm` or `sensor_height_cm` in the participants table (--height-cm).",
 )
 NEEDS_LOWER_BACK = FindingKind(
     "needs_lower_back",
     "info",
-    "Stride length, speed and step-time variability need a sensor on the lower back",
+    "Some features of walking and rising need a sensor on the lower back",
     "For speed use w_path_speed, which needs only the length of the path.",
 )
 STEPS_TOO_FLAT = FindingKind(
@@ -93,19 +112,49 @@ STEPS_TOO_FLAT = FindingKind(
     "The steps are too small or flat for the model of stride length",
     "For speed use w_path_speed, which needs only the length of the path.",
 )
+STRIDE_MODEL_UNCERTAIN = FindingKind(
+    "stride_model_uncertain",
+    "warning",
+    "Stride length and speed come from a model that is rough for this gait",
+    "Give `path_m` in the site's settings (--path-m), so that the distance walked can be used.",
+)
+STRIDE_MODEL_UNUSABLE = FindingKind(
+    "stride_model_unusable",
+    "warning",
+    "Stride length and speed need the distance walked in this gait",
+    "Give `path_m` in the site's settings (--path-m). A timed walk also needs one whole length.",
+)
+NO_WHOLE_LENGTH = FindingKind(
+    "no_whole_length",
+    "warning",
+    "A timed walk ends before its first turn, so the path does not give its distance",
+    "Measure the distance by hand, or use a shorter path for this person.",
+)
+NO_WHOLE_TURN = FindingKind(
+    "no_whole_turn",
+    "info",
+    "A timed walk has no whole turn",
+    "Use a shorter path for this person if the study needs the features of turning.",
+)
+LENGTHS_UNEQUAL = FindingKind(
+    "lengths_unequal",
+    "warning",
+    "The lengths of a timed walk differ from each other",
+    "Look at the trial's plot. Check that the person started at one end of the path and turned "
+    "only at its ends. If a turn is missing, set the phases in the corrections table.",
+)
 NO_PATH = FindingKind(
     "no_path_length",
     "info",
-    "Path speed and the standard duration need the length of the path",
-    "Give path_m in the site's settings, or --path-m to analyze.",
+    "Distance, path speed and the standard duration need the length of the path",
+    "Give `path_m` in the site's settings (--path-m).",
 )
 PATH_DOUBTFUL = FindingKind(
     "path_doubtful",
     "warning",
     "The declared path is not the distance that was walked",
-    "Check `path_m`: it is the length one way, not there and back. If it is wrong, so are these "
-    "values in the trials with no warning. If it is right, distrust this trial's stride length "
-    "and speed.",
+    "Check `path_m`. It is the length one way, not there and back. If it is wrong, then stride "
+    "length and speed may also be wrong in the trials that have no warning.",
 )
 IMPLAUSIBLE_FEATURE = FindingKind(
     "implausible_feature",

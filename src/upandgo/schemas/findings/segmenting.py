@@ -83,6 +83,20 @@ LONG_STOP = FindingKind(
     "If the test was interrupted, exclude the trial in the corrections table. Keep it if the "
     "person froze or had to rest.",
 )
+DURATION_DIFFERS = FindingKind(
+    "duration_differs",
+    "warning",
+    "A timed walk does not last its set time",
+    "Look at the trial's plot. Keep the trial if the person had to stop early. Otherwise set its "
+    "first and last phase in the corrections table, or check `duration_s`.",
+)
+WALK_ENDS_UNCLEAR = FindingKind(
+    "walk_ends_unclear",
+    "warning",
+    "It is not clear when a timed walk starts or ends",
+    "Look at the trial's plot, and set its first and last phase in the corrections table if they "
+    "are wrong. With `duration_s` in the settings (--duration-s), the set time decides.",
+)
 TRANSFER_UNCLEAR = FindingKind(
     "transfer_unclear", "warning", "Rising or sitting down shows only faintly", _REVIEW
 )

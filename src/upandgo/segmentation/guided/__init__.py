@@ -11,6 +11,7 @@ from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import thigh, trunk
 from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
+from upandgo.segmentation.guided.laps import duration_findings
 from upandgo.segmentation.guided.moves import MIN_TRANSFER_CLARITY, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.plausibility import (
     gap_findings,
@@ -19,6 +20,7 @@ from upandgo.segmentation.guided.plausibility import (
 )
 from upandgo.segmentation.guided.rotations import find_rotations
 from upandgo.segmentation.guided.selection import other_walking_findings, select_performances
+from upandgo.segmentation.guided.visits import without_other_tests
 from upandgo.segmentation.guided.walking import walking_steps, walks_through
 from upandgo.segmentation.trained import TrainedModel
 
@@ -30,11 +32,12 @@ def segment(
     steps: Steps | None = None,
 ) -> list[Segmentation]:
     """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
-    protocol, placement = setup.protocol, setup.placement
+    placement = setup.placement
     moves = find_moves(signal, placement, steps or detect_steps(signal, placement))
     misplaced = placement_findings(signal, moves, placement)
+    moves = without_other_tests(moves, setup.protocol, setup.other_tests)
     try:
-        chains = select_performances(signal, moves, protocol)
+        chains = select_performances(signal, moves, setup)
     except Rejected as refusal:
         if not misplaced:
             raise
@@ -42,15 +45,19 @@ def segment(
         remedy = misplaced[0].suggestion
         errors = (replace(error, suggestion=remedy) for error in refusal.findings)
         raise Rejected(*errors, *misplaced) from None
-    shared = misplaced + other_walking_findings(moves, chains, protocol)
+    shared = misplaced + other_walking_findings(moves, chains, setup.protocol)
     segmentations = []
     for chain in chains:
-        landmarks = fit_landmarks(signal, moves, chain, placement)
+        protocol = setup.protocol.performed(phase.name for phase in chain.landmarks)
+        landmarks = fit_landmarks(signal, moves, chain)
         found = lay_out(
             landmarks, protocol, placement, setup.profile.boundary_offsets_s, signal.duration_s
         )
-        warnings = plausibility_findings(moves, chain, setup) + gap_findings(signal, found)
-        segmentations.append(replace(found, findings=(*warnings, *shared)))
+        findings = plausibility_findings(moves, chain, setup) + gap_findings(signal, found)
+        if protocol.repeats:
+            duration_s = found.segments[-1].end_s - found.segments[0].start_s
+            findings += duration_findings(moves, chain, duration_s, setup.set_duration_s)
+        segmentations.append(replace(found, findings=(*findings, *shared)))
     return segmentations
 
 

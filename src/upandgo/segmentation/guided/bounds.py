@@ -1,6 +1,6 @@
 """From a chain of rough candidates to the phases' exact bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,13 +10,14 @@ from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
 from upandgo.segmentation.guided.moves import Moves
-from upandgo.segmentation.guided.search import Candidate, Chain, stray_cost
+from upandgo.segmentation.guided.search import Chain, stray_cost
 from upandgo.segmentation.guided.turns import fit_turn
 from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s
 
 SHORTEST_PHASE_S = 0.1
-# A turn's fit reads this much of the walking on either side.
-STRAIGHT_STEPS = 4
+# A turn's fit reads the first number of step times on either side, and as much more of the walks
+# beside it as the second allows. Both are judgements.
+STRAIGHT_STEPS = (4, 40)
 CUT_OFF_STEPS = 1.2
 
 
@@ -31,21 +32,13 @@ class Landmark:
     cut_off: bool = False
 
 
-def fit_landmarks(
-    signal: BodySignal, moves: Moves, chain: Chain, placement: Placement
-) -> list[Landmark]:
+def fit_landmarks(signal: BodySignal, moves: Moves, chain: Chain) -> list[Landmark]:
     """Fit each of a chain's candidates locally."""
     landmarks = []
-    for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
+    for index, (phase, found) in enumerate(zip(chain.landmarks, chain.chosen, strict=True)):
         if found.rotations:
-            free_s = _free_of_other_turns(moves, found)
-            turn = fit_turn(
-                signal.heading_deg,
-                found.rotations,
-                free_s,
-                moves.step_time_s,
-                PLACEMENTS[placement].turn_leeway_s,
-            )
+            free_s = _straight_around(moves, chain, index)
+            turn = fit_turn(signal.heading_deg, found.rotations, free_s, moves.step_time_s)
             landmarks.append(Landmark(phase, turn.start_s, turn.end_s, turn.angle_deg))
         elif found.transfer:
             cut_off = found.transfer.cut_off
@@ -54,6 +47,13 @@ def fit_landmarks(
             landmarks.append(
                 _walk_end(signal, moves, phase, found.start_s, is_last=bool(landmarks))
             )
+    if chain.landmarks[0].kind == "walk" and chain.landmarks[-1].kind == "turn":
+        # The test ends in a turn, and like any walk it ends with its last step.
+        last = landmarks[-1]
+        contact_s = float(moves.steps_between(chain.start_s, chain.end_s + moves.step_time_s)[-1])
+        step = _walk_end(signal, moves, last.phase, contact_s, is_last=True)
+        end_s = step.end_s if step.end_s > last.start_s + moves.step_time_s else last.end_s
+        landmarks[-1] = replace(last, end_s=end_s, cut_off=step.cut_off)
     return landmarks
 
 
@@ -127,12 +127,16 @@ def _in_order(times_s: np.ndarray, least_s: np.ndarray, duration_s: float) -> np
     return in_order
 
 
-def _free_of_other_turns(moves: Moves, turn: Candidate) -> tuple[float, float]:
-    others = [r for r in moves.rotations if stray_cost(r.brisk_deg) and r not in turn.rotations]
+def _straight_around(moves: Moves, chain: Chain, index: int) -> tuple[float, float]:
+    """Give the stretch around a turn that holds its two walks, and no other turn."""
+    turn = chain.chosen[index]
+    before = chain.chosen[index - 1].end_s if index else turn.start_s
+    after = chain.chosen[index + 1].start_s if index + 1 < len(chain.chosen) else turn.end_s
+    least_s, most_s = np.multiply(STRAIGHT_STEPS, moves.step_time_s)
+    low_s = turn.start_s - min(max(turn.start_s - before, least_s), most_s)
+    high_s = turn.end_s + min(max(after - turn.end_s, least_s), most_s)
+    near = moves.rotations_between(low_s - most_s, high_s)
+    others = [r for r in near if stray_cost(r.brisk_deg) and r not in turn.rotations]
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
-    reach_s = STRAIGHT_STEPS * moves.step_time_s
-    return (
-        max([0, turn.start_s - reach_s, *ends_s]),
-        min([moves.duration_s, turn.end_s + reach_s, *starts_s]),
-    )
+    return max([0, low_s, *ends_s]), min([moves.duration_s, high_s, *starts_s])

@@ -15,15 +15,15 @@ from upandgo.segmentation.guided.describe import describe_move
 from upandgo.segmentation.guided.moves import (
     CLEAR_TRANSFER_CLARITY,
     MIN_TRANSFER_CLARITY,
+    MIN_TURN_DEG,
     Moves,
     Rotation,
     Transfer,
 )
-from upandgo.segmentation.guided.search import SKIPPED_TRANSFER_COST, Chain, stray_cost
+from upandgo.segmentation.guided.search import SKIPPED_TRANSFER_COST, Chain, find_chains, stray_cost
 
 # In the search's costs: one stray turn of 80 degrees, two of 50, or a clear transfer.
 MAX_STRAY_COST = 1.2
-NOTABLE_STRAY_DEG = 40.0
 ROUGH_ANGLE_SHARE = 0.9
 MIN_STEPS = 4
 # The steps of the shorter way, out or back, as a share of the longer's: flagged, and refused.
@@ -32,10 +32,16 @@ MIN_RETURN_STEP_SHARE = 0.4
 # The two ways may differ by this many steps in any case: the transfers and turns take some.
 SPARE_STEPS = 4
 LONG_STOP_S = 5.0
+LONG_STOP_STEPS = 3.0
 # With each stride a thigh swings forward and back by more than the first angle, and a trunk by
 # less than the second. The band is in cycles a step.
-SWING_DEG = (7.0, 9.0)
+SWING_DEG = (7.0, 15.0)
 STRIDE_BAND = (0.35, 0.7)
+
+
+def sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
+    """List the readings of the test that can be a performance of it, the best first."""
+    return [c for c in find_chains(moves, protocol) if is_performance(moves, c, protocol)]
 
 
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
@@ -85,6 +91,11 @@ def unexplained_moves(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[
     )
 
 
+def long_stop_s(moves: Moves) -> float:
+    """Give the time without a step that is a long stop for this person."""
+    return max(LONG_STOP_S, LONG_STOP_STEPS * moves.step_time_s)
+
+
 def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
     """The longest time with no step between two of the chain's phases."""
     stops = [(0.0, 0.0)]
@@ -97,12 +108,19 @@ def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
 def plausibility_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
     """What does not fit the protocol, in a performance that counts."""
     findings = []
-    if odd := _odd_moves(moves, chain):
+    odd = _odd_moves(moves, chain)
+    if setup.protocol.repeats:
+        # When the time is up, people start to turn towards the examiner or a chair.
+        odd = [m for m in odd if len(moves.steps_between(m.end_s, chain.end_s)) >= MIN_STEPS]
+    if odd:
         seen = ", ".join(f"{describe_move(move)} at {move.middle_s:.1f} s" for move in odd)
         findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
 
+    if setup.protocol.repeats:
+        # Rests belong to a timed walk, and the features check its lengths.
+        return findings
     start_s, end_s = longest_stop(moves, chain)
-    if end_s - start_s > LONG_STOP_S:
+    if end_s - start_s > long_stop_s(moves):
         message = f"No step was seen from {start_s:.1f} s to {end_s:.1f} s."
         findings.append(segmenting.LONG_STOP.found(message))
 
@@ -151,7 +169,7 @@ def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -
 def _odd_moves(moves: Moves, chain: Chain) -> list[Rotation | Transfer]:
     rotations, transfers = unexplained_moves(moves, chain)
     return [
-        *(rotation for rotation in rotations if rotation.brisk_deg > NOTABLE_STRAY_DEG),
+        *(rotation for rotation in rotations if rotation.brisk_deg > MIN_TURN_DEG),
         *(transfer for transfer in transfers if transfer.clarity >= MIN_TRANSFER_CLARITY),
     ]
 

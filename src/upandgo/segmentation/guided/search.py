@@ -22,7 +22,7 @@ ANGLE_SLACK_SHARE = 0.42
 FREE_ANGLE_SLACK_SHARE = 0.6
 # A path may bend by the first angle at no cost; leaving the second unexplained costs 1.
 STRAY_DEG = (20.0, 70.0)
-LONGEST_PAUSE_IN_TURN_S = 30.0
+LONGEST_PAUSE_IN_TURN_S = 40.0
 # Costs: of each step where there should be none, of a clear transfer that is no phase, of time
 # without steps, of each stop in a walk, and of a turn that is as slow as a curve in the path.
 STEP_IN_PAUSE_COST = 0.15
@@ -79,6 +79,10 @@ class Chain:
     def end_s(self) -> float:
         return self.chosen[-1].end_s
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.start_s, self.end_s
+
 
 def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     """Readings that do not overlap, the best first. Whether each is good enough is not judged."""
@@ -114,7 +118,7 @@ def stray_cost(angle_deg: float) -> float:
 
 def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
     if phase.kind == "turn":
-        return _turns(moves, phase)
+        return turn_candidates(moves, phase)
     return [
         Candidate(transfer.start_s, transfer.end_s, 1 - transfer.clarity, transfer=transfer)
         for transfer in moves.transfers
@@ -123,8 +127,8 @@ def _candidates(moves: Moves, phase: Phase) -> list[Candidate]:
     ]
 
 
-def _turns(moves: Moves, phase: Phase) -> list[Candidate]:
-    """Every run of rotations that adds up to about the angle. A turn may pause, but not walk on."""
+def turn_candidates(moves: Moves, phase: Phase) -> list[Candidate]:
+    """List the runs of rotations of about the right angle. A turn may pause, but not walk on."""
     nominal_deg = phase.nominal_deg or 180
     slack_share = ANGLE_SLACK_SHARE if phase.range_deg else FREE_ANGLE_SLACK_SHARE
     slack_deg = max(ANGLE_SLACK_DEG, slack_share * nominal_deg)

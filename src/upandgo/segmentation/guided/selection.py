@@ -1,22 +1,30 @@
 """Which chains are the declared test, or else what the recording holds instead."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from upandgo.schemas.findings import Finding, Rejected, segmenting
 from upandgo.schemas.protocols import PROTOCOLS, Protocol
 from upandgo.schemas.signals import BodySignal
+from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided.describe import describe_moves
-from upandgo.segmentation.guided.moves import CLEAR_TRANSFER_CLARITY, Moves
+from upandgo.segmentation.guided.laps import find_timed_walk
+from upandgo.segmentation.guided.moves import CLEAR_TRANSFER_CLARITY, MIN_TURN_DEG, Moves, is_inside
 from upandgo.segmentation.guided.plausibility import (
-    LONG_STOP_S,
+    MAX_STRAY_COST,
     MIN_STEPS,
     is_faultless,
     is_performance,
+    long_stop_s,
     longest_stop,
+    sound_chains,
+    unexplained_moves,
 )
+from upandgo.segmentation.guided.rests import extend_over_rests
 from upandgo.segmentation.guided.search import Chain, find_chains, stray_cost
+from upandgo.segmentation.guided.visits import separate_repeats, without_walking_tests
 
 # Shares of the recording's steps that the test has to hold. The smaller one is enough for a
 # faultless chair test with no stop in it, which daily life seldom gives.
@@ -28,89 +36,146 @@ OTHER_WALKING_SHARE = 0.5
 NEARBY_S = 8.0
 # By how much another protocol has to explain the same stretch better.
 RIVAL_COST_MARGIN = 0.7
+# A timed walk may leave more unexplained with each turn, and may hold a rest on a chair. It is
+# refused if chair tests hold this share of the steps.
+STRAY_COST_PER_TURN = 0.3
+SEATED_REST_COST = 0.5
+CHAIR_TEST_SHARE = 0.8
 # A worn sensor turns further than this, even on someone who only sits.
 STILL_DEG = 3.0
 # The search grows with the square of this. It is about an hour of housework.
 MAX_ROTATIONS = 800
 
 
-def select_performances(signal: BodySignal, moves: Moves, protocol: Protocol) -> list[Chain]:
-    """Each performance of the declared test, in order of time. Raises `Rejected` if none."""
+def select_performances(signal: BodySignal, moves: Moves, setup: TrialSetup) -> list[Chain]:
+    """List each performance of the declared test, in order of time. Raises `Rejected` if none."""
+    protocol = setup.protocol
     if len(moves.rotations) > MAX_ROTATIONS:
-        message = f"There is too much movement to search for a test. Seen: {describe_moves(moves)}."
+        seen = describe_moves(moves)
+        message = f"There is too much movement to search for a test. Seen: {seen}."
         raise Rejected(segmenting.TEST_NOT_FOUND.found(message))
-    chains = _credible_chains(moves, protocol)
-    chains = [chain for chain in chains if not _has_better_rival(moves, chain, protocol)]
+    if protocol.repeats:
+        chains = _timed_walks(moves, protocol, setup.set_duration_s)
+    else:
+        chains = _credible_chains(moves, protocol, in_visit=bool(setup.other_tests))
+        rivals = _Rivals(moves, protocol)
+        chains = [chain for chain in chains if not rivals.has_better(chain)]
     if not chains:
         raise Rejected(_explain_rejection(signal, moves, protocol))
     return sorted(chains, key=lambda chain: chain.start_s)
 
 
 def other_walking_findings(moves: Moves, chains: list[Chain], protocol: Protocol) -> list[Finding]:
-    """A warning if so much walking is left over that the test may be mistaken, or one missed."""
-    is_outside = ~_steps_inside(moves, [(chain.start_s, chain.end_s) for chain in chains])
-    turning_s = [(r.start_s, r.end_s) for r in moves.rotations if stray_cost(r.brisk_deg)]
-    straight_s = moves.steps_s[is_outside & ~_steps_inside(moves, turning_s)]
-    usual = np.count_nonzero(~is_outside) / len(chains)
+    """Warn if so much walking is left over that the test may be mistaken, or one missed."""
+    outside_s = moves.steps_s[~is_inside(moves.steps_s, [chain.span_s for chain in chains])]
+    straight_s = moves.straight_steps(outside_s)
+    usual = (len(moves.steps_s) - len(outside_s)) / len(chains)
     nearby = (straight_s > chains[0].start_s - NEARBY_S) & (
         straight_s < chains[-1].end_s + NEARBY_S
     )
-    may_be_own = not protocol.uses_chair and np.count_nonzero(nearby) >= MIN_STEPS - 1
+    has_own_ends = protocol.uses_chair or protocol.repeats
+    may_be_own = not has_own_ends and np.count_nonzero(nearby) >= MIN_STEPS - 1
     if len(straight_s) <= max(OTHER_WALKING_SHARE * usual, MIN_STEPS) and not may_be_own:
         return []
     spans = ", ".join(f"{chain.start_s:.0f} s to {chain.end_s:.0f} s" for chain in chains)
-    message = f"{np.count_nonzero(is_outside)} steps lie outside the test, found from {spans}."
+    message = f"{len(outside_s)} steps lie outside the test, which was found from {spans}."
     return [segmenting.OTHER_WALKING.found(message)]
 
 
-def _credible_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
-    """Among enough movement some stretch looks like any test, so the rest must count too."""
-    chains = _sound_chains(moves, protocol)
-    faultless = [c for c in chains if protocol.uses_chair and is_faultless(moves, c, protocol)]
+def _timed_walks(moves: Moves, protocol: Protocol, set_duration_s: float | None) -> list[Chain]:
+    """Give the timed walk, unless the movement is a chair test or goes all over the place."""
+    chain = find_timed_walk(moves, protocol, set_duration_s)
+    if chain is None:
+        return []
+    rotations, transfers = unexplained_moves(moves, chain)
+    stray = sum(stray_cost(r.brisk_deg) for r in rotations if r.brisk_deg > MIN_TURN_DEG)
+    stray += sum(move.clarity >= CLEAR_TRANSFER_CLARITY for move in transfers) * SEATED_REST_COST
+    if stray > MAX_STRAY_COST + STRAY_COST_PER_TURN * len(chain.chosen):
+        return []
+    chair_tests = (test for test in PROTOCOLS.values() if test.uses_chair)
+    if any(_share_of_steps(moves, sound_chains(moves, t)) >= CHAIR_TEST_SHARE for t in chair_tests):
+        return []
+    return [chain]
+
+
+def _credible_chains(moves: Moves, protocol: Protocol, *, in_visit: bool = False) -> list[Chain]:
+    """Select the chains that hold enough of the recording's steps.
+
+    Among enough movement some stretch looks like any test, so the rest must count too.
+    """
+    if not protocol.uses_chair:
+        return _credible_walks(moves, protocol, in_visit=in_visit)
+    chains = sound_chains(moves, protocol)
+    faultless = [chain for chain in chains if is_faultless(moves, chain, protocol)]
     if not faultless:
         chains = chains[:1]
     if _share_of_steps(moves, chains) >= MIN_STEP_SHARE:
         return chains
     fluent = [chain for chain in faultless if _is_fluent(moves, chain)]
-    return fluent if _share_of_steps(moves, fluent) >= MIN_FAULTLESS_STEP_SHARE else []
+    share = _share_of_steps(without_walking_tests(moves, fluent), fluent) if fluent else 0
+    return fluent if share >= MIN_FAULTLESS_STEP_SHARE else []
+
+
+def _credible_walks(moves: Moves, protocol: Protocol, *, in_visit: bool) -> list[Chain]:
+    """Select the repeats of a test without a chair, or else its one best performance."""
+    chains = find_chains(moves, protocol)
+    sound = [chain for chain in chains if is_performance(moves, chain, protocol)]
+    # Two straight walks alone may be one walk with a rest.
+    least = 2 if in_visit or protocol.of_kind("turn") else 3
+    repeats = separate_repeats(moves, sound) if len(sound) >= least else []
+    if len(repeats) >= least and _share_of_steps(moves, repeats) >= MIN_STEP_SHARE:
+        return repeats
+    for chain in chains:
+        whole = extend_over_rests(moves, chain, protocol)
+        if is_performance(moves, whole, protocol):
+            return [whole] if _share_of_steps(moves, [whole]) >= MIN_STEP_SHARE else []
+    return []
 
 
 def _is_fluent(moves: Moves, chain: Chain) -> bool:
-    steps_s = moves.steps_between(chain.start_s, chain.end_s)
-    return bool(np.diff(steps_s).max(initial=0) < LONG_STOP_S / 2)
-
-
-def _sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
-    return [c for c in find_chains(moves, protocol) if is_performance(moves, c, protocol)]
-
-
-def _steps_inside(moves: Moves, spans_s: list[tuple[float, float]]) -> np.ndarray:
-    starts_s, ends_s = np.reshape(spans_s, (-1, 2)).T[:, :, None]
-    within: np.ndarray = ((moves.steps_s >= starts_s) & (moves.steps_s <= ends_s)).any(axis=0)
-    return within
+    steps_s = moves.steps_between(*chain.span_s)
+    return bool(np.diff(steps_s).max(initial=0) < long_stop_s(moves) / 2)
 
 
 def _share_of_steps(moves: Moves, chains: list[Chain]) -> float:
-    within = _steps_inside(moves, [(chain.start_s, chain.end_s) for chain in chains])
+    within = is_inside(moves.steps_s, [chain.span_s for chain in chains])
     return float(within.mean()) if len(within) else 1.0
 
 
-def _has_better_rival(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
-    """A TUG holds a walk with a turn, and a turn in parts can pass for two: compare them whole."""
-    if protocol.uses_chair and chain.cost + _share_of_steps(moves, [chain]) < RIVAL_COST_MARGIN:
-        return False
-    for other in PROTOCOLS.values():
-        if other == protocol or other.repeats or (protocol.uses_chair and not other.uses_chair):
-            continue
-        for rival in _sound_chains(moves, other):
-            start_s, end_s = longest_stop(moves, rival)
-            overlaps = rival.start_s < chain.end_s and chain.start_s < rival.end_s
-            fits = other.uses_chair or not protocol.of_kind("turn") or _turns_in_range(rival)
-            if overlaps and fits and end_s - start_s < LONG_STOP_S and _may_rival(rival, other):
-                own_cost = chain.cost + _left_out(moves, chain, rival)
-                if rival.cost + _left_out(moves, rival, chain) < own_cost - RIVAL_COST_MARGIN:
-                    return True
-    return False
+@dataclass(frozen=True)
+class _Rivals:
+    """The readings of a recording as other tests than the declared one."""
+
+    moves: Moves
+    protocol: Protocol
+
+    def has_better(self, chain: Chain) -> bool:
+        """Say whether another test explains the same stretch better.
+
+        A TUG holds a walk with a turn, and a turn in parts can pass for two, so compare them whole.
+        """
+        own_share = _share_of_steps(self.moves, [chain])
+        if self.protocol.uses_chair and chain.cost + own_share < RIVAL_COST_MARGIN:
+            return False
+        return any(
+            rival.cost + _left_out(rival, chain)
+            < chain.cost + _left_out(chain, rival) - RIVAL_COST_MARGIN
+            for rival in self._chains
+            if rival.start_s < chain.end_s and chain.start_s < rival.end_s
+        )
+
+    @cached_property
+    def _chains(self) -> list[Chain]:
+        own, chains = self.protocol, []
+        for other in PROTOCOLS.values():
+            if other == own or other.repeats or (own.uses_chair and not other.uses_chair):
+                continue
+            for rival in sound_chains(self.moves, other):
+                start_s, end_s = longest_stop(self.moves, rival)
+                fits = other.uses_chair or not own.of_kind("turn") or _turns_in_range(rival)
+                if fits and end_s - start_s < long_stop_s(self.moves) and _may_rival(rival, other):
+                    chains.append(rival)
+        return chains
 
 
 def _may_rival(chain: Chain, protocol: Protocol) -> bool:
@@ -132,7 +197,7 @@ def _turns_in_range(chain: Chain) -> bool:
     )
 
 
-def _left_out(moves: Moves, chain: Chain, other: Chain) -> float:
+def _left_out(chain: Chain, other: Chain) -> float:
     """The cost of the moves that `other` explains, and that lie outside `chain`."""
     return sum(
         found.transfer.clarity if found.transfer else stray_cost(found.angle_deg)
@@ -184,6 +249,8 @@ def _explain_rejection(signal: BodySignal, moves: Moves, protocol: Protocol) -> 
 def _parts(protocol: Protocol, has_risen: bool) -> list[tuple[Protocol, str | None]]:
     """The test given up after each phase, or recorded from each phase on; and what it lacks."""
     phases = protocol.phases
+    if protocol.repeats:
+        return []
     cuts = range(1, len(phases))
     parts = [(phases[:cut], f"stops before {phases[cut].name}") for cut in cuts]
     if not has_risen:

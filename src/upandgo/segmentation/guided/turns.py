@@ -7,15 +7,6 @@ import numpy as np
 
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
-from upandgo.segmentation.guided.traces import smoothed
-
-# The mean time of a turn's first 40% is precise, and usually comes this long after its start.
-EARLY_SHARE = 0.4
-USUAL_LEAD_S = 0.45
-SMOOTHING_S = 0.12
-# In leeways: how far the usual start lies from the fitted one, and how far it draws it. One that
-# is far off only shows that the turn is not a usual one.
-PULL = ((0, 1, 3, 6), (0, 1, 1, 0))
 
 # The fit of the start reads from a stride before the rotation to this share of it.
 FITTED_SHARE = 0.75
@@ -43,13 +34,8 @@ def fit_turn(
     rotations: Sequence[Rotation],
     free_s: tuple[float, float],
     step_time_s: float,
-    leeway_s: float,
 ) -> Turn:
-    """Fit the turn that `rotations` make up. No other turn lies within `free_s`.
-
-    Each end is where a usual turn's would be, but within `leeway_s` of where this one's shape
-    puts it. The first is the more precise in brisk turns, and the second holds in any.
-    """
+    """Fit the turn that `rotations` make up. No other turn lies within `free_s`."""
     low, high = (round(time_s * RATE_HZ) for time_s in free_s)
     side = np.sign(rotations[0].angle_deg)
     turned_deg = side * heading_deg[low : high + 1]
@@ -58,35 +44,20 @@ def fit_turn(
         for rotation in (rotations[0], rotations[-1])
         for time_s in (rotation.start_s, rotation.end_s)
     )
-    step, final = step_time_s * RATE_HZ, high - low
-    # A whole stride's mean is the direction of walking, whatever the pelvis does within it.
-    before_deg = turned_deg[max(first - round(2 * step), 0) : first + 1].mean()
-    after_deg = turned_deg[last : last + round(2 * step) + 1].mean()
-    angle_deg = max(after_deg - before_deg, abs(rotations[0].angle_deg) / 2)
-
-    def start_of(rising_deg: Floats, begin: int, sweep_end: int, end: int) -> float:
-        smooth_deg = smoothed(rising_deg, SMOOTHING_S)
-        done = np.clip(smooth_deg[begin : end + 1] / (EARLY_SHARE * angle_deg), 0, 1)
-        usual = begin + (1 - done).sum() - USUAL_LEAD_S * RATE_HZ
-        shaped = _fitted_start(rising_deg, begin, sweep_end, step)
-        leeways = (usual - shaped) / (leeway_s * RATE_HZ)
-        return float(
-            shaped + np.sign(leeways) * np.interp(abs(leeways), *PULL) * leeway_s * RATE_HZ
-        )
-
-    start = start_of(turned_deg - before_deg, first, first_end, last)
+    step, final = step_time_s * RATE_HZ, len(turned_deg) - 1
+    start = _fitted_start(turned_deg, first, first_end, step)
     # The end is the start of the same turn, played backwards.
-    backwards_deg = after_deg - turned_deg[::-1]
-    end = final - start_of(backwards_deg, final - last, final - last_start, final - first)
+    end = final - _fitted_start(-turned_deg[::-1], final - last, final - last_start, step)
     angle_deg = _angle_deg(turned_deg, start, end, round(2 * step))
     return Turn((low + start) / RATE_HZ, (low + end) / RATE_HZ, float(side * angle_deg))
 
 
 def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> float:
-    """From the mean heading of the stride before to that of the stride after.
+    """Measure the angle between the directions of walking before and after a turn.
 
-    A drift that the walking on both sides shows, from a gyroscope's bias or a curved path, is no
-    part of the turn.
+    A whole stride's mean is the direction of walking, whatever the pelvis does within it. People
+    swing wide into a turn and out of it, so the median of several strides is taken. A drift that
+    both sides show, from a gyroscope's bias or a curved path, is no part of the turn.
     """
     first, last = (min(max(round(at), 0), len(turned_deg) - 1) for at in (start, end))
     before, after = turned_deg[: first + 1], turned_deg[last:]
@@ -95,10 +66,16 @@ def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> flo
         for walk in (before, after)
         if len(walk) > 1.25 * stride
     ]
-    drift = np.median([0, *drifts]) if len(drifts) == 2 else 0
-    before, after = before[-stride:], after[:stride]
-    apart = last - first + (len(before) + len(after)) / 2
-    return float(after.mean() - before.mean() - drift * apart)
+    drift = sorted([0, *drifts])[1] if len(drifts) == 2 else 0
+    level_deg = turned_deg - drift * np.arange(len(turned_deg))
+
+    def direction_deg(away_deg: Floats) -> float:
+        strides = len(away_deg) // stride
+        if not strides:
+            return float(away_deg.mean())
+        return float(np.median(away_deg[: strides * stride].reshape(strides, -1).mean(axis=1)))
+
+    return direction_deg(level_deg[last:]) - direction_deg(level_deg[first::-1])
 
 
 def _fitted_start(rising_deg: Floats, begin: int, end: int, step: float) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from upandgo.dsp.steps import detect_steps
-from upandgo.features.extract import extract_features
+from upandgo.features.extract import extract_trial
 from upandgo.harmonization.standardize import describe, standardize
 from upandgo.readers.registry import read_recording
 from upandgo.schemas.findings import Finding, Rejected, status_of
@@ -236,8 +236,7 @@ def _add_features(
     findings = trial.findings + segmentation.findings
     findings += check_conditions(segmentation.segments, setup.protocol)[1]
     try:
-        features, feature_findings = extract_features(signal, segmentation, setup, steps)
-        extracted = Extraction(features=features, findings=feature_findings)
+        extracted = extract_trial(signal, segmentation, setup, steps)
     except Exception as error:
         extracted = Extraction(findings=explain_error(error))
     findings += extracted.findings

@@ -1,5 +1,6 @@
 """The demo, once it has been run."""
 
+import csv
 import html
 
 import pytest
@@ -7,9 +8,9 @@ import pytest
 import upandgo
 from upandgo.schemas.findings import CATALOGUE
 from upandgo.simulation.faults import plant_faults
-from upandgo.simulation.members import recruit
+from upandgo.simulation.members import DUAL_TASK_COSTS, recruit
 from upandgo.simulation.site_writer import SiteWriter
-from upandgo.simulation.sites import SITES
+from upandgo.simulation.sites import DEMO_SITES as SITES
 
 pytestmark = pytest.mark.slow
 
@@ -21,13 +22,16 @@ def rows(demo):
 
 
 @pytest.fixture(scope="module")
-def planted():
+def planted(demo):
     members = recruit(list(SITES.values()), 0, later_visits=True)
-    deliveries = (
-        SiteWriter(site, members[name], "l-test", lambda path, data: None)
+    writers = {
+        name: SiteWriter(site, members[name], "l-test", lambda path, data: None)
         for name, site in SITES.items()
-    )
-    faults = [fault for writer in deliveries for fault in plant_faults(writer)]
+    }
+    # A logged file's number follows those of the good trials, and the fault is the last row.
+    with (demo / "sites/eldorado/trial_log.csv").open() as log:
+        writers["eldorado"].tables["trial_log"] = list(csv.DictReader(log))[:-1]
+    faults = [fault for writer in writers.values() for fault in plant_faults(writer)]
     assert {fault.site for fault in faults} == set(SITES)
     return faults
 
@@ -69,6 +73,46 @@ def test_a_gap_or_clipping_flags_its_trial_and_withholds_only_some_features(rows
         GROUP BY recording_id, status"""
     )
     assert [(status, 100 < known < 164) for status, known in flagged] == [("flagged", True)] * 2
+
+
+def test_the_logged_the_dated_and_the_renamed_files_all_get_their_visits_and_conditions(rows):
+    members = recruit(list(SITES.values()), 0, later_visits=True)
+    visits = {
+        (site, member.participant_id, visit)
+        for site, people in members.items()
+        for member in people
+        for visit in member.severity
+    }
+    measured = "FROM recordings WHERE status <> 'rejected'"
+    assert set(rows(f"SELECT site, participant_id, visit {measured}")) == visits
+    assert rows(
+        f"SELECT site, count(*) {measured} AND test_condition = 'dual_task' GROUP BY 1 ORDER BY 1"
+    ) == [("atlantis", 12), ("eldorado", 10)]
+    assert rows("SELECT count(value) FROM participant_variables WHERE variable = 'falls'") == [
+        (113,)
+    ]
+
+
+def test_the_dual_task_costs_what_was_planted(rows):
+    costs = rows(
+        """SELECT cohort, avg(1 - dual.w_speed / single.w_speed)
+        FROM visits_wide dual JOIN visits_wide single USING (site, participant_id, cohort, visit)
+        WHERE dual.test_condition = 'dual_task' AND single.test_condition = 'standard'
+        GROUP BY ALL"""
+    )
+    assert dict(costs) == pytest.approx(DUAL_TASK_COSTS, abs=0.04)
+
+
+def test_the_low_chair_makes_rising_longer_but_not_turning(rows):
+    ratios = rows(
+        """SELECT feature,
+            median(value) FILTER (site = 'camelot') / median(value) FILTER (site <> 'camelot')
+        FROM visit_features
+        WHERE cohort IN ('MS', 'PD', 'PFF') AND visit = 'baseline' AND test_condition = 'standard'
+            AND feature IN ('stw_duration', 't2_duration')
+        GROUP BY ALL"""
+    )
+    assert dict(ratios) == pytest.approx({"stw_duration": 1.4, "t2_duration": 1}, abs=0.2)
 
 
 def test_the_planted_correction_is_applied(rows):

@@ -13,14 +13,23 @@ from upandgo.schemas.errors import UsageError
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.simulation.faults import PlantedFault, plant_faults
 from upandgo.simulation.folder import StudyFolder
-from upandgo.simulation.members import BASELINE, NOISE_SCALE, RETEST, SCORES, VISITS, recruit
+from upandgo.simulation.members import (
+    BASELINE,
+    CONDITIONS,
+    NOISE_SCALE,
+    RETEST,
+    SCORES,
+    VISITS,
+    recruit,
+)
 from upandgo.simulation.person import COHORTS
 from upandgo.simulation.site_writer import SiteWriter
-from upandgo.simulation.sites import MOBILISE_D_TESTS, SITES, TINY_SITES, Site, sites_with
+from upandgo.simulation.sites import DEMO_SITES, MOBILISE_D_TESTS, TINY_SITES, Site, sites_with
 
 __all__ = ["PlantedFault", "write_study"]
 
 TRIALS_PER_VISIT = 2
+PRIMARY_FEATURES = ("total_duration", "t2_duration", "stw_duration")
 # A published method for each test that needs no model, and no slow import.
 COMPARED_METHODS = {"l-test": "threshold", "tug": "adaptive"}
 
@@ -38,8 +47,8 @@ def write_study(
 
     By default it is the demo: 113 people at seven sites, with later visits for some. `test` is
     `l-test` or `tug`. `tiny` gives six people at three sites. `recordings` gives just that many
-    trials, each of its own movement, at the demo's sites. Neither of those two has later visits,
-    or has faults and a correction unless `faults` says so.
+    trials, each of its own movement, at the demo's sites. Those two are plain studies: they have
+    one visit and one condition, and no faults or correction unless `faults` says so.
 
     Raises `UsageError` if the folder holds anything but an earlier simulated study.
     """
@@ -48,7 +57,7 @@ def write_study(
     if recordings is not None and (tiny or recordings < 1):
         raise UsageError("Ask for a tiny study or for a positive number of recordings, not both.")
     is_demo = not tiny and recordings is None
-    sites: Sequence[Site] = TINY_SITES if tiny else list(SITES.values())
+    sites: Sequence[Site] = TINY_SITES if tiny else list(DEMO_SITES.values())
     if recordings is not None:
         sites = sites_with(ceil(recordings / TRIALS_PER_VISIT))
     try:
@@ -57,7 +66,9 @@ def write_study(
         members = recruit(sites, seed, later_visits=is_demo)
         planted, trials_left = [], recordings or inf
         for site in sites:
-            writer = SiteWriter(site, members[site.name], test, partial(_put, target, site))
+            writer = SiteWriter(
+                site, members[site.name], test, partial(target.put_in, f"sites/{site.name}")
+            )
             for member in writer.members:
                 for visit in member.severity:
                     writer.record_visit(member, visit, int(min(TRIALS_PER_VISIT, trials_left)))
@@ -73,10 +84,6 @@ def write_study(
             f"The study cannot be written in {folder}: {error.strerror}. Name another folder."
         ) from error
     return planted
-
-
-def _put(target: StudyFolder, site: Site, path: str, data: bytes) -> None:
-    target.put(f"sites/{site.name}/{path}", data)
 
 
 def _study_file(sites: Sequence[Site], test: str, seed: int, *, is_demo: bool) -> bytes:
@@ -100,7 +107,13 @@ def _study_file(sites: Sequence[Site], test: str, seed: int, *, is_demo: bool) -
     }
     if is_demo:
         settings["compare_methods"] = [COMPARED_METHODS[test]]
-        settings["statistics"] = {"retest_visits": [BASELINE, RETEST]}
+        settings["baseline_visit"] = BASELINE
+        settings["conditions"] = list(CONDITIONS)
+        settings["variables"] = {"falls": {"name": "Falls in the last year", "type": "number"}}
+        settings["statistics"] = {
+            "retest_visits": [BASELINE, RETEST],
+            "primary_features": list(PRIMARY_FEATURES),
+        }
     yaml, file = YAML(), BytesIO()
     yaml.default_flow_style, yaml.width = None, 120
     file.write(f"# Simulated with seed {seed}. No person or site in this study is real.\n".encode())

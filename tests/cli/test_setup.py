@@ -1,4 +1,4 @@
-from tests.studies import tug, two_site_study
+from tests.studies import SmallStudy, tug, two_site_study
 
 
 def test_a_new_study_passes_its_first_check_and_has_no_runs(cli, tmp_path):
@@ -42,3 +42,18 @@ def test_check_takes_a_local_folder_in_place_of_a_source_that_is_not_here(cli, t
     assert cli("check", tmp_path, "--site", "south").exit_code == 3
     result = cli("check", tmp_path, "--site", "south", "--folder", tmp_path / "to upload")
     assert (result.exit_code, "1 accepted" in result.stdout) == (0, True)
+
+
+def test_check_measures_a_folder_with_no_participants_table_and_gives_each_cause_once(
+    cli, tmp_path
+):
+    study = SmallStudy(tmp_path)
+    study.write("north/N01_1.csv", tug(0))
+    for number in range(30):
+        study.write(f"north/scan {number}.pdf", "no recording")
+    result = cli("check", tmp_path)
+    assert "north: 1 accepted, 0 flagged, 0 rejected" in result.stdout
+    assert result.stdout.count("[participants_missing]") == 1
+    assert "unknown_participant" not in result.stdout
+    assert "(30 files)" in result.stdout
+    assert result.stdout.count(".pdf") == 3

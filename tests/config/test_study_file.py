@@ -136,6 +136,18 @@ def test_a_site_may_list_groups_that_share_settings(load):
         (END, "method: guidd", "line 12, method", "Did you mean 'guided'?"),
         (END, "method: iltest", "line 10, sites.north.test", "compare_methods"),
         (END, "models: {guided: a}", "line 12, models.guided", "takes no model"),
+        (END, "visits: baseline, month_6", "line 12, visits", "[baseline, month_6]"),
+        (END, "visits: [a, b]\nbaseline_visit: c", "line 13, baseline_visit", "no visit 'c'"),
+        (END, "    condition: dual", "line 12, sites.north.condition", "names no conditions"),
+        (END, "    condition: dul\nconditions: [dual]", "line 12", "Did you mean 'dual'?"),
+        ("_{trial}", "_{condition}", "line 9, sites.north.recordings", "names no conditions"),
+        (END, "    duration_s: 120", "line 12, sites.north.duration_s", "Only a timed walk"),
+        (END, "    formerly: [north]", "line 12, sites.north.formerly", "still a site"),
+        (END, "    reports_to: ftp://host/x", "line 12, sites.north.reports_to", "sftp"),
+        (END, "aliases: {cohort: {Control: HC}}", "line 12, aliases.cohort.Control", "no cohort"),
+        (END, "variables: {Sex: {name: S, type: category}}", "line 12", "a column 'sex' already"),
+        (END, "statistics: {covariates: [age_year]}", "line 12", "Did you mean 'age_years'?"),
+        (END, "statistics: {primary_features: [w_sped]}", "line 12", "Did you mean 'w_speed'?"),
         (END, "visits: [1, 01]", "line 12, visits[2]", "the same name"),
         (END, "statistics: {mdc95: {total_duraton: 1}}", "line 12", "'total_duration'?"),
         (END, "visits: [a, b]\nstatistics: {retest_visits: [a, c]}", "line 13", "no visit 'c'"),
@@ -219,3 +231,17 @@ def test_damage_never_ends_in_a_traceback(tmp_path_factory, start, length, inser
     file.write_text(CLEAN[:start] + insert + CLEAN[start + length :], encoding="utf-8")
     with suppress(UsageError):
         assert load_study(file).sites
+
+
+def test_two_and_six_minute_walks_need_conditions_of_their_own(mistakes):
+    walks = CLEAN.replace("north:", "north: &north").replace("test: tug", "test: timed-walk")
+    walks += "    duration_s: 120\n  south: {<<: *north, duration_s: 360}\n"
+    (mistake,) = mistakes(walks)
+    assert "120 s and of 360 s would be pooled" in mistake
+
+
+def test_names_that_yaml_could_take_for_true_and_false_stay_names(tmp_path):
+    settings = CLEAN + "conditions: [OFF, ON]\naliases: {condition: {Yes: ON, 0: OFF}}\n"
+    (tmp_path / "study.yaml").write_text(settings, "utf-8")
+    study = load_study(tmp_path)
+    assert [study.aliases.resolve("condition", text) for text in ("yes", "0")] == ["ON", "OFF"]

@@ -37,10 +37,28 @@ def demo(
     finish(run_study(folder, workers=workers))
 
 
-def init(folder: Folder) -> None:
-    """Write a commented study.yaml and empty tables."""
-    from upandgo.config.template import write_template
+def init(
+    folder: Folder,
+    site_folders: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FOLDER",
+            help="Draft the settings from this folder of a site's files. Repeat it for each site.",
+        ),
+    ] = None,
+) -> None:
+    """Write a commented study.yaml and empty tables, or draft the settings from sites' folders."""
+    from upandgo.config.template import GUESS_MARK, count_guesses, write_template
 
+    if site_folders:
+        from upandgo.gathering.drafting.settings import write_draft
+
+        draft = write_draft(folder, site_folders)
+        typer.echo(f"Wrote {draft}\n")
+        typer.echo(f"It has {count_guesses(draft)} guesses, each marked {GUESS_MARK}.")
+        typer.echo(f"Correct them, then try the study: upandgo check {folder}")
+        return
     for path in write_template(folder):
         typer.echo(f"Wrote {path}")
     typer.echo(f"\nDescribe the study in study.yaml, then try it: upandgo check {folder}")
@@ -58,6 +76,7 @@ def check(
     """Check the settings and the sites' files, and show the findings. This changes nothing."""
     from upandgo.cli.check_report import print_preview
     from upandgo.config.study_file import load_study
+    from upandgo.config.template import GUESS_MARK, count_guesses
     from upandgo.core.spelling import unknown
     from upandgo.gathering.preview import preview_sites, with_source
 
@@ -71,6 +90,8 @@ def check(
     previews = preview_sites(settings, [site] if site else list(settings.sites))
     for preview in previews:
         print_preview(preview)
+    if guesses := count_guesses(study):
+        typer.echo(f"Settings that are still marked {GUESS_MARK}: {guesses}. Check each of them.")
     reached = [preview for preview in previews if preview.reached]
     if any(placed.finding.severity == "error" for one in reached for placed in one.findings):
         raise typer.Exit(1)

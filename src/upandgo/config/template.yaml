@@ -13,13 +13,16 @@ cohorts:
 sites:
   north:
     source: sites/north  # a folder, or a URL such as sftp://user@host/folder or s3://bucket/folder
-    # Where the recordings lie in the source. {visit} and {trial} are optional, * matches any
-    # text, and {part} tells apart the files of one recording. Keep the quotes.
+    # Where the recordings lie in the source. {visit}, {date}, {condition} and {trial} are
+    # optional. * matches any text, and {part} tells apart the files of one recording. If a
+    # trial_log says whose each file is, "*.csv" is enough. Keep the quotes.
     recordings: "{participant}/{visit}_{trial}.csv"
-    test: l-test  # l-test, tug, walk-turn or walk
+    test: l-test  # l-test, tug, walk-turn, walk or timed-walk
     path_m: [7, 3]  # one way: chair to corner, corner to cone; one length for the other tests
     placement: lower-back  # or pocket
-    # Only what the files do not say. `upandgo inspect FILE` shows what they do.
+    # Files that are no recordings, and that nobody needs to hear about.
+    # ignore: ["*.pdf"]
+    # Give only what the files do not say. `upandgo inspect FILE` shows what they say.
     # sensor:
     #   rate_hz: 100
     #   acc_unit: g  # m/s^2, g or mg
@@ -37,8 +40,22 @@ sites:
   #     test: walk
   #     path_m: [10]
 
-# The order of the visits. By default it is natural order, with 2 before 10.
+# The visits in their order, and the one at which cohorts are compared.
 # visits: [baseline, month_6]
+# baseline_visit: baseline
+
+# The conditions in which tests are done. They are never pooled. The first is the default.
+# conditions: [standard, dual_task]
+
+# What sites write, and the study's name for it.
+# aliases:
+#   cohort: {Control: HA}
+#   visit: {V1: baseline}
+#   condition: {DT: dual_task}
+
+# Further columns of participants.csv to keep. Their type is number or category.
+# variables:
+#   disease_years: {name: Years since diagnosis, type: number}
 
 # Scales of your own. Those in scores.csv's header are built in.
 # scales:

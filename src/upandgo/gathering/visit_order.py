@@ -58,7 +58,7 @@ class VisitOrder:
 
 def order_visits(study: Study, in_use: Collection[str], dated: Iterable[DatedVisit]) -> VisitOrder:
     """Put the visits in order. Those that `visits` does not list follow those that it does."""
-    by_name = _by_name(set(in_use) - set(study.visits), study.baseline_visit)
+    by_name = order_by_name(set(in_use) - set(study.visits), study.baseline_visit)
     precedence = _precedence(dated, by_name)
     ordered = _by_precedence(by_name, precedence)
     if study.visits:
@@ -69,7 +69,7 @@ def order_visits(study: Study, in_use: Collection[str], dated: Iterable[DatedVis
     return VisitOrder(ordered, "dates" if precedence else "names")
 
 
-def _by_name(visits: Iterable[str], baseline_visit: str | None) -> list[str]:
+def order_by_name(visits: Iterable[str], baseline_visit: str | None) -> list[str]:
     """Order by the common words. A name without one keeps its place in natural order."""
     natural = sorted(visits, key=natural_order)
     ranks = {visit: rank for visit in natural if (rank := _rank(visit))}

@@ -1,0 +1,1 @@
+"""Drafting a study.yaml from the folders of its sites."""

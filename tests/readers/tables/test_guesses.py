@@ -134,6 +134,14 @@ def test_the_letter_g_is_a_gyroscope_only_if_it_behaves_as_one(tmp_path):
     assert codes(inspected(put(tmp_path, both))) == {"ambiguous_columns"}
 
 
+def test_a_compass_is_no_gyroscope_whatever_its_name_and_a_biased_gyroscope_is_one(tmp_path):
+    field = 48 * TUG.acc[:, ::-1] / np.linalg.norm(TUG.acc, axis=1, keepdims=True)
+    assert codes(inspected(put(tmp_path, lettered(a=TUG.acc, gyro_=field)))) == {
+        "ambiguous_columns"
+    }
+    assert inspected(put(tmp_path, lettered(a=TUG.acc, gyro_=TUG.gyro + 28))).status != "rejected"
+
+
 @pytest.mark.parametrize(
     ("name", "quantity"),
     [

@@ -13,7 +13,7 @@ from upandgo.schemas.signals import RawRecording
 
 
 def recognises(file: File) -> bool:
-    return bool(re.match(r"(\W*sep=.*\n)?\W*format=7\b", file.top))
+    return bool(re.search(r"(?m)^[\" ]*format=7\b", file.top) and "accelerometer" in file.top)
 
 
 def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:

@@ -9,10 +9,10 @@ from upandgo.readers.files import BIDS_SAMPLES, BIDS_SIDECARS, describes
 from upandgo.readers.tables.json_tables import json_value
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
-from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table
 from upandgo.readers.tables.text_table import headless_layout
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.readers.text import read_rows
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (

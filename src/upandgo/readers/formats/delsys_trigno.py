@@ -10,9 +10,10 @@ from upandgo.readers.body_sites import WornSensor, labels_at
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
-from upandgo.readers.tables.sensors import Triple, choose_triples
+from upandgo.readers.tables.sensors import choose_triples
 from upandgo.readers.tables.table import Table, blank, numbers, table_of
 from upandgo.readers.tables.text_table import LONGEST_NAME, TextLayout, cells_of, find_layout
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import NO_ACCELEROMETER, NO_GYROSCOPE
 from upandgo.schemas.recording import AXES

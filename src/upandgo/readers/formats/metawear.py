@@ -7,8 +7,9 @@ from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple, triples_by_names
+from upandgo.readers.tables.sensors import triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 _BOARD = re.compile(r"(?i)(.*)_(accel|gyro|linear|gravity)")

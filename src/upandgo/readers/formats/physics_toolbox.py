@@ -9,8 +9,8 @@ from upandgo.readers.tables.acceleration import Sign
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.held import without_held_values
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 

@@ -8,8 +8,9 @@ from upandgo.readers.tables.acceleration import Sign
 from upandgo.readers.tables.headers import text_tables
 from upandgo.readers.tables.json_tables import is_json, json_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple, triples_by_names
+from upandgo.readers.tables.sensors import triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 _MOTION_TIME = "motion time"

@@ -13,9 +13,9 @@ from upandgo.readers.tables.headers import text_table
 from upandgo.readers.tables.json_tables import is_json, json_tables
 from upandgo.readers.tables.names import Quantity
 from upandgo.readers.tables.recording import recording_from
-from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.stacked import split_by_sensor
 from upandgo.readers.tables.table import Table
+from upandgo.readers.tables.triple import Triple
 from upandgo.readers.text import read_rows
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (

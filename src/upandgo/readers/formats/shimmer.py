@@ -7,8 +7,8 @@ from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 _COLUMN = re.compile(r"_(timestamp\w{0,20}|accel_(ln|wr)_x|gyro_x)_(un)?cal\b")

@@ -8,8 +8,9 @@ from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.formats.xsens_mt import MOST_TICKS_A_PACKET
 from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple, triples_by_names
+from upandgo.readers.tables.sensors import triples_by_names
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 _TAG = re.compile(r"(?i)DeviceTag:\W+([^\t,;\"\n]+)")

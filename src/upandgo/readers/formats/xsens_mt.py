@@ -10,9 +10,9 @@ from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import Bundle, File
 from upandgo.readers.tables.headers import sources_with_sensors, text_tables
 from upandgo.readers.tables.recording import recording_from, usual_time_base
-from upandgo.readers.tables.sensors import Triple
 from upandgo.readers.tables.table import Table, numbers
 from upandgo.readers.tables.time_base import TimeBase
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.signals import RawRecording
 
 _COMMENTED = re.compile(r"(?ms)^\W*//.*\b((free)?acc|gyr)_[xe]\b")

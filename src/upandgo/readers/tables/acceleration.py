@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from upandgo.core.spelling import name_key
-from upandgo.readers.tables.sensors import Triple
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import SIGN_ASSUMED
 from upandgo.schemas.sensor import Sensor

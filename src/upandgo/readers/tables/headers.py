@@ -7,7 +7,13 @@ from dataclasses import replace
 from upandgo.core.spelling import name_key, words
 from upandgo.readers.body_sites import WornSensor
 from upandgo.readers.bundle import File
-from upandgo.readers.tables.names import axis_name, is_time, quantity_named, time_unit_in
+from upandgo.readers.tables.names import (
+    SECONDS_PER_UNIT,
+    axis_name,
+    is_time,
+    quantity_named,
+    time_unit_in,
+)
 from upandgo.readers.tables.table import Table
 from upandgo.readers.tables.text_table import LONGEST_NAME, cells_of, find_layout, headless_layout
 from upandgo.schemas.findings import Rejected
@@ -82,7 +88,12 @@ def _with_titles(names: list[str], above: list[str]) -> list[str]:
     """Add a row above the names, which may give each group of columns its quantity or sensor."""
     above = above + [""] * len(names)
     # A column that has no axis, such as the time, is often named in the upper row only.
-    names = [name or cell * is_time(cell) for name, cell in zip(names, above, strict=False)]
+    names = [
+        f"{cell} {name}".strip()
+        if is_time(cell) and (not name or name in SECONDS_PER_UNIT)
+        else name
+        for name, cell in zip(names, above, strict=False)
+    ]
     axes = [axis_name(name) for name in names]
     known = [axis for axis in axes if axis]
     if len(known) == len(set(known)):

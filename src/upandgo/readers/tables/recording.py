@@ -10,11 +10,11 @@ import pyarrow as pa
 from upandgo.core.spelling import name_key, words
 from upandgo.readers.body_sites import WornSensor, check_file_name, check_preamble, is_site_reported
 from upandgo.readers.tables.acceleration import Sign, add_gravity, sign_by_names, with_usual_sign
+from upandgo.readers.tables.behaviour import require_rotation
 from upandgo.readers.tables.headers import no_sensor_columns_error
 from upandgo.readers.tables.held import is_held, without_held_values
 from upandgo.readers.tables.names import COUNT_UNITS, axis_name, quantity_named, variant_rank
 from upandgo.readers.tables.sensors import (
-    Triple,
     choose_triples,
     column_named,
     triples_by_names,
@@ -24,6 +24,7 @@ from upandgo.readers.tables.stacked import split_by_sensor
 from upandgo.readers.tables.stamps import rate_stated_in
 from upandgo.readers.tables.table import Table, blank, numbers
 from upandgo.readers.tables.time_base import TimeBase, row_times_s, time_base_by_names
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     ACC_SCALE_UNKNOWN,
@@ -102,6 +103,7 @@ def recording_from(
         said += check_preamble(table.preamble, sensor) or check_file_name(table.source, sensor)
     *parts, gyro = (channels[triple] for triple in chosen)
     acc = add_gravity(*parts) if len(parts) > 1 else parts[0]
+    require_rotation(chosen[-1], gyro.values, acc.values)
     acc = with_usual_sign(acc, sign or sign_by_names(chosen[0], chosen[-1], acc), sensor, said)
     return RawRecording(
         format=format,
@@ -190,7 +192,7 @@ def _filled_rows(triple: Triple, values: Floats, cells: Mapping[int, pa.Array]) 
 def _unit(
     triples: Sequence[Triple], spelled: Callable[[str], Unit | None], faults: list[Finding]
 ) -> Unit | None:
-    names = ", ".join(f"'{one.table.names[i]}'" for one in triples for i in one.columns.values())
+    names = ", ".join(triple.quoted_names for triple in triples)
     stated = [unit for triple in triples for unit in triple.units]
     if any(COUNT_UNITS.fullmatch(unit) for unit in stated):
         faults.append(RAW_COUNTS.found(f"The columns {names} are not calibrated."))

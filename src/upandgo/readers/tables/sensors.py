@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import PurePosixPath
-
-import numpy as np
 
 from upandgo.core.spelling import did_you_mean, name_key, words
 from upandgo.readers.body_sites import WornSensor, labels_at
 from upandgo.readers.choosing import choose
-from upandgo.readers.tables.names import Quantity, axis_name, file_label, unit_in, variant_rank
-from upandgo.readers.tables.table import Table, numbers
+from upandgo.readers.tables.behaviour import settle_letter_g
+from upandgo.readers.tables.names import Quantity, axis_name, file_label, variant_rank
+from upandgo.readers.tables.table import Table
+from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
     AMBIGUOUS_COLUMNS,
@@ -22,36 +21,9 @@ from upandgo.schemas.findings.reading import (
     NO_GYROSCOPE,
 )
 from upandgo.schemas.recording import AXES, SENSOR_COLUMNS
-from upandgo.schemas.units import MPS2_PER_UNIT, acc_unit_spelled, gyro_unit_spelled
+from upandgo.schemas.units import acc_unit_spelled, gyro_unit_spelled
 
-_ONE_G_TOLERANCE = 0.15
-# The length of a gravity vector varies only by rounding.
-_GRAVITY_SPREAD = 0.03
 _OTHER_UNITS = re.compile(r"(?i)[uµμmn]?T|m|mm|cm|deg|rad|°|m/s")
-
-
-@dataclass(kw_only=True, eq=False)
-class Triple:
-    """The columns of one quantity of one sensor, by axis."""
-
-    table: Table
-    quantity: Quantity
-    label: str = ""
-    columns: dict[int, int] = field(default_factory=dict)
-    rank: int = 0
-    # Whether two columns claim one axis.
-    ambiguous: bool = False
-    # The letter that alone names the quantity, as in `gx`.
-    letter: str = ""
-
-    def claim(self, axis: int, index: int) -> None:
-        """Give an axis its first column, and note if a later one has the same name."""
-        first = self.columns.setdefault(axis, index)
-        self.ambiguous |= first != index and self.table.names[first] == self.table.names[index]
-
-    @property
-    def units(self) -> list[str]:
-        return [unit_in(self.table.names[index]) for index in self.columns.values()]
 
 
 def triples_by_names(tables: Sequence[Table]) -> list[Triple]:
@@ -80,37 +52,8 @@ def triples_by_names(tables: Sequence[Table]) -> list[Triple]:
     triples = list(found.values())
     for triple in triples:
         if (triple.letter, triple.quantity, len(triple.columns)) == ("g", "gyro", len(AXES)):
-            _settle_letter_g(triple, triples)
+            settle_letter_g(triple, triples)
     return triples
-
-
-def _settle_letter_g(triple: Triple, triples: Sequence[Triple]) -> None:
-    """Decide by its values whether `gx` is a gyroscope, gravity, or acceleration in g."""
-    if any(map(gyro_unit_spelled, triple.units)):
-        return
-    try:
-        cells = triple.table.load(list(triple.columns.values()), [])
-    except Rejected:
-        return
-    lengths = np.linalg.norm([numbers(column) for column in cells.values()], axis=0)
-    if not (lengths > 0).any():
-        return
-    low, middle, high = np.percentile(lengths[lengths > 0], [2, 50, 98])
-    is_one_g = any(abs(middle / g - 1) < _ONE_G_TOLERANCE for g in (1, MPS2_PER_UNIT["g"]))
-    rivals = [
-        other
-        for other in triples
-        if other is not triple and (other.quantity, other.label) == ("gyro", triple.label)
-    ]
-    if is_one_g and high - low < _GRAVITY_SPREAD * middle:
-        triple.quantity = "gravity"
-    elif rivals and is_one_g and low > middle / 4:
-        triple.quantity, triple.rank = "acc", triple.rank + 1
-    elif any(other.letter for other in rivals):
-        for one in (triple, *rivals):
-            one.ambiguous = True
-    elif rivals:
-        triple.rank += 1
 
 
 def _quantity_in(unit: str) -> Quantity | None:
@@ -201,9 +144,7 @@ def _is_one_sensor(sensors: Sequence[Mapping[Quantity, Triple]], placement: str 
 def _fault(quantity: Quantity, held: Mapping[Quantity, Triple]) -> Finding | None:
     name = "gyroscope" if quantity == "gyro" else "accelerometer"
     if (triple := held.get(quantity)) is None:
-        present = ", ".join(
-            f"'{one.table.names[index]}'" for one in held.values() for index in one.columns.values()
-        )
+        present = ", ".join(one.quoted_names for one in held.values())
         if quantity == "acc" and "linear" in held:
             return NO_GRAVITY.found(f"There is only acceleration without gravity, among {present}.")
         if quantity == "gyro" and "gravity" in held and held["gravity"].letter:

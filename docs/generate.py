@@ -14,10 +14,18 @@ from upandgo.cli.app import app
 from upandgo.schemas import findings
 from upandgo.schemas.connection import Connection
 from upandgo.schemas.features import FEATURES
-from upandgo.schemas.protocols import PROTOCOLS
+from upandgo.schemas.protocols import PROTOCOLS, Protocol
 from upandgo.schemas.scales import BUILT_IN_SCALES, Scale
 from upandgo.schemas.sensor import Sensor
-from upandgo.schemas.study import Cohort, RecordingGroup, Statistics, Study
+from upandgo.schemas.study import (
+    Aliases,
+    Cohort,
+    Destination,
+    RecordingGroup,
+    Statistics,
+    Study,
+    Variable,
+)
 from upandgo.warehouse.export import DATA_DICTIONARY
 from upandgo.warehouse.format import migrate
 from upandgo.warehouse.statistics import create_analysis_views
@@ -29,7 +37,10 @@ SETTINGS: dict[str, type[BaseModel]] = {
     "`cohorts.CODE`": Cohort,
     "`scales.CODE`": Scale,
     "`statistics`": Statistics,
+    "`aliases`": Aliases,
+    "`variables.COLUMN`": Variable,
     "`sites.NAME`": RecordingGroup,
+    "`sites.NAME.reports_to`": Destination,
     "`sites.NAME.sensor`": Sensor,
     "`sites.NAME.connection`": Connection,
 }
@@ -141,10 +152,7 @@ def _settings() -> Iterator[str]:
     yield "## Tests"
     yield _table(
         ("`test`", "Name", "Lengths in `path_m`", "Phases, in order"),
-        (
-            (f"`{name}`", p.label, p.path_legs, ", ".join(f"`{n}`" for n in p.phase_names))
-            for name, p in PROTOCOLS.items()
-        ),
+        ((f"`{name}`", p.label, p.path_legs, _phases(p)) for name, p in PROTOCOLS.items()),
     )
     yield "## Built-in scales"
     yield _table(
@@ -156,23 +164,29 @@ def _settings() -> Iterator[str]:
     )
 
 
+def _phases(protocol: Protocol) -> str:
+    names = (protocol.with_phase_count(4) if protocol.repeats else protocol).phase_names
+    return ", ".join(f"`{name}`" for name in names) + " and so on" * protocol.repeats
+
+
 def _default(value: object) -> str:
     is_empty = value in (None, (), {}) or isinstance(value, BaseModel)
-    return "" if is_empty else f"`{str(value).lower()}`"
+    text = f"[{', '.join(map(str, value))}]" if isinstance(value, tuple) else str(value).lower()
+    return "" if is_empty else f"`{text}`"
 
 
 def _commands() -> Iterator[str]:
-    yield "Results go to stdout; progress and errors go to stderr."
+    yield "Results go to stdout. Progress and errors go to stderr."
     yield _table(
         ("Exit status", "Meaning"),
         (
-            (0, "Done, also with nothing new. In a run, a rejected file is only a finding."),
+            (0, "Done. This includes a run with nothing new, and a run that rejected some files."),
             (
                 1,
-                "Failed, or another run is under way, or `analyze`, `inspect` or `check` rejected.",
+                "Failed, another run is active, or `analyze`, `inspect` or `check` rejected a file.",
             ),
-            (2, "Wrong usage or settings."),
-            (3, "Done, but a site could not be reached."),
+            (2, "An argument or a setting is not valid."),
+            (3, "Partly done: a site was not reached, or data were held back or will be retried."),
         ),
     )
     for name, command in commands().items():

@@ -183,7 +183,7 @@ def _commands() -> Iterator[str]:
             (0, "Done. This includes a run with nothing new, and a run that rejected some files."),
             (
                 1,
-                "Failed, another run is active, or `analyze`, `inspect` or `check` rejected a file.",
+                "Failed, a run is active, or `analyze`, `inspect` or `check` rejected a file.",
             ),
             (2, "An argument or a setting is not valid."),
             (3, "Partly done: a site was not reached, or data were held back or will be retried."),

@@ -26,6 +26,8 @@ def blocks(language, page):
 
 def pages_with(*languages):
     chosen = [page for page in PAGES if any(blocks(language, page) for language in languages)]
+    # The tutorial's blocks build on each other, so it has a test of its own.
+    chosen = [page for page in chosen if page.name != "tutorial.md"]
     assert chosen
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
 

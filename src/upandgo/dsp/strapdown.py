@@ -12,9 +12,9 @@ THINNING = 10
 SCALE_STEP = 0.05
 MAX_ITERATIONS = 5
 # A further step is not worth its time once the last one was smaller than this.
-CONVERGED_STEP = 0.15
+CONVERGED_STEP = 0.08
 # The scale is left unknown unless doubling it would move gravity by this much, in radians.
-MIN_TILT_RAD = 0.2
+MIN_TILT_RAD = 0.15
 
 
 def integrate_rate(gyro_rad_s: Floats) -> Floats:
@@ -46,8 +46,10 @@ def gyro_gain_by_tilt(acc_mps2: Floats, gyro_dps: Floats) -> float | None:
         turned = integrate_rate(np.radians(scale * gyro_dps))
         held = rotate(acc_mps2.T, turned[0], turned[1:]).T / GRAVITY_MPS2
         gravity = running_mean(running_mean(held, GRAVITY_WINDOW_S), GRAVITY_WINDOW_S / 2)
-        gravity = gravity[3 * lag // 4 : -3 * lag // 4]
-        return (gravity[lag:] - gravity[:-lag])[::THINNING].ravel()
+        middles = np.arange(5 * lag // 4, len(gravity) - 5 * lag // 4, THINNING)
+        change = gravity[middles + lag // 2] - gravity[middles - lag // 2]
+        # Back in the sensor's axes, the change does not depend on how far the person has turned.
+        return rotate(change.T, turned[0, middles], -turned[1:, middles]).ravel()
 
     scale = 1.0
     for _ in range(MAX_ITERATIONS):

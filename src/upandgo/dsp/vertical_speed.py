@@ -7,7 +7,7 @@ because no accelerometer reads gravity alike in all directions, and one that wan
 
 import numpy as np
 from scipy.linalg import solveh_banded
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, label, maximum_filter1d, uniform_filter1d
 
 from upandgo.dsp.filters import running_mean
 from upandgo.dsp.rest import at_rest
@@ -31,6 +31,8 @@ MIN_WEIGHT = 0.02
 POSTURE_CHANGE_DPS = 8.0
 # The size of the error that depends on posture, for gains that differ by a few percent.
 POSTURE_ERROR_SD_MPS2 = 0.2
+LOST_IMPULSE_SD_MPS = 0.5
+MAX_LOST_IMPULSES = 6
 # Further from a transfer than this, the signal no longer changes the estimate.
 CONTEXT_S = 15.0
 
@@ -43,7 +45,9 @@ def vertical_speed_mps(signal: BodySignal, step_time_s: float) -> Floats:
         return np.zeros(len(up))
     # Gravity's error in any direction is a quadratic in that direction: offsets, then gains.
     first, second = np.triu_indices(3)
-    causes = np.column_stack([signal.vertical_acc_mps2, up, up[:, first] * up[:, second]])
+    causes = np.column_stack(
+        [signal.vertical_acc_mps2, up, up[:, first] * up[:, second], *_lost_impulses(signal)]
+    )
     integrals = np.cumsum(causes - causes.mean(axis=0), axis=0) / RATE_HZ
     levels = np.where(
         rest[thinned, None], integrals[thinned], running_mean(integrals, step_time_s)[thinned]
@@ -72,6 +76,18 @@ def peak_vertical_speed_mps(
     return float((speed_mps if rising else -speed_mps).max(initial=0))
 
 
+def _lost_impulses(signal: BodySignal) -> list[Floats]:
+    """Make a pulse for each of the longest stretches in which acceleration was clipped or lost.
+
+    The integral jumps there by an unknown amount, as when a person drops into the chair.
+    """
+    numbers, count = label(signal.acc_clipped | signal.in_gap)
+    lengths = np.bincount(numbers)
+    longest = 1 + np.argsort(-lengths[1:], kind="stable")[: min(count, MAX_LOST_IMPULSES)]
+    area_s = LOST_IMPULSE_SD_MPS / POSTURE_ERROR_SD_MPS2
+    return [(numbers == number) * (area_s * RATE_HZ / lengths[number]) for number in longest]
+
+
 def _walking_share(signal: BodySignal) -> Floats:
     """Rate from 0 to 1 how surely the person walks at each sample."""
     walking = signal.walking
@@ -91,13 +107,13 @@ def _steadiness(up: Floats, thinned: np.ndarray, step_time_s: float) -> Floats:
 
 def _fit_drift(
     level_mps: Floats,
-    postures_s: Floats,
+    causes_s: Floats,
     rest: Mask,
     walking: Floats,
     steadiness: Floats,
     bend_s: float,
 ) -> tuple[Floats, Floats]:
-    """Fit the error of each posture term, and a Whittaker smoother for the wandering part.
+    """Fit the error of each cause, and a Whittaker smoother for the wandering part.
 
     The fit is reweighted until it passes under the transfers. Walking is level whatever it shows.
     """
@@ -105,18 +121,18 @@ def _fit_drift(
     bending = (bend_s * DRIFT_RATE_HZ) ** 4 * np.array(
         [np.convolve(rows, band) for band in ([1, 4, 1], [-2, -2, 0], [1, 0, 0])]
     )
-    ridge = np.eye(postures_s.shape[1]) * (LEVEL_SPEED_MPS / POSTURE_ERROR_SD_MPS2) ** 2
-    columns = np.column_stack([level_mps, postures_s])
+    ridge = np.eye(causes_s.shape[1]) * (LEVEL_SPEED_MPS / POSTURE_ERROR_SD_MPS2) ** 2
+    columns = np.column_stack([level_mps, causes_s])
     agreement = np.full(len(level_mps), 0.2)
     for _ in range(REWEIGHTINGS):
         weights = np.where(rest, REST_WEIGHT, steadiness * np.maximum(agreement, walking))
         bands = bending.copy()
         bands[0] += weights
         smooth = solveh_banded(bands, weights[:, None] * columns, lower=True, check_finite=False)
-        products = postures_s.T * weights @ (columns - smooth)
+        products = causes_s.T * weights @ (columns - smooth)
         errors_mps2 = np.linalg.solve(products[:, 1:] + ridge, products[:, 0])
         wander_mps = smooth[:, 0] - smooth[:, 1:] @ errors_mps2
-        speed_mps = level_mps - postures_s @ errors_mps2 - wander_mps
+        speed_mps = level_mps - causes_s @ errors_mps2 - wander_mps
         agreement = 1 / (1 + (speed_mps / LEVEL_SPEED_MPS) ** 2)
         agreement = np.minimum(agreement, uniform_filter1d(agreement, 5, mode="nearest"))
     return errors_mps2, wander_mps

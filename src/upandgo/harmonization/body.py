@@ -67,6 +67,7 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         bridged=signal.bridged,
         in_gap=signal.in_gap,
         findings=tuple(findings),
+        axes_misfit_ratio=signal.axes_misfit_ratio,
         up=up,
         heading_deg=heading_deg(up, gyro_dps),
         walking=walking,

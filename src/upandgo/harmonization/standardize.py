@@ -19,7 +19,7 @@ from upandgo.harmonization.samples import (
     without_startup_spike,
 )
 from upandgo.harmonization.saturation import clipped_samples, passes_range
-from upandgo.harmonization.tilting import axes_disagreement
+from upandgo.harmonization.tilting import check_axes
 from upandgo.harmonization.units import Stated, acc_unit_of, gyro_unit_of
 from upandgo.schemas.findings import Finding, FindingKind, Rejected, status_of
 from upandgo.schemas.findings import reading as kinds
@@ -59,6 +59,7 @@ class _Checked:
     gyro: Sampled
     facts: DeviceFacts
     findings: tuple[Finding, ...]
+    axes_misfit_ratio: float | None
 
 
 def describe(raw: RawRecording, sensor: Sensor) -> tuple[DeviceFacts, tuple[Finding, ...]]:
@@ -87,6 +88,7 @@ def standardize(raw: RawRecording, sensor: Sensor) -> tuple[SensorSignal, Device
         bridged=between(gaps_s, count) & ~in_gap,
         in_gap=in_gap,
         findings=(*checked.findings, *clipping),
+        axes_misfit_ratio=checked.axes_misfit_ratio,
     )
     return signal, checked.facts
 
@@ -117,8 +119,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
     acc = _scaled(acc, MPS2_PER_UNIT[acc_unit], _MAX_ACC_G * GRAVITY_MPS2, "acc", findings)
     gyro = _scaled(gyro, DPS_PER_UNIT[gyro_unit], _MAX_RATE_DPS, "gyro", findings)
     gyro = without_frozen(without_startup_spike(gyro))
-    if to_measure:
-        findings += axes_disagreement(acc, gyro)
+    misfit_ratio = check_axes(acc, gyro, findings) if to_measure else None
     facts = DeviceFacts(
         format=raw.format,
         rate_hz=1 / acc.period_s,
@@ -129,7 +130,8 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
         lost_share=max(acc.lost_share(), gyro.lost_share()),
     )
-    return _Checked(acc, gyro, facts, (*dict.fromkeys(findings), *_gap_findings(acc, gyro)))
+    every_finding = (*dict.fromkeys(findings), *_gap_findings(acc, gyro))
+    return _Checked(acc, gyro, facts, every_finding, misfit_ratio)
 
 
 def _on_one_clock(raw: RawRecording, findings: list[Finding]) -> tuple[Sampled, Sampled]:

@@ -40,28 +40,32 @@ def dps_by_tilt(acc: Sampled, gyro: Sampled) -> float | None:
     return float(np.degrees(agreement / (predicted @ predicted)))
 
 
-def axes_disagreement(acc: Sampled, gyro_dps: Sampled) -> list[Finding]:
-    """Warn if the gyroscope would fit far better with its axes swapped or reversed."""
+def check_axes(acc: Sampled, gyro_dps: Sampled, findings: list[Finding]) -> float | None:
+    """Measure how many times better the gyroscope would fit with its axes swapped or reversed.
+
+    Adds a warning to `findings` if that is beyond chance.
+    """
     if (both := _up_and_rate(acc, gyro_dps)) is None:
-        return []
+        return None
     up, rate_rad_s = both[0], np.radians(both[1])
     # What each column would predict as each axis. Any reordering is a sum of three of these.
     about_axes = np.cross(up[:, None], np.eye(3))
     turning = np.einsum("tad,tc->tdac", about_axes, rate_rad_s)
     parts = _predicted_changes(turning.reshape(len(up), -1))
     if not (recorded := _gap_free(acc, gyro_dps, len(up))).any():
-        return []
+        return None
     seen, parts = _changes(up)[recorded].ravel(), parts[recorded].reshape(-1, 9).T
     own_power = ((_REORDERINGS @ (parts @ parts.T)) * _REORDERINGS).sum(axis=1)
     squares = seen @ seen - 2 * _REORDERINGS @ (parts @ seen) + own_power
     misfits_rad = np.sqrt(np.maximum(squares, 0) / len(seen))
-    if misfits_rad[0] < max(_MIN_MISFIT_RATIO * misfits_rad.min(), _MIN_MISFIT_RAD):
-        return []
-    message = (
-        "The gyroscope does not follow the tilting of gravity, but would with its axes in another "
-        "order or with other signs."
-    )
-    return [AXES_DISAGREE.found(message)]
+    ratio = float(misfits_rad[0] / max(misfits_rad.min(), 1e-6))
+    if ratio >= _MIN_MISFIT_RATIO and misfits_rad[0] >= _MIN_MISFIT_RAD:
+        message = (
+            "The gyroscope does not follow the tilting of gravity, but would with its axes in "
+            "another order or with other signs."
+        )
+        findings.append(AXES_DISAGREE.found(message))
+    return ratio
 
 
 def _up_and_rate(acc: Sampled, gyro: Sampled) -> tuple[Floats, Floats] | None:

@@ -98,6 +98,8 @@ class SensorSignal:
         bridged: True at each sample that was interpolated over a short gap.
         in_gap: True at each sample that was interpolated over a long gap.
         findings: What was noticed while the signal was made.
+        axes_misfit_ratio: How many times better the gyroscope would follow gravity with its axes
+            in another order or with other signs. It is near 1 for a sound sensor.
     """
 
     acc_mps2: Floats
@@ -107,6 +109,7 @@ class SensorSignal:
     bridged: Mask
     in_gap: Mask
     findings: tuple[Finding, ...] = ()
+    axes_misfit_ratio: float | None = None
 
     @cached_property
     def time_s(self) -> Floats:

@@ -44,19 +44,26 @@ def test_a_value_can_be_traced_to_its_bytes_settings_run_and_version(published):
     assert signal["acc_v_mps2"].median() == pytest.approx(9.6, abs=0.6)
 
 
-def test_a_night_with_nothing_new_measures_nothing_and_redraws_no_recording(study, night):
+def test_a_run_with_nothing_new_measures_nothing_and_redraws_no_recording(
+    study, night, monkeypatch
+):
     def kept():
         folders = (study.output.signals, study.output.reports / "recordings")
         return {path: path.stat().st_mtime_ns for folder in folders for path in folder.iterdir()}
 
     values, files = study.values(), kept()
+    checks = sorted(study.rows("FROM checks"))
+    # Checks of unchanged rows are not run again.
+    monkeypatch.delattr("upandgo.warehouse.expectations._run")
     summary = night(study)
     assert summary.rows() == [("north", 0, 3, 0, 0), ("south", 0, 1, 0, 0)]
     assert (study.values(), kept()) == (values, files)
     assert list(study.output.work.glob("scratch/*")) == []
+    assert study.rows("FROM change_log WHERE run_id = ?", summary.run_id) == []
+    assert sorted(study.rows("FROM checks")) == checks
 
 
-def test_a_night_takes_what_changed_and_one_bad_file_stops_no_other(study, night):
+def test_a_run_takes_what_changed_and_one_bad_file_stops_no_other(study, night):
     before = dict(study.rows("SELECT source_path, recording_id FROM recordings"))
     study.write("north/N-4711_1.csv", tug(7))
     study.write("north/N02_2.csv", "this is no recording\n")
@@ -159,6 +166,7 @@ def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(
     assert run_id in listed("artifacts")
     wait_until(lambda: "Gather north" in listed("task_runs"))
     wait_until(lambda: "Measure batch 1 of 1" in listed("task_runs"))
-    wait_until(lambda: "Finished in state" in listed("logs"))
+    wait_until(lambda: f"Run {run_id} is complete" in listed("logs"))
+    assert "Measured 1 of 1" in listed("logs")
     for kind in ("artifacts", "logs", "task_runs", "flow_runs"):
         assert "N-4711" not in listed(kind)

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.gathering.nights import Gathering
-from upandgo.gathering import site
+from upandgo.readers.limits import MAX_FILE_BYTES
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_a_slip_in_the_pattern_loses_no_file_that_has_gone_from_the_site(study):
 
 def test_a_file_over_the_limit_is_listed_as_rejected_and_not_fetched(study):
     with study.path("north/N01_1.csv").open("r+b") as sparse:
-        sparse.truncate(site.MAX_FILE_BYTES + 1)
+        sparse.truncate(MAX_FILE_BYTES + 1)
     os.utime(study.path("north/N01_1.csv"), (1e9, 1e9))
     assert study.night().trial("N01_1.csv").status == "rejected"
     assert study.codes("N01_1.csv") == {"file_over_limit"}

@@ -1,8 +1,9 @@
 import hashlib
+import json
 
 import pytest
 
-from tests.gathering.nights import Gathering
+from upandgo.core.clock import utc_now
 from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.schemas.errors import UpandgoError
 
@@ -18,18 +19,32 @@ def test_the_list_knows_a_person_by_site_without_holding_their_id(tmp_path):
     assert not withdrawals.named_in("north", "old/N-47110_notes.txt")
 
 
-def test_a_damaged_list_stops_everything(tmp_path):
-    (tmp_path / "list.json").write_text("{")
+@pytest.mark.parametrize("text", ["{", "{}"])
+def test_a_damaged_list_stops_everything(tmp_path, text):
+    (tmp_path / "list.json").write_text(text)
     with pytest.raises(UpandgoError, match="withdrawn people would return"):
         Withdrawals.load(tmp_path / "list.json")
 
 
-def test_their_files_rows_strays_and_copies_are_all_kept_out(tmp_path):
-    study = Gathering(tmp_path)
-    for name, content in (("N01_1", "hers"), ("N02_1", "his"), ("N02_2", "hers"), ("N01", "x")):
-        study.write(f"north/{name}.csv", content)
-    study.withdrawals = Withdrawals().adding("north", "N01", [hashlib.sha256(b"hers").hexdigest()])
-    study.night()
-    assert "N01" not in repr(study.inventories)
-    assert [entry.source_path for entry in study.archive.ledger("north")] == ["N02_1.csv"]
-    assert study.codes(None) == {"withdrawn_files"}
+def test_the_date_is_recorded_once():
+    withdrawals = Withdrawals().adding("north", "N01").adding("north", "n01")
+    ((site, withdrawn_on),) = [(one.site, one.withdrawn_on) for one in withdrawals.records]
+    assert site == "north"
+    assert 0 <= (utc_now().date() - withdrawn_on).days <= 1
+
+
+def test_a_list_of_the_first_release_still_keeps_its_people_out(tmp_path):
+    def digest(*parts):
+        return hashlib.sha256(json.dumps(["salt", *parts]).encode()).hexdigest()
+
+    people = [digest("north", "7"), digest("north", "1e+05")]
+    saved = {"salt": "salt", "people": people, "contents": [digest("f00d")]}
+    (tmp_path / "list.json").write_text(json.dumps(saved))
+    withdrawals = Withdrawals.load(tmp_path / "list.json").inheriting("newcastle", ["north"])
+    assert all(withdrawals.has_person("newcastle", one) for one in ("007", "1e+05", "100000"))
+    assert withdrawals.has_content("f00d")
+
+
+def test_a_message_loses_only_the_words_that_name_a_withdrawn_person():
+    withdrawals = Withdrawals().adding("north", "N01")
+    assert withdrawals.redact(["north"], "N01_1.csv and N02_1.csv") == "[erased] and N02_1.csv"

@@ -12,6 +12,7 @@ GATHERED = {"north": Gathered(6, 3, 2), "south": Gathered(2, 1, 1)}
 @pytest.fixture
 def staged(study):
     study.output.scratch.mkdir(parents=True, exist_ok=True)
+    staging.start_staging(study.output)
     staging.staging_path(study.output).write_bytes(study.output.warehouse.read_bytes())
     return study.output
 

@@ -1,11 +1,25 @@
-"""`freeze` and `withdraw`: keeping results for good, and erasing a person for good."""
+"""`freeze`, `diff` and `withdraw`: keeping results, comparing them, and erasing a person."""
 
-from typing import Annotated
+import json
+from collections import Counter
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from upandgo.cli.arguments import Output, StudyPath
+from upandgo.cli.printing import plain, print_table
 from upandgo.schemas.errors import UpandgoError, UsageError
+
+if TYPE_CHECKING:
+    from upandgo.operations.withdraw import Erasure
+
+_FATES = {
+    "erased": "These files will be erased from the archive:",
+    "shared": "These files also hold other people's trials, so they stay in the archive:",
+    "copy": "These files are identical to files that belong to others, which stay:",
+    "unarchived": "These files were never archived. Their names will be forgotten:",
+}
 
 
 def freeze(
@@ -27,52 +41,95 @@ def freeze(
     typer.echo(sha256_of(folder / freezing.CHECKSUMS))
 
 
+def diff(
+    study: StudyPath,
+    freeze: Annotated[str, typer.Argument(metavar="FREEZE", help="A freeze's name or folder.")],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON, with each value before and after.")
+    ] = False,
+    output: Output = None,
+) -> None:
+    """Show what differs between a freeze and now."""
+    from upandgo.config.study_file import load_study
+    from upandgo.operations.diff import compare_with_freeze
+    from upandgo.schemas.output import OutputFolder
+
+    found = compare_with_freeze(OutputFolder(load_study(study, output).output), freeze)
+    if as_json:
+        typer.echo(json.dumps(asdict(found), indent=2))
+        return
+    typer.echo(f"From {found.freeze} (run {found.freeze_run_id}) to run {found.run_id}:\n")
+    if found.changes:
+        print_table(
+            ("Site", "Participant", "Recording", "Change", "Detail"),
+            (tuple(vars(change).values()) for change in found.changes),
+        )
+        counts = Counter(change.kind for change in found.changes)
+        typer.echo(f"\nIn all: {', '.join(f'{n} {kind}' for kind, n in sorted(counts.items()))}.")
+    if found.statistics:
+        typer.echo(f"These views of statistics differ: {', '.join(found.statistics)}.")
+    if not found.changes and not found.statistics:
+        typer.echo("Nothing differs.")
+
+
 def withdraw(
     study: StudyPath,
     site: Annotated[str, typer.Option(help="The participant's site.")],
-    participant: Annotated[str, typer.Option(help="Their id at that site.")],
+    participant: Annotated[str | None, typer.Option(help="Their id at that site.")] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
     unseen: Annotated[
         bool, typer.Option("--unseen", help="Keep out someone whom no run has gathered yet.")
     ] = False,
+    whole_site: Annotated[
+        bool, typer.Option("--whole-site", help="Erase a site that has left the settings.")
+    ] = False,
     output: Output = None,
 ) -> None:
-    """Erase a participant, and keep them out, for good."""
+    """Erase a participant permanently, and keep them out of later runs."""
     from upandgo.config.study_file import load_study
-    from upandgo.core.spelling import did_you_mean, unknown
     from upandgo.flows.launch import run_study
-    from upandgo.gathering.archive import Archive
     from upandgo.gathering.planning import find_models
     from upandgo.operations.run_context import hold_output
-    from upandgo.operations.withdraw import freezes_holding, holdings, record_withdrawal
+    from upandgo.operations.withdraw import prepare_site_erasure, prepare_withdrawal
     from upandgo.schemas.output import OutputFolder
 
+    if whole_site == (participant is not None):
+        raise UsageError("Give either --participant or --whole-site.")
     settings = load_study(study, output)
     find_models(settings)
     folder = OutputFolder(settings.output)
-    if site not in settings.sites and site not in Archive(folder.archive).sites():
-        raise UsageError(unknown("site", site, settings.sites))
-    held = holdings(folder, site, participant)
-    if not (held.ids or held.already_withdrawn or unseen):
-        hint = did_you_mean(participant, sorted(held.others_at_site))
-        raise UsageError(
-            f"No run has seen a participant '{participant}' at {site}. {hint}\n"
-            "To keep out someone who has not been gathered yet, add --unseen."
-        )
-    if len(held.ids) > 1:
-        raise UpandgoError(
-            f"{site} has both {' and '.join(sorted(held.ids))}, which a withdrawal takes for one "
-            "id. Give the person who stays another id, run the study, and withdraw again."
-        )
-    if not yes:
-        question = f"Erase {participant} of {site}, with {len(held.contents)} files, for good?"
-        if not typer.confirm(question, err=True):
-            raise UpandgoError("Nothing was erased.")
-
+    # No run may change the files between the list that is shown and the erasure.
     with hold_output(folder):
-        record_withdrawal(folder, site, participant)
-        run_study(study, output, offline=True)
-    typer.echo(f"{participant} of {site} is erased from {folder.root}, and will be kept out.")
-    for held_in in freezes_holding(folder, site, participant):
-        typer.echo(f"This freeze still holds them: {held_in}")
+        if participant is None:
+            erasure, who = prepare_site_erasure(settings, site), f"the site {site}"
+        else:
+            erasure = prepare_withdrawal(settings, site, participant, unseen=unseen)
+            who = f"{participant} of {erasure.site}"
+        _list_files(erasure)
+        if not yes and not typer.confirm(f"Erase {who} permanently?", err=True):
+            raise UpandgoError("Nothing was erased.")
+        erasure.record()
+        summary = run_study(study, output, offline=True)
+        erasure.verify()
+    typer.echo(f"Verified: {who} is erased from {folder.root}.")
+    if any(file.fate == "shared" for file in erasure.files):
+        typer.echo(
+            "The shared files above still contain the person's samples. To erase those too, have "
+            "the site replace the files with exports that leave the person out."
+        )
+    for frozen in erasure.freezes():
+        typer.echo(f"This freeze still holds them: {frozen}")
+    if cause := summary.undelivered.get(erasure.site):
+        typer.echo(f"The page that was last delivered to the site may still show them. {cause}")
     typer.echo("The site's own files, backups, and copies made elsewhere are not touched.")
+
+
+def _list_files(erasure: "Erasure") -> None:
+    if not erasure.files:
+        typer.echo("The archive has no file to erase.")
+    for fate, heading in _FATES.items():
+        if files := [file for file in erasure.files if file.fate == fate]:
+            typer.echo(heading)
+        for file in files:
+            note = " (an earlier version or name)" if file.is_earlier_version else ""
+            typer.echo(f"  {file.site}: {plain(file.source_path)}{note}")

@@ -6,10 +6,12 @@ import typer
 
 from upandgo.cli.arguments import Dask, Output, StudyPath, Workers
 from upandgo.cli.printing import print_table
+from upandgo.schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from upandgo.flows.summary import RunSummary
 
+# The exit status of a partial run, whatever made it partial.
 SITE_NOT_REACHED = 3
 
 
@@ -21,14 +23,23 @@ def run(
     rebuild: Annotated[
         bool, typer.Option("--rebuild", help="Measure everything again from the archive alone.")
     ] = False,
+    accept_losses: Annotated[
+        bool, typer.Option("--accept-losses", help="Publish a loss of data that a run held back.")
+    ] = False,
+    rehash: Annotated[
+        bool, typer.Option("--rehash", help="Read every file at the sites again, to find changes.")
+    ] = False,
 ) -> None:
     """Gather the sites, measure what is new, and publish."""
     from upandgo.flows.launch import run_study
 
+    if rebuild and rehash:
+        raise UsageError("--rebuild asks no site, so it cannot be used with --rehash.")
+    switches = {"rebuild": rebuild, "accept_losses": accept_losses, "rehash": rehash}
     try:
-        summary = run_study(study, output, workers=workers, dask=dask, rebuild=rebuild)
+        summary = run_study(study, output, workers=workers, dask=dask, **switches)
     except KeyboardInterrupt:
-        typer.echo("Stopped. What was published is whole, and the next run goes on.", err=True)
+        typer.echo("Stopped. What was published is whole, and the next run continues.", err=True)
         raise
     finish(summary)
 
@@ -36,12 +47,12 @@ def run(
 def finish(summary: "RunSummary") -> None:
     from upandgo.flows.summary import HEADINGS
 
-    print_table(HEADINGS, summary.rows())
-    for site, cause in summary.unreached.items():
-        typer.echo(f"\n{site} could not be reached, and keeps its earlier data. {cause}")
+    print_table(HEADINGS, summary.table())
+    for problem in summary.problems(with_addresses=True):
+        typer.echo(f"\n{problem}")
     typer.echo(f"\nRun {summary.run_id} is {summary.outcome}.")
     typer.echo(f"Warehouse: {summary.warehouse}\nPages:     {summary.overview}")
-    raise typer.Exit(SITE_NOT_REACHED if summary.unreached else 0)
+    raise typer.Exit(SITE_NOT_REACHED if summary.outcome == "partial" else 0)
 
 
 def serve(
@@ -100,4 +111,11 @@ def status(study: StudyPath, output: Output = None) -> None:
         print_table(
             ("Site", "Reached", "Last contact (UTC)", "Newest file (UTC)", "Name", "Trials"),
             state.sites,
+        )
+    for problem in state.problems:
+        typer.echo(f"\n{problem}")
+    if state.withdrawals:
+        typer.echo()
+        print_table(
+            ("Withdrawal at", "Date (UTC)"), ((w.site, w.withdrawn_on) for w in state.withdrawals)
         )

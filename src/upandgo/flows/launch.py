@@ -1,14 +1,21 @@
 """Running the study's flow once, from this process."""
 
 from contextlib import ExitStack, suppress
+from importlib import import_module
 from pathlib import Path
 
 from upandgo.config.study_file import load_study
 from upandgo.flows.server import prefect_server
 from upandgo.flows.summary import RunSummary
-from upandgo.flows.webhook import notify
+from upandgo.flows.watchdog import watched
+from upandgo.flows.webhook import Alerts, public_cause
 from upandgo.gathering.planning import find_models
-from upandgo.operations.run_context import explain_failure, hold_output, record_failure
+from upandgo.operations.run_context import (
+    RunUnderWay,
+    explain_failure,
+    hold_output,
+    record_failure,
+)
 from upandgo.schemas.output import OutputFolder
 from upandgo.warehouse.runs import Run
 
@@ -19,25 +26,43 @@ def run_study(
     *,
     workers: int | None = None,
     dask: str | None = None,
-    rebuild: bool = False,
-    offline: bool = False,
+    **switches: bool,
 ) -> RunSummary:
-    """Run a study once. Wrong settings are refused before a Prefect server is started."""
-    study = load_study(study_path, output)
-    find_models(study)
-    folder = OutputFolder(study.output)
-    with hold_output(folder), ExitStack() as running:
-        attempt = Run.starting_now()
-        try:
-            running.enter_context(prefect_server(folder.work / "prefect"))
-        except Exception as error:
-            with suppress(OSError):
-                record_failure(folder, attempt, explain_failure(error))
-            notify(study, "failed")
-            raise explain_failure(error) from error
-        from upandgo.flows.nightly import nightly
+    """Run a study once, and alert its webhook if that fails. `switches` are those of `nightly`.
 
-        study_file = str(study_path.resolve())
-        summary = nightly(study_file, str(folder.root), workers, dask, rebuild, offline)
-    assert summary, "only a scheduled run is ever skipped"
-    return summary
+    Wrong settings are refused before a Prefect server is started.
+    """
+    try:
+        study = load_study(study_path, output)
+        find_models(study)
+        folder = OutputFolder(study.output)
+        with hold_output(folder), watched(study.name, study.webhook_env), ExitStack() as running:
+            _start_server(folder, running)
+            from prefect import tags
+
+            from upandgo.flows.nightly import COMMAND_TAG, nightly
+
+            with tags(COMMAND_TAG):
+                return nightly(
+                    str(study_path.resolve()), str(folder.root), workers, dask, **switches
+                )
+    except RunUnderWay:
+        raise
+    except Exception as error:
+        Alerts.find(study_path, output).report_failure(public_cause(error))
+        raise
+
+
+def _start_server(folder: OutputFolder, running: ExitStack) -> None:
+    attempt = Run.starting_now()
+    try:
+        running.enter_context(prefect_server(folder.work / "prefect", meanwhile=_import_stages))
+    except Exception as error:
+        with suppress(OSError):
+            record_failure(folder, attempt, explain_failure(error))
+        raise explain_failure(error) from error
+
+
+def _import_stages() -> None:
+    for module in ("flows.nightly", "readers.site_tables", "reports.build"):
+        import_module(f"upandgo.{module}")

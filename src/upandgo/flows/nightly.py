@@ -1,50 +1,69 @@
 """One run, from the sites to the pages. Read this first: it names every stage in its order."""
 
 import logging
-import math
-import os
-import time
-from contextlib import nullcontext
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from prefect import flow, get_run_logger
+from prefect import Flow, flow
 from prefect.artifacts import create_markdown_artifact
-from prefect.futures import as_completed
+from prefect.client.schemas import FlowRun
 from prefect.runtime import flow_run
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.states import Completed, Failed, State
+from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from upandgo.config.study_file import load_study
 from upandgo.flows.journal import journal
+from upandgo.flows.measuring import count_cores, measure_jobs
 from upandgo.flows.summary import RunSummary
-from upandgo.flows.webhook import notify
+from upandgo.flows.webhook import KILLED, Alerts, public_cause
 from upandgo.gathering.inventory import SiteInventory
-from upandgo.gathering.jobs import Job
-from upandgo.operations.run_context import RunContext, RunUnderWay, last_start, start_run
-from upandgo.operations.workers import stop_idle_workers
+from upandgo.gathering.planning import Plan
+from upandgo.operations.draft import Draft
+from upandgo.operations.previous_state import PreviousState
+from upandgo.operations.run_context import (
+    RunContext,
+    RunOptions,
+    RunUnderWay,
+    last_start,
+    start_run,
+)
 from upandgo.schemas.errors import UpandgoError
+from upandgo.schemas.findings import Finding, FindingKind
 from upandgo.schemas.findings.gathering import SITE_UNREACHABLE
+from upandgo.schemas.findings.safeguards import LOSSES_HELD_BACK, SITE_HELD_BACK
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
 from upandgo.tasks import publish
-from upandgo.tasks.gather import gather_site, load_previous_inventories, plan_run
-from upandgo.tasks.measure import measure_batch, write_batches
+from upandgo.tasks.deliver import deliver_pages
+from upandgo.tasks.gather import gather_site, load_previous, plan_run
+from upandgo.warehouse.losses import Loss
 from upandgo.warehouse.runs import Outcome
 
 CATCH_UP_TAG = "catch-up"
+# A command sends the alert itself, since it can also fail before the flow starts.
+COMMAND_TAG = "command-line"
 ARTIFACT_KEY = "upandgo-night"
 SITES_AT_ONCE = 8
-# Starting a worker takes as long as measuring this many recordings.
-RECORDINGS_PER_WORKER = 60
-PROGRESS_EVERY_S = 5
 
 log = logging.getLogger("upandgo")
+
+
+def _alert(_: Flow[..., Any], run: FlowRun, state: State) -> None:
+    """Tell the webhook of a failed or crashed run. After a kill, Prefect's runner calls this."""
+    if COMMAND_TAG not in run.tags:
+        output = run.parameters.get("output")
+        alerts = Alerts.find(Path(run.parameters["study"]), Path(output) if output else None)
+        alerts.report_failure(KILLED if state.is_crashed() else str(state.message))
 
 
 @flow(
     name="upandgo-nightly",
     task_runner=ThreadPoolTaskRunner(max_workers=SITES_AT_ONCE),
     persist_result=False,
+    on_failure=[_alert],
+    on_crashed=[_alert],
 )
 def nightly(
     study: str,
@@ -53,164 +72,150 @@ def nightly(
     dask: str | None = None,
     rebuild: bool = False,
     offline: bool = False,
-) -> RunSummary | None:
+    accept_losses: bool = False,
+    rehash: bool = False,
+) -> State[Any]:
     """Gather a study's sites, measure what is new, and publish the warehouse and the pages.
+
+    The run ends as Completed, Partial, Skipped or Failed. A caller gets its `RunSummary`, or
+    None if it was skipped, or the error with which it failed.
 
     Args:
         study: The study's folder, or its study.yaml.
         output: The output folder, if not the one that the settings give.
         workers: How many processes measure; by default, as many as the run can use.
         dask: The address of a Dask scheduler whose workers measure instead.
-        rebuild: Measure everything again, from the archive.
+        rebuild: Measure and analyse everything again, from the archive.
         offline: Ask no site. A rebuild never does.
+        accept_losses: Publish a site's loss of data, which would otherwise be held back.
+        rehash: Read every file at the sites again, even if its listing has not changed.
     """
-    with journal() if _is_scheduled() else nullcontext():
-        settings = load_study(Path(study), Path(output) if output else None)
-        summary = _run_and_notify(
-            settings, workers, dask, rebuild=rebuild, offline=offline or rebuild
-        )
-        if summary and _is_scheduled():
+    options = RunOptions(
+        workers=workers,
+        dask=dask,
+        rebuild=rebuild,
+        offline=offline or rebuild,
+        accept_losses=accept_losses,
+        rehash=rehash,
+    )
+    with journal(is_scheduled=_is_scheduled()):
+        try:
+            settings = load_study(Path(study), Path(output) if output else None)
+            if _is_overtaken(settings):
+                return _skipped("A later run has already done this one's work.")
+            with start_run(settings, options) as context:
+                summary = run_stages(context)
+        except UpandgoError as error:
+            is_duplicate = isinstance(error, RunUnderWay) and _is_first_scheduled_attempt()
+            return _skipped("Another run is under way.") if is_duplicate else _failed(error)
+        Alerts.of(settings).report_run(summary, asked_the_sites=not options.offline)
+        create_markdown_artifact(summary.markdown(), key=ARTIFACT_KEY)
+        if COMMAND_TAG not in flow_run.tags:
             log.info("%s", summary.sentence())
-        return summary
+        name = "Partial" if summary.outcome == "partial" else "Completed"
+        return Completed(name=name, message=summary.sentence(), data=summary)
 
 
-def _run_and_notify(
-    settings: Study, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
-) -> RunSummary | None:
-    if _is_overtaken(settings):
-        get_run_logger().info("Skipped: another run has started since this one fell due.")
-        return None
-    try:
-        with start_run(settings) as context:
-            summary = _run(context, workers, dask, rebuild=rebuild, offline=offline)
-    except RunUnderWay:
-        if _is_scheduled():
-            get_run_logger().info("Skipped: another run is under way.")
-            return None
-        raise
-    except UpandgoError:
-        notify(settings, "failed")
-        create_markdown_artifact("# The run failed\n\nSee `upandgo status`.", key=ARTIFACT_KEY)
-        raise
-    if summary.outcome == "partial":
-        notify(settings, summary.outcome, summary.unreached)
-    create_markdown_artifact(summary.markdown(), key=ARTIFACT_KEY)
-    return summary
+def run_stages(context: RunContext) -> RunSummary:
+    # `opaque` keeps Prefect from searching thousands of records for futures.
+    previous = load_previous(context)
+    gathered = {} if context.options.offline else _gather(context, previous)
+    draft = Draft(context.study, previous.inventories | gathered)
+    draft, plan, accepted = _measure_and_load(context, draft, previous)
+    faults = publish.log_run(context, opaque(previous), accepted)
+
+    log.info("Analysing the cohorts")
+    if not publish.analyse(context, opaque(plan), context.options.workers or count_cores()):
+        log.info("No analysis had new input")
+    log.info("Checking the warehouse")
+    publish.check(context, opaque(plan))
+
+    unreached = _site_findings(gathered, SITE_UNREACHABLE)
+    held_back = _site_findings(gathered, SITE_HELD_BACK) | {
+        site: LOSSES_HELD_BACK.found(str(loss)) for site, loss in draft.held_back.items()
+    }
+    is_partial = unreached or held_back or any(fault.is_the_machines for fault in faults)
+    outcome: Outcome = "partial" if is_partial else "complete"
+    sites = publish.publish(context, outcome)
+    publish.clean_up(context, opaque(plan))
+    log.info("Writing the pages")
+    publish.report(context)
+    return RunSummary(
+        run_id=context.run.run_id,
+        outcome=outcome,
+        sites=sites,
+        unreached={site: finding.message for site, finding in unreached.items()},
+        held_back={site: f"{one.message} {one.suggestion}" for site, one in held_back.items()},
+        measuring_faults=faults,
+        undelivered=deliver_pages(context),
+        warehouse=context.output.warehouse,
+        overview=context.output.reports / "index.html",
+    )
+
+
+def _gather(context: RunContext, previous: PreviousState) -> dict[str, SiteInventory]:
+    sites = context.study.sites
+    log.info("Gathering the sites: %s", ", ".join(sites))
+    futures = {site: gather_site.submit(context, site, opaque(previous)) for site in sites}
+    # All must end before one's failure empties the scratch folder that the others write to.
+    for future in futures.values():
+        future.wait()
+    return {site: future.result() for site, future in futures.items()}
+
+
+def _measure_and_load(
+    context: RunContext, draft: Draft, previous: PreviousState
+) -> tuple[Draft, Plan, dict[str, Loss]]:
+    """Fill the staging file. Return what went into it, and the losses that were accepted."""
+    while True:
+        workload = plan_run(context, opaque(draft))
+        if count := len(workload.finished):
+            log.info("Reusing %d recordings that were measured but not published", count)
+        measure_jobs(context, workload.to_do)
+        log.info("Loading the warehouse")
+        losses = publish.load(context, opaque(workload), is_again=bool(draft.held_back))
+        if not losses or context.options.accept_losses:
+            return draft, workload.plan, losses
+        log.warning("Going back to the last good state of: %s", ", ".join(losses))
+        draft = draft.holding_back(losses, previous)
+
+
+def _site_findings(
+    inventories: Mapping[str, SiteInventory], kind: FindingKind
+) -> dict[str, Finding]:
+    return {
+        site: placed.finding
+        for site, inventory in inventories.items()
+        for placed in inventory.findings
+        if placed.finding.code == kind.code
+    }
 
 
 def _is_scheduled() -> bool:
     return not {"auto-scheduled", CATCH_UP_TAG}.isdisjoint(flow_run.tags)
 
 
+def _is_first_scheduled_attempt() -> bool:
+    """Tell whether the run may be skipped. A retry never is, because a person asked for it."""
+    return _is_scheduled() and flow_run.run_count <= 1
+
+
 def _is_overtaken(study: Study) -> bool:
-    """After a week's outage seven runs are due at once, and the first does the work of all."""
+    """Tell whether a run has published since this one fell due, as happens after an outage."""
     started_at = last_start(OutputFolder(study.output))
-    return _is_scheduled() and started_at is not None and started_at > flow_run.scheduled_start_time
+    is_late = started_at is not None and started_at > flow_run.scheduled_start_time
+    return _is_first_scheduled_attempt() and is_late
 
 
-def _run(
-    context: RunContext, workers: int | None, dask: str | None, *, rebuild: bool, offline: bool
-) -> RunSummary:
-    # `opaque` keeps Prefect from searching thousands of records for futures.
-    inventories = load_previous_inventories(context)
-    unreached: dict[str, str] = {}
-    if not offline:
-        inventories, unreached = _gather(context, inventories)
-    outcome: Outcome = "partial" if unreached else "complete"
-
-    workload = plan_run(context, opaque(inventories), rebuild=rebuild)
-    if workload.finished:
-        log.info("Reusing %d recordings that an interrupted run measured", len(workload.finished))
-    _measure(context, workload.to_do, workers, dask)
-
-    log.info("Loading the warehouse")
-    publish.load(context, opaque(workload), outcome)
-    log.info("Analysing the cohorts")
-    if not publish.analyse(context, workers or _cores()):
-        log.info("No analysis had new input")
-    log.info("Checking the warehouse")
-    publish.check(context, opaque(workload.plan))
-    sites = publish.publish(context)
-    log.info("Writing the pages")
-    publish.report(context)
-    publish.drop_unused_signals(context)
-    return RunSummary(
-        run_id=context.run.run_id,
-        outcome=outcome,
-        sites=sites,
-        unreached=unreached,
-        warehouse=context.output.warehouse,
-        overview=context.output.reports / "index.html",
-    )
+def _skipped(reason: str) -> State[Any]:
+    log.info("Skipped. %s", reason)
+    return Completed(name="Skipped", message=reason)
 
 
-def _gather(
-    context: RunContext, previous: list[SiteInventory]
-) -> tuple[list[SiteInventory], dict[str, str]]:
-    log.info("Gathering the sites: %s", ", ".join(context.study.sites))
-    futures = {
-        one.site: gather_site.submit(context, one.site, opaque(one))
-        for one in previous
-        if one.site in context.study.sites
-    }
-    # All must end before one's failure empties the scratch folder that the others write to.
-    for future in futures.values():
-        future.wait()
-    gathered = {site: future.result() for site, future in futures.items()}
-    unreached = {
-        site: placed.finding.message
-        for site, inventory in gathered.items()
-        for placed in inventory.findings
-        if placed.finding.code == SITE_UNREACHABLE.code
-    }
-    return [gathered.get(one.site, one) for one in previous], unreached
-
-
-def _measure(context: RunContext, jobs: list[Job], workers: int | None, dask: str | None) -> None:
-    if not jobs:
-        log.info("Nothing new to measure")
-        return
-    log.info("Measuring %d recordings", len(jobs))
-    workers = workers or min(_cores(), math.ceil(len(jobs) / RECORDINGS_PER_WORKER))
-    runner: TaskRunner = _dask_runner(dask) if dask else ThreadPoolTaskRunner(max_workers=workers)
-    batches = write_batches(context.output, jobs, workers)
-    try:
-        measure.with_options(task_runner=runner)(
-            batches, str(context.output.root), context.study.file_timeout_s, len(jobs)
-        )
-    finally:
-        stop_idle_workers()
-
-
-@flow(name="upandgo-measure", flow_run_name="Measure {total} recordings", persist_result=False)
-def measure(batches: list[str], output: str, timeout_s: float, total: int) -> None:
-    """Fan the batches out. A flow of its own, so that only these tasks go to Dask."""
-    futures = [
-        measure_batch.submit(batch, output, timeout_s, f"{number} of {len(batches)}")
-        for number, batch in enumerate(batches, start=1)
-    ]
-    done, told_at_s = 0, time.monotonic()
-    for future in as_completed(futures):
-        done += future.result()
-        if done == total or time.monotonic() - told_at_s > PROGRESS_EVERY_S:
-            log.info("Measured %d of %d", done, total)
-            told_at_s = time.monotonic()
-
-
-def _dask_runner(address: str) -> TaskRunner:
-    from distributed import Client
-    from prefect_dask import DaskTaskRunner
-
-    try:
-        with Client(address, timeout=15, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=60)
-    except (OSError, ValueError) as error:
-        raise UpandgoError(
-            f"No Dask scheduler with a worker answers at {address} ({error}). "
-            "Start the cluster, or run without --dask."
-        ) from error
-    return DaskTaskRunner(address=address)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _failed(error: UpandgoError) -> State[Any]:
+    """Fail the run. The caller gets the error, and Prefect only a message without details."""
+    cause = public_cause(error)
+    if COMMAND_TAG not in flow_run.tags:
+        log.error("%s", cause)
+    create_markdown_artifact(f"# The run failed\n\n{cause}", key=ARTIFACT_KEY)
+    return Failed(message=cause, data=error)

@@ -12,9 +12,9 @@ from cronsim import CronSim, CronSimError
 from tzlocal import get_localzone_name
 
 from upandgo.config.study_file import load_study
-from upandgo.flows.server import prefect_server
+from upandgo.flows.server import credential_path, prefect_server
 from upandgo.gathering.planning import find_models
-from upandgo.operations.run_context import last_start
+from upandgo.operations.run_context import create_output, last_start
 from upandgo.schemas.errors import UsageError
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
@@ -32,7 +32,7 @@ def serve_study(
     dask: str | None,
     announce: Callable[[str], None],
 ) -> None:
-    """Block until stopped. Each run reads the settings again, in a process of its own."""
+    """Run the study on a schedule until stopped. Each run reads the settings again."""
     study = load_study(study_path, output)
     find_models(study)
     folder = OutputFolder(study.output)
@@ -46,7 +46,9 @@ def serve_study(
         "workers": workers,
         "dask": dask,
     }
-    with prefect_server(folder.work / "prefect-served", lasting=True, port=port) as api_url:
+    create_output(folder)
+    home = folder.work / "prefect-served"
+    with prefect_server(home, lasting=True, port=port) as api_url:
         from prefect.settings import get_current_settings
 
         ui_url = get_current_settings().ui_url or api_url.removesuffix("/api")
@@ -54,6 +56,8 @@ def serve_study(
             f"Serving {study.name} at '{cron}', {zone.key} time. "
             f"The next run is at {next_due:%Y-%m-%d %H:%M}.\nPrefect's UI: {ui_url}"
         )
+        if get_current_settings().api.auth_string and credential_path(home).exists():
+            message += f"\nIt asks for the password that is in {credential_path(home)}"
         missed = started_at is not None and started_at < last_due
         if missed:
             message += "\nA run was missed, so one starts now."

@@ -2,18 +2,20 @@
 
 import logging
 import os
+import secrets
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 
 import httpx
 
+from upandgo.core.files import replacing
 from upandgo.flows import server_process
 from upandgo.schemas.errors import UpandgoError
 
@@ -25,13 +27,25 @@ log = logging.getLogger("upandgo")
 
 
 @contextmanager
-def prefect_server(home: Path, *, lasting: bool = False, port: int | None = None) -> Iterator[str]:
+def prefect_server(
+    home: Path,
+    *,
+    lasting: bool = False,
+    port: int | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Iterator[str]:
     """Yield the API's address. Only a `lasting` server of our own has a scheduler and a UI.
 
-    Call this before Prefect is imported, since Prefect reads its settings only then.
+    Call this before Prefect is imported, since Prefect reads its settings only then. `meanwhile`
+    is called while a server of our own starts.
     """
     _prepare_settings(home)
-    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+    from prefect.settings import (
+        PREFECT_API_AUTH_STRING,
+        PREFECT_API_URL,
+        get_current_settings,
+        temporary_settings,
+    )
 
     if url := get_current_settings().api.url:
         _require_answer()
@@ -43,26 +57,72 @@ def prefect_server(home: Path, *, lasting: bool = False, port: int | None = None
     if lasting and not port and not _is_in_use(PREFECTS_USUAL_PORT):
         port = PREFECTS_USUAL_PORT
     log.info("Starting a Prefect server" if lasting else "Starting Prefect's temporary server")
+    credential = _lasting_credential(home) if lasting else _new_credential()
     with (
-        own_server(home, port=port or free_port(), lasting=lasting) as url,
-        temporary_settings({PREFECT_API_URL: url}),
+        own_server(
+            home,
+            port=port or free_port(),
+            lasting=lasting,
+            credential=credential,
+            meanwhile=meanwhile,
+        ) as url,
+        temporary_settings({PREFECT_API_URL: url, PREFECT_API_AUTH_STRING: credential}),
     ):
         yield url
 
 
 @contextmanager
-def own_server(home: Path, *, port: int, lasting: bool) -> Iterator[str]:
-    url = f"http://127.0.0.1:{port}/api"
-    server = _start(home, url, is_temporary=not lasting)
+def own_server(
+    home: Path,
+    *,
+    port: int,
+    lasting: bool,
+    credential: str | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Iterator[str]:
+    """Run a server on loopback. Its API asks for the credential, and serves no other web page."""
+    origin = f"http://127.0.0.1:{port}"
+    settings = {
+        "PREFECT_HOME": str(home),
+        "PREFECT_UI_API_URL": f"{origin}/api",
+        "PREFECT_UI_ENABLED": str(lasting),
+        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"{origin},http://localhost:{port}",
+    }
+    if credential:
+        settings["PREFECT_SERVER_API_AUTH_STRING"] = credential
+    arguments = [str(port), "lasting" if lasting else "temporary"]
+    server = _start(home, arguments, settings, meanwhile)
     try:
-        yield url
+        yield f"{origin}/api"
     finally:
         _flush_client()
         _stop(server)
 
 
+def credential_path(home: Path) -> Path:
+    """Return the file with a lasting server's credential. It lies outside what a reset deletes."""
+    return home.with_name(f"{home.name}-credential")
+
+
+def _new_credential() -> str:
+    return f"upandgo:{secrets.token_urlsafe(24)}"
+
+
+def _lasting_credential(home: Path) -> str:
+    """Return the user's credential, or else a stored or new one, and store it."""
+    path = credential_path(home)
+    stored = path.read_text("utf-8").strip() if path.exists() else None
+    chosen = (os.environ.get(f"PREFECT_{side}API_AUTH_STRING") for side in ("SERVER_", ""))
+    credential = next(filter(None, (*chosen, stored)), None) or _new_credential()
+    with replacing(path) as partial:
+        partial.touch(mode=0o600)
+        partial.write_text(f"{credential}\n", "utf-8")
+    return credential
+
+
 def _prepare_settings(home: Path) -> None:
-    # Our own messages tell the story; Prefect's still reach its server.
+    # The terminal shows only our own messages. Prefect's still reach its server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if os.environ.get("PREFECT_API_URL"):
         return
@@ -103,20 +163,14 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-def _start(home: Path, url: str, *, is_temporary: bool) -> subprocess.Popen[bytes]:
-    port = httpx.URL(url).port
-    kind = "temporary" if is_temporary else "lasting"
-    settings = {
-        "PREFECT_HOME": str(home),
-        "PREFECT_UI_API_URL": url,
-        "PREFECT_UI_ENABLED": str(not is_temporary),
-        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
-    }
+def _start(
+    home: Path, arguments: list[str], settings: dict[str, str], meanwhile: Callable[[], None]
+) -> subprocess.Popen[bytes]:
     last_words = ""
     for _ in range(2):
         with TemporaryFile() as errors:
             server = subprocess.Popen(
-                [sys.executable, "-P", "-m", server_process.__name__, str(port), kind],
+                [sys.executable, "-P", "-m", server_process.__name__, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=errors,
                 stderr=errors,
@@ -124,7 +178,8 @@ def _start(home: Path, url: str, *, is_temporary: bool) -> subprocess.Popen[byte
                 # Ctrl-C must leave it time to hear that the run was stopped.
                 start_new_session=True,
             )
-            if _came_up(server, url):
+            meanwhile()
+            if _came_up(server, settings["PREFECT_UI_API_URL"]):
                 return server
             _stop(server)
             errors.seek(0)
@@ -151,7 +206,7 @@ def _came_up(server: subprocess.Popen[bytes], url: str) -> bool:
 
 
 def _flush_client() -> None:
-    """What the client still has to send would fail, noisily, once the server is gone."""
+    """Send the client's remaining logs and events, which would fail once the server is gone."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 

@@ -1,8 +1,8 @@
 """The raw recordings, by content hash, with a ledger of whose each one is."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from upandgo.core.files import replacing, sha256_of
@@ -10,13 +10,20 @@ from upandgo.core.files import replacing, sha256_of
 
 @dataclass(frozen=True)
 class LedgerEntry:
-    """One version of one file. Superseded versions stay, so that a withdrawal finds them."""
+    """One version of one file. Replaced versions stay listed, so that a withdrawal finds them.
+
+    `participant` is its owner at the last run. A file of several people has an entry for each.
+    """
 
     participant: str
     source: int
     source_path: str
     fingerprint: str
     sha256: str
+
+
+# Each site's entries. Of those with one content or one path, the last is the newest.
+Ledgers = Mapping[str, list[LedgerEntry]]
 
 
 @dataclass(frozen=True)
@@ -31,11 +38,12 @@ class Archive:
     def is_intact(self, sha256: str) -> bool:
         return self.path(sha256).is_file() and sha256_of(self.path(sha256)) == sha256
 
-    def add(self, site: str, fetched: dict[LedgerEntry, Path], scratch: Path) -> None:
-        """Move fetched files in. The ledger comes first: no file is ever there without an owner."""
-        known = self.ledger(site)
-        if not set(known) >= set(fetched):
-            self._write_ledger(site, dict.fromkeys([*known, *fetched]), scratch)
+    def add(self, site: str, fetched: Mapping[LedgerEntry, Path], scratch: Path) -> None:
+        """Move fetched files in. The ledger comes first, so that no file is without an owner."""
+        if not fetched:
+            return
+        earlier = (entry for entry in self.ledger(site) if entry not in fetched)
+        self.write_ledger(site, [*earlier, *fetched], scratch)
         for entry, path in fetched.items():
             with replacing(self.path(entry.sha256), scratch=scratch) as partial:
                 path.replace(partial)
@@ -49,22 +57,30 @@ class Archive:
         return sorted(path.stem for path in (self.root / "ledgers").glob("*.json"))
 
     def erase(self, is_erased: Callable[[str, LedgerEntry], bool], scratch: Path) -> None:
-        """Delete the entries that `is_erased` picks, and each file that only they own."""
+        """Delete the entries that `is_erased` picks, and each file that only they list."""
         ledgers = {site: self.ledger(site) for site in self.sites()}
         kept = {
             site: [entry for entry in entries if not is_erased(site, entry)]
             for site, entries in ledgers.items()
         }
-        still_owned = {entry.sha256 for entries in kept.values() for entry in entries}
-        for site, entries in ledgers.items():
-            if len(kept[site]) < len(entries):
-                for sha256 in {entry.sha256 for entry in entries} - still_owned:
-                    self.path(sha256).unlink(missing_ok=True)
-                self._write_ledger(site, kept[site], scratch)
+        self.revise(ledgers, kept, scratch)
+
+    def revise(self, before: Ledgers, after: Ledgers, scratch: Path) -> None:
+        """Replace all ledgers, and delete the files that none of the new ones lists."""
+        listed = {entry.sha256 for entries in after.values() for entry in entries}
+        for sha256 in {entry.sha256 for entries in before.values() for entry in entries} - listed:
+            self.path(sha256).unlink(missing_ok=True)
+        # Entries may move between ledgers, so they are written before any ledger is deleted.
+        for site in sorted({*before, *after}, key=lambda site: not after.get(site)):
+            if after.get(site) != before.get(site):
+                self.write_ledger(site, after.get(site, ()), scratch)
+
+    def write_ledger(self, site: str, entries: Iterable[LedgerEntry], scratch: Path) -> None:
+        if not (listed := [vars(entry) for entry in dict.fromkeys(entries)]):
+            self._ledger_path(site).unlink(missing_ok=True)
+            return
+        with replacing(self._ledger_path(site), scratch=scratch) as partial:
+            partial.write_text(json.dumps(listed), "utf-8")
 
     def _ledger_path(self, site: str) -> Path:
         return self.root / "ledgers" / f"{site}.json"
-
-    def _write_ledger(self, site: str, entries: Iterable[LedgerEntry], scratch: Path) -> None:
-        with replacing(self._ledger_path(site), scratch=scratch) as partial:
-            partial.write_text(json.dumps([asdict(entry) for entry in entries], indent=0), "utf-8")

@@ -27,6 +27,7 @@ class FileRecord:
     modified_at: datetime
     fingerprint: str
     at_source: bool
+    # The run that first saw this content, and the last run that read its bytes.
     run_id: str
     hashed_in: str | None = None
 
@@ -74,12 +75,19 @@ def groups_by_source(groups: Sequence[RecordingGroup]) -> list[list[RecordingGro
     return list(by_source.values())
 
 
+def source_addresses(groups: Sequence[RecordingGroup]) -> list[str]:
+    """Return the addresses of a site's sources, as an inventory stores them."""
+    return [_address(its_groups[0].source) for its_groups in groups_by_source(groups)]
+
+
 def with_sources_of(groups: Sequence[RecordingGroup], inventory: SiteInventory) -> SiteInventory:
     """Follow the settings when sources are reordered, added, removed or moved.
 
     A file must never pass to another source, whose test or path it would be measured with.
     """
-    now = [_address(its_groups[0].source) for its_groups in groups_by_source(groups)]
+    now = source_addresses(groups)
+    if [address for address, in_use in inventory.sources.items() if in_use] == now:
+        return inventory
     new = [address for address in now if address not in inventory.sources]
     left = [
         address for address, in_use in inventory.sources.items() if in_use and address not in now
@@ -99,7 +107,7 @@ def with_sources_of(groups: Sequence[RecordingGroup], inventory: SiteInventory) 
 
 
 def _address(source: str) -> str:
-    """Without the user's name, which is stored nowhere, yet apart from another user's folder."""
+    """Replace the user's name by a digest, which still tells two users' folders apart."""
     shown = without_credentials(source)
     return (
         shown if shown == source else f"{shown}#{hashlib.sha256(source.encode()).hexdigest()[:8]}"

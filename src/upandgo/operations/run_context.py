@@ -1,19 +1,22 @@
 """One run's hold on an output folder: the lock, the scratch space and the log of failures."""
 
 import errno
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Self
 
 from filelock import FileLock, Timeout
 
 from upandgo.core.clock import utc_now
 from upandgo.core.files import replacing
 from upandgo.gathering.archive import Archive
+from upandgo.gathering.departed import load_withdrawals
 from upandgo.gathering.planning import find_models
-from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
@@ -28,16 +31,39 @@ class RunUnderWay(UpandgoError):
     """Another run has the output folder."""
 
 
-class RunContext:
-    """What all the tasks of one run share. No dataclass, so that Prefect does not search it."""
+class StageFailed(Exception):
+    """Carries a task's error past Prefect, which would store its text."""
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    error: Exception
+
+    @classmethod
+    def hiding(cls, error: Exception) -> Self:
+        failure = cls(f"{type(error).__name__}. `upandgo status` gives the details.")
+        failure.error = error
+        return failure
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """How one run differs from the usual. The flow's parameters of the same names say more."""
+
+    workers: int | None = None
+    dask: str | None = None
+    rebuild: bool = False
+    offline: bool = False
+    accept_losses: bool = False
+    rehash: bool = False
+
+
+class RunContext:
+    """What all the tasks of one run share. It is no dataclass, so Prefect does not search it."""
+
+    def __init__(self, study: Study, options: RunOptions, run: Run) -> None:
+        self.study, self.options, self.run = study, options, run
         self.output = OutputFolder(study.output)
         self.archive = Archive(self.output.archive)
-        self.withdrawals = Withdrawals.load(self.output.withdrawn)
+        self.withdrawals = load_withdrawals(study)
         self.models = find_models(study)
-        self.run = Run.starting_now()
 
 
 def _lock(output: OutputFolder) -> FileLock:
@@ -45,23 +71,36 @@ def _lock(output: OutputFolder) -> FileLock:
     return FileLock(output.work / "run.lock", is_singleton=True)
 
 
+def create_output(output: OutputFolder) -> None:
+    """Make the output folder. A new one is closed to other accounts, since it gets health data."""
+    try:
+        output.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        output.work.mkdir(exist_ok=True)
+    except OSError as error:
+        raise _unwritable(output, error) from error
+
+
+def _unwritable(output: OutputFolder, error: OSError) -> UpandgoError:
+    return UpandgoError(
+        f"The output folder {output.root} cannot be written to ({error.strerror}). "
+        "Make it writable, or name another with --output."
+    )
+
+
 @contextmanager
 def hold_output(output: OutputFolder) -> Iterator[None]:
     """Keep other runs out. The same thread may take the hold again."""
     refuse_newer_warehouse(output)
+    create_output(output)
     lock = _lock(output)
     try:
-        output.work.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=LOCK_WAIT_S)
     except Timeout as error:
         raise RunUnderWay(
-            f"Another run is under way in {output.root}, so this one leaves. Wait for it to end."
+            f"Another run is under way in {output.root}, so this one stops. Wait for it to end."
         ) from error
     except OSError as error:
-        raise UpandgoError(
-            f"The output folder {output.root} cannot be written to ({error.strerror}). "
-            "Make it writable, or name another with --output."
-        ) from error
+        raise _unwritable(output, error) from error
     try:
         yield
     finally:
@@ -82,40 +121,58 @@ def run_under_way(output: OutputFolder) -> bool:
 
 
 def unfinished_run(output: OutputFolder) -> Run | None:
-    """The run that is under way, or that was killed and that no later one has logged."""
+    """Return the run that is under way, or a killed one that no later run has logged."""
     with suppress(OSError, ValueError):
         return Run.model_validate_json(_current_run_path(output).read_bytes())
     return None
 
 
 @contextmanager
-def start_run(study: Study) -> Iterator[RunContext]:
+def scratch_space(output: OutputFolder) -> Iterator[None]:
+    """Provide an empty scratch folder, and delete it afterwards. Hold the output folder first."""
+    shutil.rmtree(output.scratch, ignore_errors=True)
+    try:
+        output.scratch.mkdir(exist_ok=True)
+        yield
+    finally:
+        shutil.rmtree(output.scratch, ignore_errors=True)
+
+
+@contextmanager
+def start_run(study: Study, options: RunOptions) -> Iterator[RunContext]:
     """Start a run. If it fails, that is logged, and the error says what the user can do."""
     output = OutputFolder(study.output)
     with hold_output(output):
-        context = RunContext(study)
+        run = Run.starting_now()
         try:
-            _empty_scratch(output)
-            output.scratch.mkdir(exist_ok=True)
-            if killed := unfinished_run(output):
-                log_failure(output, killed)
-            with replacing(_current_run_path(output), scratch=output.scratch) as partial:
-                if_killed = context.run.model_copy(update={"failure": "It was stopped in mid-run."})
-                partial.write_text(if_killed.model_dump_json(), "utf-8")
-            _last_start_path(output).touch()
-            yield context
-        except Exception as error:
+            # The scratch folder is emptied before a failure is logged, in case the disk is full.
+            with scratch_space(output):
+                _note_start(output, run)
+                context = RunContext(study, options, run)
+                if output.withdrawn.exists():
+                    # The list may have learned a site's new name.
+                    context.withdrawals.save(output.withdrawn)
+                yield context
+        except Exception as raised:
+            error = raised.error if isinstance(raised, StageFailed) else raised
             failure = explain_failure(error)
-            # First, so that a full disk has room for the log.
-            _empty_scratch(output)
             with suppress(OSError):
-                record_failure(output, context.run, failure)
+                record_failure(output, run, failure)
                 _current_run_path(output).unlink(missing_ok=True)
-            if failure is error:
-                raise
-            raise failure from error
-        _empty_scratch(output)
+            raise failure from error.__cause__ if failure is error else error
+        if not options.offline:
+            started_s = run.started_at.replace(tzinfo=UTC).timestamp()
+            _last_start_path(output).touch()
+            os.utime(_last_start_path(output), (started_s, started_s))
         _current_run_path(output).unlink()
+
+
+def _note_start(output: OutputFolder, run: Run) -> None:
+    if killed := unfinished_run(output):
+        log_failure(output, killed)
+    with replacing(_current_run_path(output), scratch=output.scratch) as partial:
+        if_killed = run.model_copy(update={"failure": "It was stopped before it ended."})
+        partial.write_text(if_killed.model_dump_json(), "utf-8")
 
 
 def record_failure(output: OutputFolder, run: Run, failure: UpandgoError) -> None:
@@ -124,6 +181,7 @@ def record_failure(output: OutputFolder, run: Run, failure: UpandgoError) -> Non
 
 
 def explain_failure(error: Exception) -> UpandgoError:
+    """Turn any error into one that says what the user can do."""
     if isinstance(error, UpandgoError):
         return error
     full = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -137,7 +195,7 @@ def explain_failure(error: Exception) -> UpandgoError:
 
 
 def last_start(output: OutputFolder) -> datetime | None:
-    """When the latest run started, however it ended."""
+    """Return the start of the last run that asked the sites and published."""
     path = _last_start_path(output)
     return datetime.fromtimestamp(path.stat().st_mtime, UTC) if path.exists() else None
 
@@ -148,7 +206,3 @@ def _last_start_path(output: OutputFolder) -> Path:
 
 def _current_run_path(output: OutputFolder) -> Path:
     return output.work / "current-run.json"
-
-
-def _empty_scratch(output: OutputFolder) -> None:
-    shutil.rmtree(output.scratch, ignore_errors=True)

@@ -1,21 +1,21 @@
 """Tasks that find out what the sites hold, and what of it must be measured."""
 
-import json
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from upandgo.gathering.inventory import SiteInventory, with_sources_of
-from upandgo.gathering.jobs import Job, result_path
-from upandgo.gathering.matching import Matcher
-from upandgo.gathering.planning import Plan, make_plan
+from upandgo.gathering.inventory import SiteInventory
+from upandgo.gathering.job_results import is_reusable
+from upandgo.gathering.jobs import Job
+from upandgo.gathering.planning import Plan, find_models, make_plan
 from upandgo.gathering.site import Gatherer
+from upandgo.operations.draft import Draft
+from upandgo.operations.previous_state import PreviousState, load_previous_state
 from upandgo.operations.run_context import RunContext
 from upandgo.schemas.errors import UpandgoError
 from upandgo.tasks.blocks import load_block
 from upandgo.tasks.declaring import run_task
-from upandgo.warehouse.inventories import previous_inventories
 from upandgo.warehouse.measurements import reusable_keys
-from upandgo.warehouse.staging import open_staging, start_staging
+from upandgo.warehouse.memory import previous_memory
+from upandgo.warehouse.staging import open_staging
 
 
 @dataclass(frozen=True)
@@ -29,28 +29,13 @@ class Workload:
     to_do: list[Job]
 
 
-@run_task(name="Load the last run's inventories")
-def load_previous_inventories(context: RunContext) -> list[SiteInventory]:
-    """The inventories as last published, less anyone who has withdrawn since."""
-    start_staging(context.output)
-    with open_staging(context.output) as connection:
-        published = previous_inventories(connection, context.study)
-    study = context.study
-    inventories = [
-        with_sources_of(study.sites[one.site], one) if one.site in study.sites else one
-        for one in published
-    ]
-    if not context.withdrawals.people:
-        return inventories
-    context.archive.erase(context.withdrawals.has_entry, context.output.scratch)
-    return [
-        context.withdrawals.scrub(one, Matcher(study, study.sites.get(one.site, ()), one.tables))
-        for one in inventories
-    ]
+@run_task(name="Load the last run's state")
+def load_previous(context: RunContext) -> PreviousState:
+    return load_previous_state(context.study, context.withdrawals)
 
 
 @run_task(name="Gather a site", task_run_name="Gather {site}")
-def gather_site(context: RunContext, site: str, previous: SiteInventory) -> SiteInventory:
+def gather_site(context: RunContext, site: str, previous: PreviousState) -> SiteInventory:
     gatherer = Gatherer(
         study=context.study,
         archive=context.archive,
@@ -58,36 +43,31 @@ def gather_site(context: RunContext, site: str, previous: SiteInventory) -> Site
         scratch=context.output.scratch,
         run_id=context.run.run_id,
         load_block=load_block,
+        departed=previous.departed,
+        rehash=context.options.rehash,
     )
-    return gatherer.gather(previous)
+    return gatherer.gather(previous.inventories[site])
 
 
 @run_task(name="Plan the run")
-def plan_run(
-    context: RunContext, inventories: Sequence[SiteInventory], *, rebuild: bool
-) -> Workload:
-    plan = make_plan(context.study, inventories, context.models)
+def plan_run(context: RunContext, draft: Draft) -> Workload:
+    models = find_models(draft.study) if draft.held_back else context.models
+    with open_staging(context.output) as connection:
+        memory = previous_memory(connection)
+        reusable = reusable_keys(connection, context.output)
+    plan = make_plan(draft.study, draft.screened(context.withdrawals), models, memory)
     jobs = {job.key: job for job in plan.jobs.values()}
-    if rebuild:
+    if context.options.rebuild:
         _require_whole_archive(context, plan)
         return Workload(plan, set(), [], list(jobs.values()))
-    with open_staging(context.output) as connection:
-        published = reusable_keys(connection, context.output) & jobs.keys()
-    finished = {key for key in jobs.keys() - published if _is_finished(context, key)}
+    published = reusable & jobs.keys()
+    finished = {key for key in jobs.keys() - published if is_reusable(context.output, key)}
     to_do = [job for key, job in jobs.items() if key not in published and key not in finished]
     return Workload(plan, published, sorted(finished), to_do)
 
 
-def _is_finished(context: RunContext, key: str) -> bool:
-    if not (path := result_path(context.output, key)).exists():
-        return False
-    result = json.loads(path.read_text("utf-8"))
-    signals = (trial["signal_path"] for trial in result["trials"] if trial["signal_path"])
-    return not result["try_again"] and all((context.output.root / s).exists() for s in signals)
-
-
 def _require_whole_archive(context: RunContext, plan: Plan) -> None:
-    """A rebuild from a damaged archive would trade good values for rejections."""
+    """Refuse to rebuild from a damaged archive, which would turn good values into rejections."""
     if not context.output.warehouse.exists():
         raise UpandgoError(
             "There is no warehouse to rebuild: it holds the sites' tables, which the archive does "

@@ -4,19 +4,20 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from upandgo.gathering.jobs import Job, result_path
+from upandgo.gathering.job_results import result_path
+from upandgo.gathering.jobs import Job
 from upandgo.operations.workers import borrow_worker
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.output import OutputFolder
 from upandgo.tasks.declaring import run_task
 
-# Large enough to dwarf a task's cost in Prefect, small enough to keep all workers busy to the end.
+# A batch takes far longer than Prefect needs for a task, yet all workers stay busy to the end.
 LARGEST_BATCH = 50
 BATCHES_PER_WORKER = 4
 
 
 def write_batches(output: OutputFolder, jobs: Sequence[Job], workers: int) -> list[str]:
-    """Jobs go by file, since Prefect stores a flow's parameters and jobs name participants."""
+    """Write the jobs to files. They name participants, and Prefect stores a flow's parameters."""
     size = min(LARGEST_BATCH, math.ceil(len(jobs) / (workers * BATCHES_PER_WORKER)))
     paths = []
     for number, start in enumerate(range(0, len(jobs), size), start=1):
@@ -30,7 +31,7 @@ def write_batches(output: OutputFolder, jobs: Sequence[Job], workers: int) -> li
 
 @run_task(name="Measure a batch", task_run_name="Measure batch {label}")
 def measure_batch(batch_path: str, output_root: str, timeout_s: float, label: str) -> int:
-    """Returns the number of recordings. Run again after its Dask worker died, it skips the done."""
+    """Measure the recordings that have no result yet, and return the size of the batch."""
     output = OutputFolder(Path(output_root))
     if not Path(batch_path).exists():
         raise UpandgoError(

@@ -16,7 +16,7 @@ _PLACED_FINDINGS = TypeAdapter(tuple[PlacedFinding, ...])
 
 
 def previous_inventories(connection: Connection, study: Study) -> list[SiteInventory]:
-    """One for each site of the study, then one for each site that has left it."""
+    """Return an inventory for each site of the study, then for each site that has left it."""
     inventories = {site: SiteInventory(site=site) for site in study.sites}
     for row in select(connection, "FROM previous.core.sites ORDER BY site"):
         site = row["site"]
@@ -35,6 +35,7 @@ def previous_inventories(connection: Connection, study: Study) -> list[SiteInven
                     source_path=table["source_path"],
                     rows=tuple(json.loads(table["rows"])),
                     findings=_FINDINGS.validate_json(table["findings"]),
+                    withheld_files=tuple(table["withheld_files"] or ()),
                 )
                 for table in select(connection, own.format("site_tables"), site)
             ),

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
@@ -35,7 +36,7 @@ def _previous_path(output: OutputFolder) -> Path:
 
 
 def refuse_newer_warehouse(output: OutputFolder) -> None:
-    """An early look that changes nothing. A file that will not open is left to `start_staging`."""
+    """Refuse a newer format. A file that does not open at all is left to `start_staging`."""
     with suppress(duckdb.Error), duckdb.connect() as connection:
         connection.execute(f"ATTACH {sql_text(output.warehouse)} AS w (READ_ONLY); USE w")
         format_version(connection)
@@ -44,6 +45,8 @@ def refuse_newer_warehouse(output: OutputFolder) -> None:
 def start_staging(output: OutputFolder) -> None:
     """Make the empty staging file, and an up-to-date copy of the published warehouse."""
     is_first = not output.warehouse.exists()
+    for path in (_previous_path(output), staging_path(output)):
+        path.unlink(missing_ok=True)
     if not is_first:
         # A copy, because an analyst's client may hold a lock on the published file.
         shutil.copyfile(output.warehouse, _previous_path(output))
@@ -62,9 +65,31 @@ def start_staging(output: OutputFolder) -> None:
         ) from error
 
 
+def restart_staging(output: OutputFolder) -> None:
+    """Replace the staging file by an empty one. Deleting its rows would leave them on the disk."""
+    staging_path(output).unlink()
+    with open_staging(output) as connection:
+        migrate(connection, from_version=0)
+
+
+@contextmanager
+def side_by_side(before: Path, after: Path) -> Iterator[Connection]:
+    """Attach up-to-date copies of two warehouses, as `previous` and `staging`."""
+    with TemporaryDirectory(prefix="upandgo-") as folder:
+        output = OutputFolder(Path(folder))
+        output.scratch.mkdir(parents=True)
+        shutil.copyfile(before, _previous_path(output))
+        shutil.copyfile(after, staging_path(output))
+        with _attached(output) as connection:
+            for database in ("previous", "staging"):
+                connection.execute(f"USE {database}")
+                migrate(connection, from_version=format_version(connection))
+            yield connection
+
+
 @contextmanager
 def open_staging(output: OutputFolder) -> Iterator[Connection]:
-    """The staging file, with the published state attached as `previous`."""
+    """Open the staging file, with the published state attached as `previous`."""
     with _attached(output) as connection:
         connection.execute("USE staging")
         yield connection
@@ -87,6 +112,13 @@ def _attached(output: OutputFolder) -> Iterator[Connection]:
             f"(STORAGE_VERSION '{STORAGE_VERSION}')"
         )
         yield connection
+
+
+def table_columns(connection: Connection, database: str, schema: str) -> dict[str, list[str]]:
+    """Return the columns of each table in a schema."""
+    columns = """SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
+        WHERE database_name = ? AND schema_name = ? GROUP BY ALL ORDER BY ALL"""
+    return dict(connection.execute(columns, [database, schema]).fetchall())
 
 
 def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, Any]]) -> None:

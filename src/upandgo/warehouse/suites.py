@@ -1,31 +1,20 @@
 """What must be true of a warehouse, as Great Expectations suites over the results of queries.
 
 These hold for any data, so a failure means that the program or the disk is at fault. One
-person's odd value is a finding, and no concern of theirs. Large tables are summed up in SQL
-first, which keeps the frames small.
+person's unusual value is a finding, and does not fail a suite. Large tables are summed up
+in SQL first, which keeps the frames small.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import get_args
-
-from great_expectations import expectations as gxe
-from great_expectations.expectations.expectation import Expectation
 
 from upandgo.schemas.features import FEATURES, features_of
 from upandgo.schemas.findings import Severity, Status
 from upandgo.schemas.placements import PLACEMENTS
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.warehouse.access import sql_text
-
-
-@dataclass(frozen=True)
-class Suite:
-    """Expectations about the rows that one query gives."""
-
-    name: str
-    sql: str
-    expectations: list[Expectation]
+from upandgo.warehouse.expectations import Suite, among, between, equal, given, true, unique
 
 
 @dataclass(frozen=True)
@@ -35,39 +24,6 @@ class Gathered:
     files: int
     recordings: int
     participants: int
-
-
-def _unique(*columns: str) -> Expectation:
-    description = f"No two rows share {', '.join(columns)}"
-    if len(columns) == 1:
-        return gxe.ExpectColumnValuesToBeUnique(column=columns[0], description=description)
-    return gxe.ExpectCompoundColumnsToBeUnique(column_list=list(columns), description=description)
-
-
-def _given(column: str, description: str) -> Expectation:
-    return gxe.ExpectColumnValuesToNotBeNull(column=column, description=description)
-
-
-def _among(column: str, values: Iterable[object], description: str) -> Expectation:
-    return gxe.ExpectColumnValuesToBeInSet(
-        column=column, value_set=list(values), description=description
-    )
-
-
-def _true(column: str, description: str) -> Expectation:
-    return _among(column, [True], description)
-
-
-def _between(column: str, low: float, high: float | None, description: str) -> Expectation:
-    return gxe.ExpectColumnValuesToBeBetween(
-        column=column, min_value=low, max_value=high, description=description
-    )
-
-
-def _equal(column: str, other: str, description: str) -> Expectation:
-    return gxe.ExpectColumnPairValuesToBeEqual(
-        column_A=column, column_B=other, ignore_row_if="neither", description=description
-    )
 
 
 def _values(rows: list[tuple[object, ...]]) -> str:
@@ -86,15 +42,15 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
             (SELECT count(*) FROM participants p WHERE p.site = g.site) AS listed_participants
         FROM {counted} g(site, files, recordings, participants)""",
         [
-            _equal("files", "listed_files", "Every file that was gathered is listed"),
-            _equal("recordings", "listed_recordings", "Every recording gathered has a row"),
-            _equal("participants", "listed_participants", "Every usable participant has a row"),
+            equal("files", "listed_files", "Every file that was gathered is listed"),
+            equal("recordings", "listed_recordings", "Every recording gathered has a row"),
+            equal("participants", "listed_participants", "Every usable participant has a row"),
         ],
     )
     yield Suite(
         "participants",
         "SELECT *, cohort IN (SELECT cohort FROM cohorts) AS known FROM participants",
-        [_unique("site", "participant_id"), _true("known", "Every cohort is in the settings")],
+        [unique("site", "participant_id"), true("known", "Every cohort is in the settings")],
     )
     yield Suite(
         "scores",
@@ -103,9 +59,9 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
         FROM scores s
         LEFT JOIN participants p USING (site, participant_id) LEFT JOIN scales c USING (scale)""",
         [
-            _unique("site", "participant_id", "visit", "test_condition", "scale"),
-            _given("cohort", "Every score has a participant"),
-            _true("in_range", "Every score lies on its scale"),
+            unique("site", "participant_id", "visit", "scale"),
+            given("cohort", "Every score has a participant"),
+            true("in_range", "Every score lies on its scale"),
         ],
     )
     yield Suite(
@@ -118,38 +74,41 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
             ), 'accepted') AS status_of_findings
         FROM recordings r""",
         [
-            _unique("recording_id"),
-            _given("recording_id", "Every recording has an id"),
-            _given("version", "Every recording has a run and a software version"),
-            _among("test", list(PROTOCOLS), "Every test is known"),
-            _among("placement", tuple(PLACEMENTS), "Every placement is known"),
-            _among("status", get_args(Status), "Every status is known"),
-            _equal("status", "status_of_findings", "Every status follows from its findings"),
+            unique("recording_id"),
+            given("recording_id", "Every recording has an id"),
+            given("version", "Every recording has a run and a software version"),
+            among("test", list(PROTOCOLS), "Every test is known"),
+            among("placement", tuple(PLACEMENTS), "Every placement is known"),
+            among("status", get_args(Status), "Every status is known"),
+            equal("status", "status_of_findings", "Every status follows from its findings"),
         ],
     )
     wanted = _values(
-        [(test, len(p.phases), len(features_of(p))) for test, p in PROTOCOLS.items()],
+        [(test, p.repeats, len(p.phases), len(features_of(p))) for test, p in PROTOCOLS.items()],
     )
     yield Suite(
         "measured trials",
         f"""SELECT r.sha256, r.cohort, r.settings, r.algorithm_version, v.visit_order,
-            w.phases, w.features, s.found_phases, f.found_features
+            if(w.repeats, s.last_phase, w.phases) AS phases,
+            w.features, s.found_phases, f.found_features
         FROM recordings r
-        LEFT JOIN {wanted} w(test, phases, features) USING (test)
+        LEFT JOIN {wanted} w(test, repeats, phases, features) USING (test)
         LEFT JOIN visits v USING (visit)
-        LEFT JOIN (SELECT recording_id, method, count(*) AS found_phases FROM segments GROUP BY ALL)
-            s USING (recording_id, method)
+        LEFT JOIN (
+            SELECT recording_id, method, count(*) AS found_phases, max(phase_order) AS last_phase
+            FROM segments GROUP BY ALL
+        ) s USING (recording_id, method)
         LEFT JOIN (SELECT recording_id, count(*) AS found_features FROM features GROUP BY ALL)
             f USING (recording_id)
         WHERE r.status <> 'rejected'""",
         [
-            _given("sha256", "Every measured trial has its file's hash"),
-            _given("settings", "Every measured trial has its settings"),
-            _given("algorithm_version", "Every measured trial has its algorithm's version"),
-            _given("cohort", "Every measured trial has a participant"),
-            _given("visit_order", "Every measured trial has a listed visit"),
-            _equal("phases", "found_phases", "Every measured trial has each phase of its test"),
-            _equal("features", "found_features", "Every measured trial has each of its features"),
+            given("sha256", "Every measured trial has its file's hash"),
+            given("settings", "Every measured trial has its settings"),
+            given("algorithm_version", "Every measured trial has its algorithm's version"),
+            given("cohort", "Every measured trial has a participant"),
+            given("visit_order", "Every measured trial has a listed visit"),
+            equal("phases", "found_phases", "Every measured trial has each phase of its test"),
+            equal("features", "found_features", "Every measured trial has each of its features"),
         ],
     )
     yield Suite(
@@ -161,10 +120,10 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
         JOIN (SELECT recording_id, duration_s FROM recordings) r USING (recording_id)
         GROUP BY ALL""",
         [
-            _equal("n", "recordings", "No trial has a phase twice"),
-            _between("earliest_s", 0, None, "No phase starts before its recording"),
-            _between("shortest_s", 0, None, "No phase ends before it starts"),
-            _true("within", "No phase ends after its recording"),
+            equal("n", "recordings", "No trial has a phase twice"),
+            between("earliest_s", 0, None, "No phase starts before its recording"),
+            between("shortest_s", 0, None, "No phase ends before it starts"),
+            true("within", "No phase ends after its recording"),
         ],
     )
     yield Suite(
@@ -175,10 +134,10 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
                 AS least_size
         FROM features GROUP BY feature""",
         [
-            _among("feature", list(FEATURES), "Every feature is in the dictionary"),
-            _equal("n", "recordings", "No trial has a feature twice"),
-            _true("finite", "Every value is a number or null"),
-            _between("least_size", 0, None, "No duration, angle, range, RMS or jerk is negative"),
+            among("feature", list(FEATURES), "Every feature is in the dictionary"),
+            equal("n", "recordings", "No trial has a feature twice"),
+            true("finite", "Every value is a number or null"),
+            between("least_size", 0, None, "No duration, angle, range, RMS or jerk is negative"),
         ],
     )
     yield Suite(
@@ -188,9 +147,9 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
                 AS has_recording
         FROM findings""",
         [
-            _among("severity", get_args(Severity), "Every severity is known"),
-            _true("has_site", "Every finding has a site"),
-            _true("has_recording", "No finding names a recording that is not there"),
+            among("severity", get_args(Severity), "Every severity is known"),
+            true("has_site", "Every finding has a site"),
+            true("has_recording", "No finding names a recording that is not there"),
         ],
     )
     yield Suite(
@@ -201,9 +160,9 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
             UNION ALL SELECT p_value, p_adjusted, rho FROM correlations
         )""",
         [
-            _between("p_value", 0, 1, "Every p-value lies between 0 and 1"),
-            _between("p_adjusted", 0, 1, "Every adjusted p-value lies between 0 and 1"),
-            _true("is_not_below", "No adjusted p-value is below its raw one"),
-            _between("rho", -1, 1, "Every correlation lies between -1 and 1"),
+            between("p_value", 0, 1, "Every p-value lies between 0 and 1"),
+            between("p_adjusted", 0, 1, "Every adjusted p-value lies between 0 and 1"),
+            true("is_not_below", "No adjusted p-value is below its raw one"),
+            between("rho", -1, 1, "Every correlation lies between -1 and 1"),
         ],
     )

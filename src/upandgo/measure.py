@@ -10,7 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from upandgo.dsp.steps import detect_steps
+from upandgo.dsp.window import crop_to_test
 from upandgo.features.extract import extract_trial
+from upandgo.features.sensor_findings import check_sensor
+from upandgo.features.site_evidence import trial_evidence
 from upandgo.harmonization.standardize import describe, standardize
 from upandgo.readers.registry import read_recording
 from upandgo.schemas.findings import Finding, Rejected, status_of
@@ -159,9 +162,10 @@ def _measure_signal(
         segmentation, refusals = _correct(found, signal, automatic, plan)
         found = replace(found, findings=found.findings + refusals)
         if segmentation is None:
-            yield replace(found, findings=found.findings + own.failure)
+            found = replace(found, findings=found.findings + own.failure)
         else:
-            yield _add_features(found, signal, steps, segmentation, plan)
+            found = _add_features(found, signal, steps, segmentation, plan)
+        yield _add_evidence(found, signal, steps, segmentation, plan)
 
 
 def _run_method(
@@ -265,6 +269,23 @@ def _add_features(
         steps=extracted.steps,
         stride_length_basis=extracted.stride_length_basis,
     )
+
+
+def _add_evidence(
+    trial: TrialResult,
+    signal: BodySignal,
+    steps: Steps,
+    segmentation: Segmentation | None,
+    plan: MeasurePlan,
+) -> TrialResult:
+    """Add what the trial shows about its sensor and settings. A rejected trial shows some too."""
+    try:
+        if segmentation:
+            signal, segmentation, steps, _ = crop_to_test(signal, segmentation, steps)
+        evidence = trial_evidence(signal, segmentation, plan.setup, steps)
+    except Exception as error:
+        return replace(trial, findings=trial.findings + explain_error(error), features={}, steps=())
+    return replace(trial, evidence=evidence, findings=(*trial.findings, *check_sensor(evidence)))
 
 
 def _reject(trial: TrialResult, plan: MeasurePlan, *further: Finding) -> TrialResult:

@@ -35,6 +35,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     results.query,
     results.export,
     operations.freeze,
+    operations.diff,
     operations.withdraw,
 )
 

@@ -13,7 +13,6 @@ from upandgo.gathering.job_results import (
     StoredTrial,
     write_signal,
 )
-from upandgo.gathering.job_results import result_path as result_path
 from upandgo.readers.model_file import load_model
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.findings import Finding

@@ -12,7 +12,6 @@ import numpy as np
 from upandgo.core.spelling import unknown
 from upandgo.readers.body_sites import WornSensor, check_file_name, is_site_reported
 from upandgo.readers.bundle import Bundle, File, open_bundle
-from upandgo.readers.length import refuse_long_text
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings.reading import (
     EMPTY_FILE,
@@ -87,6 +86,9 @@ def read_recording(
     with np.errstate(all="ignore"):
         reader = _reader_for(bundle, sensor)
         if to_measure:
+            # It imports SciPy, which listing the formats must not.
+            from upandgo.readers.length import refuse_long_text
+
             refuse_long_text(bundle, lambda excerpt: reader.read(excerpt, sensor))
         trials = reader.read(bundle, sensor)
     return [_with_name_checked(trial, files.name, sensor) for trial in trials]

@@ -188,10 +188,15 @@ def test_a_redcap_export_without_its_record_id_is_refused(export):
     assert [finding.code for finding in refusal.value.findings] == ["table_column_missing"]
 
 
-@pytest.mark.parametrize("name", ["sppb_id", "pid", "Screening number", "proband"])
+@pytest.mark.parametrize("name", ["sppb_id", "pid", "sppb_number", "Screening number", "proband"])
 def test_a_redcap_record_id_may_have_any_name(name):
     export = f"{name},sppb_total,sppb_complete\n1,9,2\n2,8,2\n"
     assert [row[0] for row in read("scores", export, people=PEOPLE)[0]] == ["1", "2"]
+
+
+def test_a_redcap_list_of_people_may_have_ids_under_the_name_of_its_form():
+    export = "enrol_ref,cohort,enrol_complete\nN-02,HA,2\nN-01,PD,2\n"
+    assert [row[0] for row in read("participants", export)[0]] == ["N-02", "N-01"]
 
 
 def test_the_settings_may_name_the_id_column():

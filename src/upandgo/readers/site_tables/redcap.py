@@ -13,7 +13,22 @@ _ID_WORDS = re.compile(
     r"\b([a-z]{0,2}|study|subj(ect)?|pat(ient)?|part|rec(ord)?)id\b|\b(identifier|record|mrn)\b"
     r"|\b(participant|subj(ect)?|patient|person|study|screening|case) ?(no|nr|num(ber)?|code)\b"
 )
-_ITEM_WORDS = {"score", "total", "item", "question", "q", "points", "time", "date", "age", "rating"}
+_CODE_WITH_LETTERS = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w-]+")
+_NUMBER_WORDS = {"no", "nr", "num", "number", "code"}
+_ITEM_WORDS = {
+    "visit",
+    "trial",
+    "score",
+    "total",
+    "item",
+    "question",
+    "q",
+    "points",
+    "time",
+    "date",
+    "age",
+    "rating",
+}
 
 
 def is_event(column_name: str) -> bool:
@@ -73,11 +88,14 @@ def _is_structural(name: str) -> bool:
 
 def _may_be_item(names: Sequence[str], values: Sequence[str], *, is_listed: bool) -> bool:
     numeric = all(re.fullmatch(r"[\d.,]+", value) for value in values)
-    if is_listed and not numeric:
+    if not numeric and (is_listed or all(map(_CODE_WITH_LETTERS.fullmatch, values))):
         return False
-    own = {word for word in words(names[0]) if not word.isdecimal()}
+    own = [word for word in words(names[0]) if not word.isdecimal()]
+    if _ITEM_WORDS.intersection(own):
+        return True
     # Items share a word with their form or with each other, as `sppb_balance` does.
-    if own & {word for name in names[1:] for word in words(name)} or own & _ITEM_WORDS:
+    others = {word for name in names[1:] if not _is_structural(name) for word in words(name)}
+    if others.intersection(own) and own[-1] not in _NUMBER_WORDS:
         return True
     # REDCap sorts by record id, and adds the events only beside the id.
     in_order = list(values) == sorted(values, key=natural_order)

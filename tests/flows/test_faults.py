@@ -1,4 +1,4 @@
-"""What goes wrong at night, each time with `upandgo run` as a process of its own."""
+"""What goes wrong in a run, each time with `upandgo run` as a process of its own."""
 
 import os
 import resource
@@ -56,7 +56,7 @@ def being_written(path, content):
 
 @pytest.fixture(scope="module")
 def troubled(published, command, tmp_path_factory):
-    """One night on which the sites do everything wrong at once."""
+    """One run in which the sites do everything wrong at once."""
     study = published.copy_to(tmp_path_factory.mktemp("troubled") / "study")
     shutil.rmtree(study.path("south"))
     study.path("north/N-4711_2.csv").unlink()
@@ -153,7 +153,7 @@ def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
 
 
 @pytest.mark.parametrize("room_bytes", [40_000, 1_000_000])
-def test_a_full_disk_fails_the_run_and_the_next_one_mends_it(
+def test_a_full_disk_fails_the_run_and_the_next_one_recovers(
     study, command, night, undisturbed, room_bytes
 ):
     before = published_bytes(study)

@@ -1,6 +1,7 @@
 import os
 import re
 import signal
+import stat
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
@@ -10,6 +11,7 @@ from zoneinfo import ZoneInfo
 import httpx
 import pytest
 
+from tests.flows.traps import Trap, armed
 from tests.nights import PATIENCE_S, ended, upandgo_process, wait_until
 from tests.studies import add_two_trials
 from upandgo.flows.schedule import due_times
@@ -31,24 +33,43 @@ def test_a_wrong_schedule_is_explained(cron):
 
 
 @pytest.mark.slow
-def test_serve_starts_a_real_server_on_which_a_scheduled_run_fires_and_publishes(
-    study, undisturbed
+def test_serve_guards_its_server_reports_a_killed_run_and_publishes_on_schedule(
+    study, undisturbed, alerts, tmp_path
 ):
     add_two_trials(study)
-    # With no earlier start on record there is no night to make up, so only the clock starts one.
-    (study.output.work / "last-start").unlink()
-    served = upandgo_process("serve", study.folder, "--cron", "* * * * *", "--timezone", "UTC")
+    # A run was missed, so one starts at once. That one is killed, and the clock starts the next.
+    os.utime(study.output.work / "last-start", (0, 0))
+    pause = Trap(tmp_path, "wait", replacing="current-run.json")
+    served = upandgo_process(
+        "serve", study.folder, "--cron", "* * * * *", "--timezone", "UTC", env=armed(pause)
+    )
     try:
-        announced = served.stdout.readline() + served.stdout.readline()
+        announced = "".join(served.stdout.readline() for _ in range(3))
         (ui,) = re.findall(r"UI: (http://127.0.0.1:\d+)", announced)
         assert "<html" in httpx.get(ui, follow_redirects=True).text
+        (stored,) = map(Path, re.findall("password that is in (.+)", announced))
+        assert stat.S_IMODE(stored.stat().st_mode) == 0o600
+        credential = stored.read_text().strip()
+        assert credential not in announced
+
+        listing = f"{ui}/api/flow_runs/filter"
+        assert httpx.post(listing, json={}, timeout=60).status_code == 401
+        for origin, allowed in ((ui, ui), ("http://example.org", None)):
+            answer = httpx.get(f"{ui}/api/health", headers={"Origin": origin}, timeout=60)
+            assert answer.headers.get("access-control-allow-origin") == allowed
+
+        os.kill(pause.sprung(served)[0], signal.SIGKILL)
+        pause.release()
 
         def completed():
-            runs = httpx.post(f"{ui}/api/flow_runs/filter", json={}, timeout=60).json()
-            assert not {"FAILED", "CRASHED"} & {run["state_type"] for run in runs}
-            return [r for r in runs if r["state_type"] == "COMPLETED" and r["auto_scheduled"]]
+            runs = httpx.post(listing, json={}, auth=tuple(credential.split(":")), timeout=60)
+            assert "Failed" not in {run["state_name"] for run in runs.json()}
+            return [
+                r for r in runs.json() if r["state_name"] == "Completed" and r["auto_scheduled"]
+            ]
 
         wait_until(completed, served, every_s=2)
+        assert [(one["outcome"], "stopped" in one["text"]) for one in alerts] == [("failed", True)]
     finally:
         served.send_signal(signal.SIGTERM)
         told = ended(served)
@@ -57,7 +78,7 @@ def test_serve_starts_a_real_server_on_which_a_scheduled_run_fires_and_publishes
 
 
 @pytest.mark.slow
-def test_the_work_pool_deployment_runs_on_a_process_worker_once_for_all_missed_nights(
+def test_the_work_pool_deployment_runs_on_a_process_worker_once_for_all_missed_runs(
     study, prefect_api, undisturbed, tmp_path
 ):
     add_two_trials(study)
@@ -91,8 +112,7 @@ def test_the_work_pool_deployment_runs_on_a_process_worker_once_for_all_missed_n
         missed.append(created.json()["id"])
     prefect("worker", "start", "--pool", "upandgo", "--run-once")
 
-    assert [api.get(f"/flow_runs/{run}").json()["state_type"] for run in missed] == [
-        "COMPLETED"
-    ] * 2
+    states = sorted(api.get(f"/flow_runs/{run}").json()["state_name"] for run in missed)
+    assert states == ["Completed", "Skipped"]
     assert study.column("SELECT count(*) FROM runs") == [2]
     assert study.values() == undisturbed

@@ -27,6 +27,7 @@ from upandgo.warehouse.runs import (
     log_changes,
     measuring_faults,
 )
+from upandgo.warehouse.site_checks import check_sites
 from upandgo.warehouse.statistics import fill_analyses
 from upandgo.warehouse.views import create_base_views
 
@@ -47,6 +48,7 @@ def load(context: RunContext, workload: Workload, *, is_again: bool) -> dict[str
             run_id=context.run.run_id,
         )
         load_current_state(connection, plan, index_trials(connection, plan))
+        check_sites(connection, plan.study)
         load_runs(connection, context.output, plan.study, context.run)
         create_base_views(connection)
         return find_losses(connection, context.withdrawals)

@@ -7,12 +7,18 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import resample_poly
 
+from upandgo.dsp.steps import detect_steps
+from upandgo.features.extract import extract_trial
 from upandgo.harmonization.body import to_body_frame
 from upandgo.harmonization.standardize import standardize
 from upandgo.readers.registry import read_recording
+from upandgo.schemas.findings import Rejected
+from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.sensor import Sensor
 from upandgo.schemas.signals import BodySignal, Channel, Floats, RawRecording, RecordingFiles
+from upandgo.schemas.trial import TrialSetup
 from upandgo.schemas.units import DPS_PER_UNIT, MPS2_PER_UNIT
+from upandgo.segmentation import guided
 
 # Each real TUG at the lower back: its file, and its rate if the file has no clock.
 LOWER_BACK_TUGS = {
@@ -58,8 +64,13 @@ class Samples:
             gyro_unit="deg/s",
         )
 
-    def harmonized(self) -> BodySignal:
-        return to_body_frame(standardize(self.raw, Sensor())[0], "lower-back")
+    def harmonized(self, placement: str = "lower-back") -> BodySignal:
+        return to_body_frame(standardize(self.raw, Sensor())[0], placement)
+
+    def even(self) -> "Samples":
+        """Put the samples on an even clock at 100 Hz, with any gaps bridged."""
+        signal = standardize(self.raw, Sensor())[0]
+        return Samples(signal.time_s, signal.acc_mps2, signal.gyro_dps)
 
     def miscalibrated(self, gain: Floats | float = 1, offset_mps2: Floats | float = 0) -> "Samples":
         return replace(self, acc_mps2=self.acc_mps2 * gain + offset_mps2)
@@ -91,3 +102,15 @@ class Samples:
             for values in (self.acc_mps2, self.gyro_dps)
         )
         return Samples(np.arange(len(acc)) / (self.rate_hz * ratio), acc, gyro)
+
+
+def measured(
+    signal: BodySignal, setup: TrialSetup
+) -> tuple[Segmentation | None, dict[str, float | None]]:
+    """Find the phases and the features of the first performance; none if it is rejected."""
+    steps = detect_steps(signal, setup.placement)
+    try:
+        found = guided.segment(signal, setup, None, steps)[0]
+    except Rejected:
+        return None, {}
+    return found, extract_trial(signal, found, setup, steps).features

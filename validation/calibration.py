@@ -130,7 +130,7 @@ def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
             chain = select_performances(example.signal, moves, setup)[0]
         except Rejected:
             continue
-        trials.append(Trial(example, fit_landmarks(example.signal, moves, chain)))
+        trials.append(Trial(example, fit_landmarks(example.signal, moves, chain, placement)))
     return trials
 
 

@@ -17,11 +17,15 @@ STEP_TIME_S = (0.24, 3.0)
 SLOWEST_STRIDE_HZ = 0.2
 # A short, slow walk is sure only in its middle, which holds too little to compare two strides.
 WALKING_REACH_S = 1.0
+# In mean absolute sizes of each channel.
+MAX_WAVE_SIZES = 2.5
 # Overtones above this are played down, lest one be taken for the step itself.
 OVERTONES_HZ = 1.8
 # Multiples of the step time fit a steady walk too, so a good fit that divides the best is taken.
 GOOD_FIT_SHARE = 0.75
 WHOLE_MULTIPLE = 0.25
+# Slow steps can be so uneven that the best fit is the shorter one. Then the stride alone decides.
+MIN_UNEVEN_STEP_S = 0.7
 # A fit counts for less unless this share of the bounce lies near its step rate, or this share of
 # the sway near its stride rate. A very slow walker hardly bounces, but sways from foot to foot.
 MIN_BOUNCE_SHARE = 0.2
@@ -43,7 +47,10 @@ def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement)
     waves = band_pass(channels[first : last + 1], SLOWEST_STRIDE_HZ, STEP_BAND_HZ[1])[
         ::DECIMATION
     ].T
-    waves = waves * np.sqrt(walking[first : last + 1 : DECIMATION])
+    weights = walking[first : last + 1 : DECIMATION]
+    # A transfer or a turn beside faint steps must not outweigh them.
+    limits = MAX_WAVE_SIZES * (np.abs(waves) @ weights / weights.sum())[:, None]
+    waves = waves.clip(-limits, limits) * np.sqrt(weights)
     lags = np.arange(*(round(time_s * RATE_HZ) for time_s in STEP_TIME_S))
     size = next_fast_len(waves.shape[1] + 2 * lags[-1] // DECIMATION + 1, real=True)
     power = np.abs(rfft(waves, size)) ** 2
@@ -63,7 +70,13 @@ def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement)
     best, peaks = lags[np.argmax(fit)], local_maxima(fit)
     good = lags[peaks[fit[peaks] >= GOOD_FIT_SHARE * fit.max()]]
     divisors = good[np.abs(best / good - np.round(best / good)) < WHOLE_MULTIPLE]
-    return float(divisors.min(initial=best) / RATE_HZ)
+    lag = divisors.min(initial=best)
+    if lag >= MIN_UNEVEN_STEP_S * RATE_HZ:
+        stride_fit = at_stride.mean(axis=0)
+        near = local_maxima(stride_fit)
+        near = near[np.abs(lags[near] / lag - 1) <= WHOLE_MULTIPLE]
+        lag = lags[near[np.argmax(stride_fit[near])]] if len(near) else lag
+    return float(lag / RATE_HZ)
 
 
 def _power_share(power: Floats, frequency_hz: Floats, centres_hz: Floats) -> Floats:
@@ -105,9 +118,7 @@ def track_beats(
                 break
             continued = totals[earlier] - OFF_BEAT_COST * math.log(interval) ** 2
             if continued > total and same_side_cost and directions is not None:
-                continued -= (
-                    same_side_cost * ((1 + directions[beat] @ directions[earlier]) / 2) ** 2
-                )
+                continued -= same_side_cost * (1 + directions[beat] @ directions[earlier]) / 2
             if continued > total:
                 total, source = continued, earlier
         totals.append(total + worth)

@@ -32,7 +32,7 @@ MAX_FIRST_BOW_DEG = 13.0
 # Slow steps have many jolts that are no contact, so from the first step time to the second, two
 # beats in a row cost more and more unless the body sways to the other side between them.
 SLOW_STEP_S = (0.7, 1.0)
-SAME_SIDE_COST = 4.0
+SAME_SIDE_COST = 6.0
 # This many contacts in a row, with under this share of the usual movement, are no steps.
 MIN_STANDING_CONTACTS = 3
 STANDING_SHARE = 0.42

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from upandgo.dsp.steps import detect_steps
-from upandgo.dsp.window import crop
+from upandgo.dsp.window import crop_to_test
 from upandgo.features import gait
 from upandgo.features.clipping import distorted, with_peaks_restored
 from upandgo.features.definitions import FORMULAS
@@ -15,14 +15,11 @@ from upandgo.features.withholding import CLIPPED_CAUSE, Withheld, feature_findin
 from upandgo.schemas.features import features_of
 from upandgo.schemas.findings import Finding, measuring
 from upandgo.schemas.results import Extraction, Side, Step
-from upandgo.schemas.segments import Segmentation, Span
+from upandgo.schemas.segments import Segmentation
 from upandgo.schemas.signals import BodySignal
 from upandgo.schemas.steps import LEFT, RIGHT, Steps
 from upandgo.schemas.trial import TrialSetup
 
-# A trial is measured from its own stretch of a long recording, with this much on either side for
-# the filters to settle.
-MARGIN_S = 10
 SIDE_NAMES: Mapping[float, Side] = {LEFT: "left", RIGHT: "right"}
 
 
@@ -32,13 +29,7 @@ def extract_trial(
     """Measure the features and list the steps of one trial. Every None has a finding."""
     names = features_of(setup.protocol)
     steps = steps or detect_steps(signal, setup.placement)
-    offset_s = max(int(segmentation.segments[0].start_s) - MARGIN_S, 0)
-    window = Span(offset_s, max(segment.end_s for segment in segmentation.segments) + MARGIN_S)
-    if offset_s < signal.duration_s and window.duration_s < signal.duration_s:
-        signal, steps = crop(signal, window), steps.within(window)
-        segmentation = segmentation.shifted(-offset_s)
-    else:
-        offset_s = 0
+    signal, segmentation, steps, offset_s = crop_to_test(signal, segmentation, steps)
     trial = Trial(signal, segmentation, setup, steps, FORMULAS)
     if signal.acc_clipped.any() or signal.gyro_clipped.any():
         trial = _with_clipped_withheld(trial, names)

@@ -23,8 +23,10 @@ MIN_STEADY_STRIDES = 4
 # A steady stride has this many steps of regular, straight walking on either side of it.
 STEADY_MARGIN_STEPS = 1
 # The rhythm is unclear where the median confidence of the straight steps is under the first value.
-# A steady stride needs the second at each contact. Both are judgements from the stroke study.
-MIN_MEDIAN_CONFIDENCE = 0.7
+# Slow steps were chosen to follow the sway, so they must reach the second. Between the two step
+# times the limit rises evenly. These are judgements from the stroke study.
+MIN_MEDIAN_CONFIDENCE, AT_STEP_TIMES_S = (0.7, 0.82), (0.7, 1.0)
+# A steady stride needs this confidence at each contact.
 MIN_STEP_CONFIDENCE = 0.5
 # A shorter walk is too near its turns, whose sideways pull hides the sway.
 MIN_JUDGED_WALK_S = 4.0
@@ -65,9 +67,11 @@ def steady_strides(strides: Floats, steps: Steps, walks: Sequence[Span]) -> Floa
 
 def has_clear_rhythm(steps: Steps, walks: Sequence[Span]) -> bool:
     """Say whether the contacts of the straight walks alternate with the sway of the body."""
-    long = [walk for walk in walks if walk.duration_s >= MIN_JUDGED_WALK_S]
-    judged = steps.confidence[is_within(steps.contacts_s, long)]
-    return not len(judged) or bool(np.median(judged) >= MIN_MEDIAN_CONFIDENCE)
+    step_s = np.median(np.diff(steps.contacts_s)) if len(steps.contacts_s) > 1 else 0
+    by_walk = (steps.confidence[is_within(steps.contacts_s, [walk])] for walk in walks)
+    judged = [own for own in by_walk if len(own) * step_s >= MIN_JUDGED_WALK_S]
+    least = np.interp(step_s, AT_STEP_TIMES_S, MIN_MEDIAN_CONFIDENCE)
+    return not judged or bool(np.median(np.concatenate(judged)) >= least)
 
 
 def with_closing_step(steps: Steps, end_s: float) -> Steps:

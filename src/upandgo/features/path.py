@@ -12,11 +12,12 @@ import numpy as np
 
 from upandgo.dsp.filters import band_pass, running_mean
 from upandgo.features import gait, pendulum
+from upandgo.features.spans import span_of
 from upandgo.features.withholding import Withheld
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.results import StrideLengthBasis
 from upandgo.schemas.segments import Span
-from upandgo.schemas.signals import ML, RATE_HZ, Floats, samples
+from upandgo.schemas.signals import ML, RATE_HZ, Floats, Mask, samples
 from upandgo.schemas.trial import LONGEST_STEP_M
 
 if TYPE_CHECKING:
@@ -36,11 +37,17 @@ PATH_ERROR_M, OPEN_PATH_ERROR_M = 0.5, 1.0
 MAX_PATH_ERROR, MAX_PATH_ERROR_NO_HEIGHT, MAX_PATH_ERROR_NO_MODEL = 0.07, 0.15, 0.25
 # The model's speed over the path's, where the path is right. The limits lie just outside the range
 # in the stroke study, where the model is trusted and where it is not.
-TRUSTED_RATIO, UNTRUSTED_RATIO = (0.8, 1.38), (0.6, 2.8)
+TRUSTED_RATIO, UNTRUSTED_RATIO = (0.76, 1.38), (0.6, 2.8)
 # A length of a timed walk that differs more than this from the others is not one length.
 MAX_LENGTH_DEVIATION = 0.3
 # A walk that bends further than this holds a turn that was not found.
 MAX_BEND_DEG = 120.0
+UNEQUAL_CAUSE = "The walks between the turns are not of one length"
+# Steps on the spot bounce but cover no ground. So a turn counts for at most this distance, plus
+# this time at the usual speed. Both are judgements, just above the turns of the stroke study.
+MAX_TURN_M, MAX_TURN_EXTRA_S = 1.5, 1.0
+# The limit and the scale depend on each other, and settle within this many rounds.
+TURN_LIMIT_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class Distances:
         """Give the declared distance, or one length, unless the person cannot have walked it."""
         declared_m = self._unchecked_m
         try:
-            path_stride_m = self._path_stride_m(self.trial.strides)
+            path_stride_m = self.path_stride_m(self.trial.strides)
         except Withheld:
             return declared_m
         least_m, most_m = 0.0, 2 * LONGEST_STEP_M
@@ -85,7 +92,7 @@ class Distances:
             max_error = MAX_PATH_ERROR if has_height else MAX_PATH_ERROR_NO_HEIGHT
         if trial.setup.path_m and self._path_error <= max_error:
             try:
-                if self.declared_m and self._path_stride_m(strides):
+                if self.declared_m and self.path_stride_m(strides):
                     return "path"
             except Withheld:
                 if not (has_height and model and model.is_usable):
@@ -101,7 +108,7 @@ class Distances:
     def stride_length_m(self, strides: Floats) -> float:
         """Give the mean length of some strides."""
         if self.basis == "path":
-            return self._path_stride_m(strides)
+            return self.path_stride_m(strides)
         return self.model_estimate(strides).stride_length_m
 
     def model_estimate(self, strides: Floats) -> pendulum.PendulumEstimate:
@@ -124,14 +131,14 @@ class Distances:
         whole = trial.spans["W"]
         trial.interval_s(whole)
         if not self._lengths:
-            speed_mps = self.stride_length_m(trial.strides) * gait.cadence_spm(trial.strides) / 120
-            last = self._progress_between(*whole) / self._mean_pace(trial.strides) * speed_mps
-            return min(last, length_m)
+            progress = np.cumsum(self._pace)
+            per_stride = _gained(progress, trial.strides[:, [0, 2]]).mean()
+            strides = _gained(progress, np.array([whole]))[0] / per_stride
+            return min(float(strides * self.stride_length_m(trial.strides)), length_m)
         if not self._are_alike.all():
-            cause = "The walks between the turns are not of one length"
-            raise Withheld(measuring.LENGTHS_UNEQUAL, cause)
-        last = self._progress_between(self._lengths[-1].end_s, whole.end_s)
-        last_m = last * self._metres_per_progress - HALF_TURN_M / 2
+            raise Withheld(measuring.LENGTHS_UNEQUAL, UNEQUAL_CAUSE)
+        last = np.array([[self._lengths[-1].end_s, whole.end_s]])
+        last_m = float(_gained(self._covered_m, last)[0]) - HALF_TURN_M / 2
         if last_m > (1 + MAX_LENGTH_DEVIATION) * length_m:
             raise Withheld(measuring.LENGTHS_UNEQUAL, "The last walk is longer than the others")
         return len(self._lengths) * length_m + min(max(last_m, 0), length_m)
@@ -162,34 +169,41 @@ class Distances:
             (OPEN_PATH_ERROR_M if is_open else PATH_ERROR_M) * protocol.passes / self._unchecked_m
         )
 
-    def _path_stride_m(self, strides: Floats) -> float:
-        return (
-            self._metres_per_progress * self._mean_pace(strides) * 120 / gait.cadence_spm(strides)
-        )
-
-    def _mean_pace(self, strides: Floats) -> float:
-        start, end = self._progress_at(strides[:, [0, 2]]).T
-        return float(np.sum(end - start) / np.sum(strides[:, 2] - strides[:, 0]))
+    def path_stride_m(self, strides: Floats) -> float:
+        """Give the mean length of some strides by the declared path, without checking it."""
+        return float(_gained(self._covered_m, strides[:, [0, 2]]).mean())
 
     @cached_property
-    def _metres_per_progress(self) -> float:
+    def _covered_m(self) -> Floats:
+        """Give the distance covered at each sample: the pace, scaled to the known stretches."""
+        trial, pace = self.trial, self._pace.copy()
+        stretches, known_m = self._known_stretches()
+        turns = [span_of(trial.segmentation, t.name) for t in trial.protocol.of_kind("turn")]
+        usual_pace = pace[np.round(trial.strides[:, 1] * RATE_HZ).astype(int)].mean()
+        for _ in range(TURN_LIMIT_ROUNDS):
+            step_m = pace * (known_m / max(_gained(np.cumsum(pace), stretches).sum(), 1e-9))
+            speed_mps = RATE_HZ * usual_pace * step_m.sum() / max(pace.sum(), 1e-9)
+            limit_m = MAX_TURN_M + MAX_TURN_EXTRA_S * speed_mps
+            for turn in turns:
+                pace[samples(*turn)] *= limit_m / max(step_m[samples(*turn)].sum(), limit_m)
+        return np.cumsum(step_m)
+
+    def _known_stretches(self) -> tuple[Floats, float]:
+        """Give the start and end of each stretch whose distance is known, and their total."""
         trial, protocol = self.trial, self.trial.protocol
         if not protocol.repeats:
             trial.interval_s(trial.spans["W"])
             half_turns = sum(turn.nominal_deg == 180 for turn in protocol.of_kind("turn"))
             distance_m = self._unchecked_m + HALF_TURN_M * (half_turns - protocol.turns_to_sit)
-            distance_m -= UNTIMED_M * protocol.uses_chair
-            return distance_m / max(self._progress_between(*trial.spans["W"]), 1e-9)
+            return np.array([trial.spans["W"]]), distance_m - UNTIMED_M * protocol.uses_chair
         if not self._lengths:
             raise Withheld(measuring.NO_WHOLE_LENGTH, "The person did not walk one whole length")
-        # Every length runs from mid-turn to mid-turn, except the first.
-        lengths_m = np.full(len(self._lengths), self._unchecked_m + HALF_TURN_M)
-        lengths_m[0] -= HALF_TURN_M / 2
         alike = self._are_alike
         if alike.mean() <= 0.5:
-            cause = "The walks between the turns are not of one length"
-            raise Withheld(measuring.LENGTHS_UNEQUAL, cause)
-        return float(lengths_m[alike].sum() / self._length_progress[alike].sum())
+            raise Withheld(measuring.LENGTHS_UNEQUAL, UNEQUAL_CAUSE)
+        # Every length runs from mid-turn to mid-turn, except the first.
+        distance_m = alike.sum() * (self._unchecked_m + HALF_TURN_M) - alike[0] * HALF_TURN_M / 2
+        return np.array(self._lengths)[alike], float(distance_m)
 
     @cached_property
     def _lengths(self) -> list[Span]:
@@ -208,31 +222,18 @@ class Distances:
         return [Span(*ends_s[index : index + 2]) for index in range(len(ends_s) - 1)]
 
     @cached_property
-    def _length_progress(self) -> Floats:
-        progress: Floats = np.diff(self._progress_at(np.array(self._lengths)))[:, 0]
-        return progress
-
-    @cached_property
-    def _are_alike(self) -> np.ndarray:
+    def _are_alike(self) -> Mask:
         """Say which lengths are straight, wholly recorded and as long as the usual one."""
-        trial, progress = self.trial, self._length_progress
-        alike: np.ndarray = np.abs(progress / np.median(progress) - 1) <= MAX_LENGTH_DEVIATION
+        trial, sizes = self.trial, _gained(np.cumsum(self._pace), np.array(self._lengths))
+        alike: Mask = np.abs(sizes / np.median(sizes) - 1) <= MAX_LENGTH_DEVIATION
         for index, walk in enumerate(trial.walks[: len(alike)]):
             alike[index] &= abs(trial.signal.angle_deg(*walk)) <= MAX_BEND_DEG
-        if trial.protocol.phases[0].name in trial.segmentation.cut_off:
-            alike[0] = False
+        alike[0] &= trial.protocol.phases[0].name not in trial.segmentation.cut_off
         return alike
 
-    def _progress_between(self, start_s: float, end_s: float) -> float:
-        return float(np.diff(self._progress_at(np.array([start_s, end_s])))[0])
-
-    def _progress_at(self, times_s: Floats) -> Floats:
-        progress: Floats = self._progress.take(np.round(times_s * RATE_HZ).astype(int), mode="clip")
-        return progress
-
     @cached_property
-    def _progress(self) -> Floats:
-        """Give the distance covered at each sample, up to one unknown factor.
+    def _pace(self) -> Floats:
+        """Give the speed at each sample, up to one unknown factor.
 
         A pendulum's step grows with the root of its rise, so the speed grows with the root of the
         vertical acceleration, whatever the cadence. A rest adds nothing.
@@ -242,7 +243,14 @@ class Distances:
         bounce_mps2 = band_pass(signal.vertical_acc_mps2, *np.divide(BOUNCE_BAND, step_s))
         pace = np.sqrt(np.maximum(running_mean(np.abs(bounce_mps2), 2 * step_s), 0))
         # The person is taken to walk on through a gap.
-        pace[signal.in_gap] = np.median(pace[np.round(trial.strides[:, 1] * RATE_HZ).astype(int)])
-        for rest in trial.stops:
-            pace[samples(*rest)] = 0
-        return np.cumsum(pace) / RATE_HZ
+        pace[signal.in_gap] = pace[np.round(trial.strides[:, 1] * RATE_HZ).astype(int)].mean()
+        for stop in trial.stops:
+            pace[samples(*stop)] = 0
+        return pace
+
+
+def _gained(cumulative: Floats, spans_s: Floats) -> Floats:
+    """Give the growth of a running total over each row's start and end."""
+    start, end = cumulative.take(np.round(spans_s * RATE_HZ).astype(int), mode="clip").T
+    gained: Floats = end - start
+    return gained

@@ -55,7 +55,7 @@ LOWER_BACK = PlacementProfile(
     max_slip_deg=15.0,
     max_turn_to_sit_shift_s=0.0,
     # No real transfer at the lower back has a reference, so those are left as they are measured.
-    boundary_offsets_s={"turn": (0.05, -0.07)},
+    boundary_offsets_s={"turn": (0.04, -0.09)},
 )
 POCKET = PlacementProfile(
     name="pocket",
@@ -68,7 +68,7 @@ POCKET = PlacementProfile(
     max_slip_deg=35.0,
     # A thigh blurs the two, so each is a cue to the other.
     max_turn_to_sit_shift_s=0.2,
-    boundary_offsets_s={"rise": (0.18, 0.21), "turn": (0.29, -0.27), "sit": (-0.4, 0.1)},
+    boundary_offsets_s={"rise": (0.18, 0.2), "turn": (0.26, -0.25), "sit": (-0.36, 0.11)},
 )
 
 PLACEMENTS: dict[str, PlacementProfile] = {

@@ -49,7 +49,7 @@ def segment(
     segmentations = []
     for chain in chains:
         protocol = setup.protocol.performed(phase.name for phase in chain.landmarks)
-        landmarks = fit_landmarks(signal, moves, chain)
+        landmarks = fit_landmarks(signal, moves, chain, placement)
         found = lay_out(
             landmarks, protocol, placement, setup.profile.boundary_offsets_s, signal.duration_s
         )

@@ -11,7 +11,8 @@ from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
 from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.search import Chain, stray_cost
-from upandgo.segmentation.guided.turns import fit_turn
+from upandgo.segmentation.guided.thigh_turns import heading_without_swing, refine_ends
+from upandgo.segmentation.guided.turns import Turn, fit_turn
 from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s
 
 SHORTEST_PHASE_S = 0.1
@@ -32,13 +33,14 @@ class Landmark:
     cut_off: bool = False
 
 
-def fit_landmarks(signal: BodySignal, moves: Moves, chain: Chain) -> list[Landmark]:
+def fit_landmarks(
+    signal: BodySignal, moves: Moves, chain: Chain, placement: Placement
+) -> list[Landmark]:
     """Fit each of a chain's candidates locally."""
     landmarks = []
     for index, (phase, found) in enumerate(zip(chain.landmarks, chain.chosen, strict=True)):
         if found.rotations:
-            free_s = _straight_around(moves, chain, index)
-            turn = fit_turn(signal.heading_deg, found.rotations, free_s, moves.step_time_s)
+            turn = _fit_chain_turn(signal, moves, chain, index, placement)
             landmarks.append(Landmark(phase, turn.start_s, turn.end_s, turn.angle_deg))
         elif found.transfer:
             cut_off = found.transfer.cut_off
@@ -55,6 +57,21 @@ def fit_landmarks(signal: BodySignal, moves: Moves, chain: Chain) -> list[Landma
         end_s = step.end_s if step.end_s > last.start_s + moves.step_time_s else last.end_s
         landmarks[-1] = replace(last, end_s=end_s, cut_off=step.cut_off)
     return landmarks
+
+
+def _fit_chain_turn(
+    signal: BodySignal, moves: Moves, chain: Chain, index: int, placement: Placement
+) -> Turn:
+    rough, step_time_s, heading_deg = chain.chosen[index], moves.step_time_s, signal.heading_deg
+    on_thigh = PLACEMENTS[placement].segment == "thigh"
+    after = chain.landmarks[index + 1 : index + 2]
+    if on_thigh and index and after and after[0].kind != "sit":
+        walks_s = (chain.chosen[index - 1].end_s, chain.chosen[index + 1].start_s)
+        heading_deg = heading_without_swing(signal, rough, walks_s, step_time_s)
+    turn = fit_turn(
+        heading_deg, rough.rotations, _straight_around(moves, chain, index), step_time_s
+    )
+    return refine_ends(turn, heading_deg, rough, step_time_s) if on_thigh else turn
 
 
 def _walk_end(
@@ -133,9 +150,12 @@ def _straight_around(moves: Moves, chain: Chain, index: int) -> tuple[float, flo
     before = chain.chosen[index - 1].end_s if index else turn.start_s
     after = chain.chosen[index + 1].start_s if index + 1 < len(chain.chosen) else turn.end_s
     least_s, most_s = np.multiply(STRAIGHT_STEPS, moves.step_time_s)
+    if (chain.landmarks[index].nominal_deg or 0) < 180:
+        # Nobody swings wide at a corner, and over a long walk drift would cost more than it gains.
+        most_s = least_s
     low_s = turn.start_s - min(max(turn.start_s - before, least_s), most_s)
     high_s = turn.end_s + min(max(after - turn.end_s, least_s), most_s)
-    near = moves.rotations_between(low_s - most_s, high_s)
+    near = moves.rotations_between(low_s - STRAIGHT_STEPS[1] * moves.step_time_s, high_s)
     others = [r for r in near if stray_cost(r.brisk_deg) and r not in turn.rotations]
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]

@@ -57,3 +57,14 @@ def test_check_measures_a_folder_with_no_participants_table_and_gives_each_cause
     assert "unknown_participant" not in result.stdout
     assert "(30 files)" in result.stdout
     assert result.stdout.count(".pdf") == 3
+
+
+def test_check_points_out_a_visit_that_only_one_site_has(cli, tmp_path):
+    study = SmallStudy(tmp_path, ("north", "south"))
+    for seed, (site, visit) in enumerate((("north", "V1"), ("south", "baseline"))):
+        study.change_settings(site=site, recordings="{participant}_{visit}.csv")
+        study.enrol(site, "P1")
+        study.write(f"{site}/P1_{visit}.csv", tug(seed))
+    assert "Only north has recordings of these visits: V1." in cli("check", tmp_path).stdout
+    study.change_settings(aliases={"visit": {"V1": "baseline"}})
+    assert "Only north" not in cli("check", tmp_path).stdout

@@ -11,7 +11,6 @@ from upandgo.gathering.inventory import PlacedFinding
 from upandgo.gathering.preview import SitePreview
 from upandgo.schemas.findings import CATALOGUE
 from upandgo.schemas.findings.kind import GRAVEST_FIRST
-from upandgo.schemas.study import STANDARD_CONDITION
 from upandgo.schemas.table_names import table_named
 
 # One cause often affects every file of a site, and would push the others off the screen.
@@ -40,11 +39,32 @@ def print_preview(preview: SitePreview) -> None:
     typer.echo()
 
 
+def print_lone_names(previews: Sequence[SitePreview]) -> None:
+    """Point out the visits and cohorts that only one site has, which may be missing aliases."""
+    users: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for preview in previews:
+        for trial in preview.trials:
+            if person := trial.delivery.person:
+                users["visits", trial.key.visit].add(preview.site)
+                users["cohorts", person["cohort"]].add(preview.site)
+    if len(set().union(*users.values())) < 2:
+        return
+    lone = defaultdict(list)
+    for (kind, name), sites in users.items():
+        if len(sites) == 1:
+            lone[min(sites), kind].append(name)
+    for (site, kind), names in lone.items():
+        typer.echo(plain(f"Only {site} has recordings of these {kind}: {', '.join(names)}."))
+    if lone:
+        typer.echo("If other sites have them under other names, add these to `aliases`.\n")
+
+
 def _print_reading(preview: SitePreview) -> None:
     """Show an example, because a pattern with its parts swapped can still fit every name."""
     if known := [trial for trial in preview.trials if trial.delivery.person]:
         people, key = len({trial.key.participant_id for trial in known}), known[-1].key
-        condition = f"condition {key.test_condition}, " * (key.test_condition != STANDARD_CONDITION)
+        is_stated = known[-1].delivery.stated_condition is not None
+        condition = f"condition {key.test_condition}, " * is_stated
         example = (
             f"{known[-1].delivery.source_path} is participant {key.participant_id}, "
             f"visit {key.visit}, {condition}trial {key.trial}"

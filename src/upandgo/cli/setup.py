@@ -74,7 +74,7 @@ def check(
     output: Output = None,
 ) -> None:
     """Check the settings and the sites' files, and show the findings. This changes nothing."""
-    from upandgo.cli.check_report import print_preview
+    from upandgo.cli.check_report import print_lone_names, print_preview
     from upandgo.config.study_file import load_study
     from upandgo.config.template import GUESS_MARK, count_guesses
     from upandgo.core.spelling import unknown
@@ -90,6 +90,7 @@ def check(
     previews = preview_sites(settings, [site] if site else list(settings.sites))
     for preview in previews:
         print_preview(preview)
+    print_lone_names(previews)
     if guesses := count_guesses(study):
         typer.echo(f"Settings that are still marked {GUESS_MARK}: {guesses}. Check each of them.")
     reached = [preview for preview in previews if preview.reached]

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -58,8 +59,7 @@ def _lines(folder: Path, surveys: Sequence[SiteSurvey]) -> Iterator[str]:
         yield f"visits: {_list(ordered)}{_guess(note)}"
     yield from _condition_lines(surveys, set(conditions.values()))
     yield from _alias_lines(
-        {"cohort": cohorts, "visit": visits, "condition": conditions},
-        [sex for sex in written("sex") if sex.casefold() not in _PLAIN_SEXES],
+        surveys, {"cohort": cohorts, "visit": visits, "condition": conditions}
     )
     if columns := list(dict.fromkeys(name for one in surveys for name in one.other_columns)):
         yield "\n# The participants tables have further columns. To keep one, name it here."
@@ -101,7 +101,7 @@ def _condition_lines(surveys: Sequence[SiteSurvey], conditions: set[str]) -> Ite
     yield f"conditions: {_list([*usual, *sorted(conditions - set(usual))])}{_guess(note)}"
 
 
-def _alias_lines(names: dict[str, dict[str, str]], odd_sexes: Sequence[str]) -> Iterator[str]:
+def _alias_lines(surveys: Sequence[SiteSurvey], names: dict[str, dict[str, str]]) -> Iterator[str]:
     yield "\n# What a site writes, and the study's name for it."
     yield "aliases:"
     for kind, meanings in names.items():
@@ -109,9 +109,15 @@ def _alias_lines(names: dict[str, dict[str, str]], odd_sexes: Sequence[str]) -> 
         if pairs:
             listed = ", ".join(f"{_text(text)}: {_text(name)}" for text, name in pairs.items())
             yield f"  {kind}: {{{listed}}}{_guess('these seem to mean the same')}"
-        elif meanings:
-            yield f"  # {kind}: {{{_text(list(meanings)[-1])}: NAME}}"
-    if odd_sexes:
+        users = Counter(
+            name for one in surveys for name in {meanings.get(text) for text in one.written[kind]}
+        )
+        if lone := [name for name in dict.fromkeys(meanings.values()) if users[name] == 1]:
+            listed = ", ".join(f"{_text(name)}: NAME" for name in lone)
+            yield f"  # No other site writes these. Add any that is another name for a {kind}."
+            yield f"  # {kind}: {{{listed}}}"
+    sexes = dict.fromkeys(sex for survey in surveys for sex in survey.written["sex"])
+    if odd_sexes := [sex for sex in sexes if sex.casefold() not in _PLAIN_SEXES]:
         listed = ", ".join(f"{_text(sex)}: F or M" for sex in odd_sexes)
         yield f"  # sex: {{{listed}}}{_guess('say what each of these codes means')}"
 
@@ -144,7 +150,9 @@ def _group_lines(group: GroupSurvey, survey: SiteSurvey) -> Iterator[str]:
     pattern = group.pattern
     fits = f"made from {len(set(pattern.paths))} of the files, such as {_text(pattern.paths[0])}"
     yield f"recordings: {_text(pattern.text)}{_guess(fits)}"
-    if "{participant}" not in pattern.text and "trial_log" not in survey.tables:
+    if "{participant}" not in pattern.text and "trial_log" in survey.tables:
+        yield "# The site's trial log says whose each file is."
+    elif "{participant}" not in pattern.text:
         yield "# These names hold no listed id. Add a trial_log that says whose each file is."
     if "{date}" in pattern.text and not {"visits", "trial_log"} & survey.tables:
         yield "# If people come more than once, add a visits table with the date of each visit."

@@ -7,13 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from upandgo.gathering.archive import Archive
+from upandgo.gathering.departed import load_withdrawals
 from upandgo.gathering.inventory import PlacedFinding, SiteInventory, SiteTable
 from upandgo.gathering.names import Names
 from upandgo.gathering.planning import Models, Plan, make_plan
 from upandgo.gathering.site import Gatherer
-from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.schemas.findings.gathering import PARTICIPANTS_MISSING
-from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
 
 
@@ -29,7 +28,7 @@ def dry_run(
         gatherer = Gatherer(
             study=study,
             archive=Archive(Path(folder, "archive")),
-            withdrawals=Withdrawals.load(OutputFolder(study.output).withdrawn),
+            withdrawals=load_withdrawals(study),
             scratch=Path(folder),
             run_id="",
         )

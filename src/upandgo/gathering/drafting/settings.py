@@ -58,9 +58,7 @@ def _lines(folder: Path, surveys: Sequence[SiteSurvey]) -> Iterator[str]:
         note = "the order. If two of these are one visit, keep one and make the other an alias"
         yield f"visits: {_list(ordered)}{_guess(note)}"
     yield from _condition_lines(surveys, set(conditions.values()))
-    yield from _alias_lines(
-        surveys, {"cohort": cohorts, "visit": visits, "condition": conditions}
-    )
+    yield from _alias_lines(surveys, {"cohort": cohorts, "visit": visits, "condition": conditions})
     if columns := list(dict.fromkeys(name for one in surveys for name in one.other_columns)):
         yield "\n# The participants tables have further columns. To keep one, name it here."
         yield "# variables:"

@@ -52,9 +52,11 @@ n_flagged: Trials measured with a warning, new or not.
 n_new: Trials that this run measured or first saw.
 n_rejected: Trials rejected, new or not.
 n_trials: The trials that have a value.
-n_unchanged: Trials that this run left as they were.
+n_unchanged: Trials that this run left as they were, with their person's data.
 newest_file_at: [When the site's newest file was last changed., UTC]
-outcome: "`complete`, `partial` (a site was not reached) or `failed`."
+outcome: >-
+  `complete`, `failed` or `partial`. A run is partial if a site was not reached or is held back,
+  or if the machine failed to read a recording.
 participant_id: The person's id at their site.
 path_dependent: Whether it is pooled only among recordings with the same path.
 path_m: ["The lengths of the path, one way, as text such as 4+2.", m]

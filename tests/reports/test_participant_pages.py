@@ -45,7 +45,8 @@ def test_everybody_has_a_page_even_with_no_trial_or_an_awkward_id(followed):
 
 def test_a_chart_judges_each_condition_by_its_own_range_and_detectable_change(tab, followed):
     tab.goto(followed.page(followed.person("P1")).path.as_uri())
-    assert tab.locator(".chart > p").all_inner_texts() == [
+    sentences = tab.locator(".chart > p").all_inner_texts()
+    assert [" ".join(sentence.split()) for sentence in sentences] == [
         "standard: 0.900 m/s at 2, below the range, +0.400 m/s from 1 (a detectable change).",
         "dual task: 0.500 m/s at 2, +0.100 m/s from 1 (too small to detect).",
     ]

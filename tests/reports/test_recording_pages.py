@@ -26,10 +26,10 @@ def test_a_rejected_trial_has_its_cause_and_remedy_and_no_chart(small):
 
 def test_the_result_comes_first_in_plain_names_and_the_format_last(small):
     text = small.page(small.recording("N1")).text
-    parts = ("Walking speed1.50 m/s", "Standing up 2.0 s", "Steps: left", "W-Speed", "Format")
+    parts = ("Walking speed 1.50 m/s", "Standing up 2.0 s", "Steps: left", "W-Speed", "Format")
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
-    assert "Time to turn aroundNot measured" in text
+    assert "Time to turn around Not measured" in text
 
 
 def test_steps_are_drawn_at_their_times_and_by_their_sides(small):

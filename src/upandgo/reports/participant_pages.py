@@ -18,7 +18,6 @@ from upandgo.reports.rendering import (
 from upandgo.reports.tables import Cell, Table, custom, number_cell, table, text, whole
 from upandgo.reports.views import Views, grouped, stratum_key, stratum_of
 from upandgo.schemas.columns import Row
-from upandgo.schemas.ids import id_key
 from upandgo.schemas.keys import STRATUM_SQL
 from upandgo.warehouse.access import sql_text
 
@@ -52,10 +51,7 @@ def _queries(features: Sequence[str]) -> PageQueries:
 def write_participant_pages(views: Views, folder: ReportFolder) -> None:
     """Draw the page of each person whose rows have changed."""
     queries = _queries([*HEADLINE_FEATURES, *views.primary_features])
-    shared = page_digest(
-        [views.study, views.has_conditions, views.conditions, views.primary_features]
-    )
-    shared = page_digest([shared, views.features])
+    shared = page_digest([views.study, views.conditions, views.primary_features, views.features])
     stale = {}
     for person in views.rows(
         f"""WITH people AS (SELECT {_SUBJECT}, site, participant_id, cohort FROM participants),
@@ -85,10 +81,9 @@ def write_participant_pages(views: Views, folder: ReportFolder) -> None:
 
 def _page(views: Views, parts: dict[str, list[Row]], visits: list[str]) -> dict[str, Any]:
     person = parts["person"][0]
-    conditions = {name: place for place, name in enumerate(views.conditions)}
     values = sorted(
         parts["values"],
-        key=lambda row: (conditions.get(row["test_condition"], 0), visits.index(row["visit"])),
+        key=lambda row: (_condition_order(views, row), visits.index(row["visit"])),
     )
     baselines = {stratum_of(row): row["visit"] for row in parts["baselines"]}
     return {
@@ -104,8 +99,17 @@ def _page(views: Views, parts: dict[str, list[Row]], visits: list[str]) -> dict[
     }
 
 
+def _condition_order(views: Views, row: Row) -> int:
+    """Place a row's condition. A rejected trial may have one that the study does not know."""
+    return [*views.conditions, row["test_condition"]].index(row["test_condition"])
+
+
 def _facts(views: Views, person: Row, variables: list[Row]) -> list[tuple[str, Cell]]:
-    cohort = views.cohorts.get(person["cohort"], {}).get("name", person["cohort"])
+    cohort = (
+        views.cohorts[person["cohort"]]["name"]
+        if person["cohort"] in views.cohorts
+        else fields.NO_COHORT
+    )
     sizes = {"Age": ("age_years", "years"), "Height": ("height_cm", "cm")}
     sizes["Weight"] = ("weight_kg", "kg")
     return [
@@ -181,7 +185,7 @@ def _results(views: Views, name: str, rows: list[Row], features: list[str]) -> T
 
 
 def _scores(rows: list[Row], visits: list[str]) -> Table:
-    lines = [
+    lines: list[Row] = [
         own[0] | {"cells": {row["scale"]: Cell(f"{row['value']:g}") for row in own}}
         for own in grouped(rows, "visit", "test_condition").values()
     ]
@@ -209,7 +213,10 @@ def _trials_by_visit(
             "status": trial["status"],
         }
 
-    in_order = sorted(trials, key=lambda trial: (stratum_of(trial), id_key(trial["trial"])))
+    in_order = sorted(
+        trials,
+        key=lambda t: (t["test"], t["placement"], _condition_order(views, t), len(t["trial"])),
+    )
     recorded, skipped = grouped(in_order, "visit"), grouped(not_done, "visit")
     return [
         {

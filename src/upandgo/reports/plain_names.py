@@ -28,7 +28,7 @@ _FEATURE_PHASES = {
 _FEATURES = {
     "total_duration": "total time",
     "total_duration_standard": "total time on the standard path (estimate)",
-    "stw_duration": "time to stand up",
+    "stw_duration": "sit-to-walk time",
     "t1_duration": "time for the first corner",
     "t2_duration": "time to turn around",
     "t3_duration": "time for the second corner",

@@ -90,9 +90,8 @@ def feature_lines(dictionary: Iterable[Row]) -> list[FeatureLine]:
     return [
         FeatureLine(
             name := row["feature"],
-            f'<tr title="{escape(name)}"><td>{escape(feature_name(name))}',
-            f"<td>{escape(wording.unit_label(row['unit']))}"
-            f"<td>{escape(wording.feature_label(name, row['label']))}",
+            f'<tr title="{escape(name)}"><td>{escape(wording.feature_label(name, row["label"]))}',
+            f"<td>{escape(wording.unit_label(row['unit']))}",
         )
         for row in sorted(dictionary, key=lambda row: main.get(row["feature"], len(main)))
     ]

@@ -22,7 +22,6 @@ _STATES = {
     "conflicting": "not used: another row disagrees",
     "outdated": "not used: the recording has changed",
     "refused": "not used: it cannot be applied",
-    "unused": "not used",
 }
 
 
@@ -90,4 +89,4 @@ def _decision(review: Row) -> str:
 
 def _state(review: Row) -> Cell:
     mark = "badge passed" if review["state"] == "applied" else None
-    return Cell(_STATES.get(review["state"], review["state"]), mark=mark)
+    return Cell(_STATES.get(review["state"], "not used"), mark=mark)

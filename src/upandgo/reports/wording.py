@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date, datetime
-from typing import Any
 
 from markupsafe import Markup, escape
 
+from upandgo.schemas.columns import Row
 from upandgo.schemas.placements import PLACEMENTS
 from upandgo.schemas.protocols import PROTOCOLS
 
@@ -152,7 +152,7 @@ def p_is(value: float) -> str:
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
 
 
-def significant(tests: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+def significant(tests: Iterable[Row]) -> list[Row]:
     return [test for test in tests if stars(test["p_adjusted"])]
 
 

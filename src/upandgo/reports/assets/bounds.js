@@ -84,7 +84,7 @@ upandgo.editBounds = (id, signals, { phases: listed, repeats }) => {
 
   const makeBound = (phase, side) => {
     const label = `${side ? "End" : "Start"} of ${phase.words}`;
-    const handle = element("div", { className: `handle ${phase.mayOverlap ? "low" : ""}`, role: "slider", tabIndex: 0, ariaLabel: label });
+    const handle = element("div", { className: `handle ${phase.mayOverlap && !side ? "low" : ""}`, role: "slider", tabIndex: 0, ariaLabel: label });
     const input = element("input", { type: "number", step: 0.01 });
     const bound = { phase, side, label, handle, input, earlier: [], later: [] };
     handle.append(element("i"), element("span"));

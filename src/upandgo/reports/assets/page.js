@@ -36,9 +36,9 @@ const upandgo = (() => {
 
   const counted = (n, one, many = `${one}s`) => `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
 
-  // At least three significant digits, as in the pages' tables.
-  const number = (value) => {
-    const decimals = value ? Math.max(0, 2 - Math.floor(Math.log10(Math.abs(value)))) : 0;
+  // At least three significant digits, as in the pages' tables, or as many decimals as `like` gets.
+  const number = (value, { like = value } = {}) => {
+    const decimals = like ? Math.max(0, 2 - Math.floor(Math.log10(Math.abs(like)))) : 0;
     return value.toFixed(Math.min(decimals, 8)).replace("-", "−");
   };
 

@@ -34,15 +34,15 @@
     const measured = series.points.filter((point) => point.value !== null);
     const [latest, baseline] = [measured.at(-1), series.points[series.start]];
     if (!latest) return null;
-    const amount = (value) => `${number(value)} ${unit}`.trim();
-    const words = [`${series.name ? `${series.name}: ` : ""}${amount(latest.value)} at ${latest.visit}`];
+    const amount = (value) => `${number(value, { like: latest.value })}\u00a0${unit}`.trim();
+    const words = [`${amount(latest.value)} at ${latest.visit}`];
     if (series.own) words.push(`${series.own.verdict(number(latest.value))} the range`);
     if (measured.includes(baseline) && series.points.indexOf(latest) > series.start) {
       const change = latest.value - baseline.value;
       const verdict = !series.limits ? "" : latest.isBeyond ? " (a detectable change)" : " (too small to detect)";
       words.push(`${change > 0 ? "+" : ""}${amount(change)} from ${baseline.visit}${verdict}`);
     }
-    return element("p", {}, `${words.join(", ")}.`);
+    return element("p", {}, series.name && element("b", {}, `${series.name}: `), `${words.join(", ")}.`);
   };
 
   const facet = (series, left, width, y, { top, bottom, isCrowded }) => {
@@ -81,7 +81,7 @@
     const isCrowded = series.some((one, n) => longest(one) * LETTER_PX + 4 > widths[n] / one.points.length);
     const top = series.some((one) => one.name) ? 20 : 8;
     const bottom = top + 132;
-    const height = bottom + (isCrowded ? 28 + 4 * Math.min(Math.max(...series.map(longest)), 10) : 32);
+    const height = bottom + (isCrowded ? 30 + 4 * Math.min(Math.max(...series.map(longest)), 10) : 35);
     const levels = series.flatMap((one) => [
       ...one.points.map((point) => point.value),
       ...[one.range, one.limits].flatMap((span) => (span ? [span.low, span.high] : [])),
@@ -90,7 +90,7 @@
     let left = LEFT - GAP;
     const facets = series.flatMap((one, n) => facet(one, (left += GAP + (widths[n - 1] ?? 0)), widths[n], y, { top, bottom, isCrowded }));
     const label = withUnit(title, unit).length <= 26 ? withUnit(title, unit) : unit || "Value";
-    const axes = [...verticalAxis(y, LEFT, RIGHT, label, (top + bottom) / 2), text((LEFT + RIGHT) / 2, height - 3, "Visit")];
+    const axes = [...verticalAxis(y, LEFT, RIGHT, label, (top + bottom) / 2), text((LEFT + RIGHT) / 2, height - 6, "Visit")];
     return chart(title, [WIDTH, height], [...axes, ...facets], ...series.map((one) => sentence(one, unit)).filter(Boolean));
   };
 

@@ -1,9 +1,18 @@
-// Sets a trial's results against the reference cohort's range.
+// Gives a trial's measures their plain names, and sets them against the reference cohort's range.
 "use strict";
 (() => {
   const { element, referenceRange } = upandgo;
   const sentence = document.getElementById("ranges");
   if (!sentence) return;
+  // The name for analysts moves to the last column. The columns of the range go before it.
+  const table = document.querySelector(".features table");
+  for (const row of table.rows) {
+    const label = row.firstElementChild;
+    const name = row.title ? element("td", {}, FEATURE_NAMES[row.title]) : element("th", { scope: "col" }, "Measure");
+    label.replaceWith(name);
+    row.append(label);
+  }
+
   const { stratum, path, reference } = document.body.dataset;
   if (Object.keys(REFERENCE_RANGES[stratum] ?? {}).length === 0) {
     sentence.textContent = `The reference cohort, ${reference}, has too few people who did this test in the same way to give a range.`;
@@ -14,11 +23,10 @@
   for (const result of document.querySelectorAll(".result")) {
     const [range, shown] = [rangeOf(result.dataset.feature), result.querySelector("b span")?.textContent];
     if (!range || !shown) continue;
-    result.append(range.bar(shown), element("small", {}, `${range.verdict(shown)} ${reference}: ${range.words}`));
+    const words = element("small", {}, `${range.verdict(shown)} ${reference}'s range\n${range.words}`);
+    result.append(element("div", {}, range.bar(shown), words));
   }
 
-  // The new columns stand before the last one, which has the feature's name for analysts.
-  const table = document.querySelector(".features table");
   const headings = [[`Against ${reference}`, ""], ["Middle 90%", "number"], ["People", "number"]];
   table.tHead.rows[0].lastElementChild.before(
     ...headings.map(([label, className]) => element("th", { scope: "col", className }, label)),

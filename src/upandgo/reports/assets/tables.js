@@ -3,6 +3,7 @@
 (() => {
   const { element, isSimulated, saveCsv } = upandgo;
   const FIRST_ROWS = 15;
+  const MOST_ROWS_UNFILTERED = 10;
   const LEAST_ICCS = [0.5, 0.75, 0.9];
   const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
   const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
@@ -89,7 +90,7 @@
       heading.append(element("button", { type: "button", title: "Sort", onclick }, ...heading.childNodes));
     });
     filter.oninput = leastIcc.onchange = refresh;
-    filter.hidden = original.length < 2;
+    filter.hidden = original.length <= MOST_ROWS_UNFILTERED;
     more.onclick = () => {
       showAll = !showAll;
       refresh();

@@ -97,6 +97,17 @@ def test_a_bounce_that_shows_no_direction_leaves_forward_unknown():
     assert (body.mount, [f.code for f in body.findings]) == ("+z up", ["forward_unknown"])
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "walk", ["P/S004P_Stroke_TestRetest_Test", "H/S016H_Stroke_TestRetest_Test"]
+)
+def test_very_slow_real_walkers_have_a_forward_axis(validation_data, walk):
+    """The whole study wore the sensor the same way round."""
+    (path,) = (validation_data / "stroke-study/sites").glob(f"{walk}_*.parquet")
+    (trial,) = upandgo.analyze(path, "timed-walk", rate_hz=104)
+    assert trial.signal.mount == "+x up, +z forward"
+
+
 @pytest.mark.parametrize("count", [2, 60, 1000])
 def test_a_sensor_at_rest_has_no_body_axes(count):
     acc_mps2 = np.tile([0, GRAVITY_MPS2, 0], (count, 1))

@@ -47,7 +47,7 @@ _LONGEST_SHORT_GAP_S = 0.201
 MANY_LOST_SHARE = 0.05
 # A clock may run a little slow and still count as being at a limit.
 _RATE_TOLERANCE = 0.97
-_NARROWEST_RANGE_G, _NARROWEST_RANGE_DPS = 1.4, 100.0
+_NARROWEST_RANGE_G, _NARROWEST_RANGE_DPS = 1.4, 50.0
 _MAX_ACC_G, _MAX_RATE_DPS = 250.0, 8000.0
 
 

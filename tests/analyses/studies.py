@@ -7,6 +7,7 @@ import pandas as pd
 from upandgo.analyses.registry import ANALYSES
 from upandgo.schemas.features import FEATURES
 from upandgo.schemas.study import Study
+from upandgo.warehouse.statistics import read_frame
 
 BY_NAME = {analysis.name: analysis for analysis in ANALYSES}
 POOLED = [name for name, feature in FEATURES.items() if not feature.path_dependent]
@@ -134,7 +135,7 @@ class MadeUpStudy:
 
     def inputs(self, name):
         with self.connect() as connection:
-            return {key: connection.execute(sql).df() for key, sql in BY_NAME[name].inputs.items()}
+            return {key: read_frame(connection, sql) for key, sql in BY_NAME[name].inputs.items()}
 
     def run(self, name, **options):
         return BY_NAME[name].run(self.inputs(name), self.settings, **options)

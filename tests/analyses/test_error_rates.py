@@ -57,6 +57,17 @@ def test_adjusted_differences_with_a_site_effect():
     assert n_with_a_discovery(table) <= MOST_BY_CHANCE
 
 
+def test_site_effects_with_a_cohort_effect():
+    table = run_draws(
+        unbalanced(),
+        "site_effects",
+        "site_effects_all_cohorts",
+        20,
+        lambda t: 1.5 * (t["cohort"] == "PD"),
+    )
+    assert n_with_a_discovery(table) <= MOST_BY_CHANCE
+
+
 def test_an_effect_of_one_sd_is_found_in_a_primary_feature_despite_a_site_effect():
     study = unbalanced()
     for number, (person, trial) in enumerate(

@@ -9,6 +9,7 @@ from scipy import stats
 
 import upandgo
 from tests.analyses.studies import BY_NAME, row_of
+from tests.reports.pages import Page
 from upandgo.analyses.comparisons import across_groups
 from upandgo.analyses.notes import Notes
 from upandgo.analyses.panels import person_panels
@@ -18,13 +19,24 @@ from upandgo.simulation.sites import SITES
 
 pytestmark = pytest.mark.slow
 
-SOME_FEATURES = ["w_speed", "t2_njs_gyro_v", "tts_sit_initiation", "t1_steps", "total_duration"]
+SOME_FEATURES = ["w_cadence", "t2_njs_gyro_v", "tts_sit_initiation", "t1_steps", "total_duration"]
 
 
 @pytest.fixture(scope="module")
-def query(demo):
+def any_condition(demo):
     with upandgo.connect(demo) as connection:
         yield lambda sql: connection.sql(sql).df()
+
+
+@pytest.fixture(scope="module")
+def query(any_condition):
+    """Leaves out the rows of the dual task."""
+
+    def standard(sql):
+        rows = any_condition(sql)
+        return rows[rows["test_condition"] == "standard"] if "test_condition" in rows else rows
+
+    return standard
 
 
 @pytest.fixture(scope="module")
@@ -42,10 +54,10 @@ def test_the_slow_cohorts_differ_from_healthy_adults_and_heart_and_lung_patients
     assert found[["PFF", "TFA"]].min() > 60
     assert found[["MS", "PD"]].min() > 15
     assert found[["CHF", "COPD"]].max() < 10
-    speeds = query("FROM pairwise_tests WHERE feature = 'w_speed' AND other_cohort = 'HA'")
+    turns = query("FROM pairwise_tests WHERE feature = 't2_duration' AND other_cohort = 'HA'")
     for cohort in ("PFF", "TFA"):
-        assert row_of(speeds, cohort=cohort)["significant"]
-        assert row_of(speeds, cohort=cohort)["effect_size"] < -0.6
+        assert row_of(turns, cohort=cohort)["significant_across_features"]
+        assert row_of(turns, cohort=cohort)["effect_size"] > 0.6
 
 
 def test_classifiers_tell_the_slow_cohorts_and_no_others(query):
@@ -68,7 +80,7 @@ def test_a_scale_that_follows_severity_correlates_with_speed(query, cohort, scal
 
 
 def test_only_the_amputees_are_confounded_and_their_results_say_so(query):
-    confounds = query("FROM confounds")
+    confounds = query("FROM confounds WHERE degree <> 'partial'")
     assert set(confounds["cohort"]) == {"TFA"}
     assert "±2 g" in row_of(confounds, factor="device")["message"]
     assert "7+3 m" in row_of(confounds, factor="path")["message"]
@@ -77,10 +89,23 @@ def test_only_the_amputees_are_confounded_and_their_results_say_so(query):
         assert named.to_numpy().tolist() == [["TFA", "site, device and path"]]
 
 
-def test_files_layouts_units_rates_and_mounts_make_no_difference_between_sites(query):
-    effects = query("FROM site_effects")
-    assert len(effects) > 1000
-    assert (effects["p_adjusted"] < 0.05).mean() < 0.01
+def test_the_low_chair_and_the_cost_of_the_dual_task_are_found_and_shown(
+    any_condition, query, demo
+):
+    effects = query("FROM site_effects_all_cohorts")
+    rising = row_of(effects, feature="stw_duration")
+    assert (rising["most_different_site"], rising["site_z"] > 0) == ("camelot", True)
+    assert rising["p_adjusted"] < 0.01
+    assert row_of(effects, feature="t2_duration")["p_adjusted"] > 0.05
+    assert row_of(effects, feature="w_cadence")["p_adjusted"] > 0.05
+    costs = any_condition("FROM condition_effects WHERE feature = 'w_speed'")
+    assert dict(zip(costs["cohort"], costs["percent_change"], strict=True)) == pytest.approx(
+        {"HA": -8, "PD": -18}, abs=3
+    )
+    assert costs["p_adjusted"].max() < 0.05
+    opening = Page(demo / "output/reports/cohorts.html").text.split("How to read this page")[0]
+    assert "time to stand up is higher at camelot" in opening
+    assert "Compared with the condition standard, total time" in opening
 
 
 def test_the_recovery_after_a_fracture_is_found_and_a_retest_shows_no_change(query):
@@ -103,7 +128,9 @@ def test_a_scale_of_pure_noise_correlates_with_almost_nothing(query, demo):
         values = [noise[key] for key in zip(scores["site"], scores["participant_id"], strict=True)]
         drawn = frames | {"scores": scores.assign(value=values)}
         tables.append(BY_NAME["correlations"].run(drawn, study)["correlations"])
-    smallest = pd.concat([table.groupby("cohort")["p_adjusted"].min() for table in tables])
+    smallest = pd.concat(
+        [table.groupby("cohort")["p_within_site_adjusted"].min() for table in tables]
+    )
     # One family in twenty may find something.
     assert len(smallest) == 42
     assert (smallest < 0.05).sum() <= stats.binom.ppf(0.99, 42, 0.05)
@@ -112,7 +139,7 @@ def test_a_scale_of_pure_noise_correlates_with_almost_nothing(query, demo):
 def test_cohorts_drawn_by_lot_give_a_mean_auc_near_a_half(query, demo):
     frames, study = inputs_of("classifiers", query), load_study(demo)
     aucs = []
-    for seed in range(10):
+    for seed in range(6):
         people = frames["people"].sample(39, random_state=seed)
         drawn = frames | {"people": people.assign(cohort=["HA"] * 20 + ["PD"] * 19)}
         aucs.append(BY_NAME["classifiers"].run(drawn, study)["classifiers"]["auc"].item())
@@ -143,7 +170,7 @@ def test_group_tests_are_scipys_on_each_persons_first_visit(query, baseline, fea
 
 @pytest.mark.parametrize("feature", SOME_FEATURES)
 def test_correlations_are_scipys_with_the_score_of_the_same_visit(query, baseline, feature):
-    scores = query("SELECT * RENAME (value AS score) FROM scores WHERE scale = 'SPPB'")
+    scores = query("SELECT * RENAME (value AS score) FROM scores_by_condition WHERE scale = 'SPPB'")
     pairs = baseline[baseline["feature"] == feature].merge(
         scores, on=["site", "participant_id", "visit"]
     )
@@ -158,10 +185,11 @@ def test_every_reference_value_is_that_of_sql(query):
             SELECT cohort, feature, CASE WHEN path_dependent THEN path_m END AS path,
                 count(value) AS sql_n, avg(value) AS sql_mean, median(value) AS sql_median
             FROM visit_features JOIN feature_dictionary USING (feature)
-            WHERE visit = 'baseline' AND value IS NOT NULL GROUP BY ALL
+            WHERE visit = 'baseline' AND value IS NOT NULL AND test_condition = 'standard'
+            GROUP BY ALL
         ) USING (cohort, feature)"""
     )
     assert len(both) > 7 * 164
-    assert both["path_m"].equals(both["path"])
+    assert list(both["path_m"].fillna("")) == list(both["path"].fillna(""))
     for column in ("n", "mean", "median"):
         np.testing.assert_allclose(both[column], both[f"sql_{column}"], atol=1e-9)

@@ -10,6 +10,7 @@ import pytest
 from tests.analyses.studies import BY_NAME, MadeUpStudy, noise
 from upandgo.analyses.registry import ANALYSES
 from upandgo.analyses.tables.shared import NOTES
+from upandgo.warehouse.statistics import read_frame
 
 every_analysis = pytest.mark.parametrize("analysis", ANALYSES, ids=BY_NAME)
 
@@ -17,7 +18,7 @@ every_analysis = pytest.mark.parametrize("analysis", ANALYSES, ids=BY_NAME)
 def inputs_of(study):
     with study.connect() as connection:
         queries = {sql for analysis in ANALYSES for sql in analysis.inputs.values()}
-        frames = {sql: connection.execute(sql).df() for sql in queries}
+        frames = {sql: read_frame(connection, sql) for sql in queries}
     return {a.name: {name: frames[sql] for name, sql in a.inputs.items()} for a in ANALYSES}
 
 

@@ -38,7 +38,7 @@ class TestWithEnoughPeople:
 
     def test_table_v_counts_the_planted_differences_by_phase(self, rich):
         row = rich.page("cohorts").row(f"{TUG}-significant-features", "PD")
-        assert (row["Significant"], row["Walking (W)"], row["Turn around (T2)"]) == ("3", "1", "1")
+        assert (row["Significant"], row["Whole test"], row["Turn around (T2)"]) == ("2", "1", "1")
 
     def test_table_vi_and_the_roc_curve_give_the_classifiers_auc(self, rich):
         page = rich.page("cohorts")
@@ -51,7 +51,13 @@ class TestWithEnoughPeople:
         page = rich.page("cohorts")
         for name in ("differences", "adjusted", "classifiers"):
             assert "PD is confounded with path" in section(page, name)
-        for name in ("significant-features", "dunn", "adjusted-differences", "classifiers"):
+        for name in (
+            "classifier-checks",
+            "significant-features",
+            "dunn",
+            "adjusted-differences",
+            "classifiers",
+        ):
             assert {row["Confounded with"] for row in page.table(f"{TUG}-{name}")} == {"path"}
         assert "***†</text>" in section(page, "differences")
 
@@ -82,7 +88,7 @@ class TestWithEnoughPeople:
         ((mdc95,),) = rich.sql(
             "SELECT mdc95 FROM reliability WHERE cohort = 'PD' AND feature = 'w_speed'"
         )
-        within = page.row(f"{TUG}-reliability", "PD", "W-Speed")["Within-session MDC95"]
+        within = page.row(f"{TUG}-reliability", "PD", "W-Speed, 4 m path")["Within-session MDC95"]
         assert number(within) == pytest.approx(mdc95, rel=0.005)
-        change = page.row(f"{TUG}-changes", "HA", "W-Speed")
+        change = page.row(f"{TUG}-changes", "HA", "W-Speed, 3 m path")
         assert (change["Between-visit MDC95"], change["Rose by more"]) == ("0.300", "6")

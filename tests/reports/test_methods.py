@@ -22,7 +22,7 @@ def test_the_text_has_the_settings_and_a_reference_for_each_citation(rich):
     text = rich.page("methods").text
     paragraph, references = text.split(" References ")
     assert "stratified 5-fold cross-validation, repeated 5 times with seed 0" in paragraph
-    assert "PD was confounded with path" in paragraph
+    assert "PD is confounded with path" in paragraph
     assert "upandgo 1.0" in paragraph
     for source in ("Rashid 2025", "Shrout and Fleiss 1979", "Bonett and Wright 2000"):
         assert source in paragraph

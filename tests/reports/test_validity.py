@@ -70,7 +70,9 @@ def test_the_worst_trial_comes_first_and_links_from_the_bland_altman_plot(rich):
 
 @pytest.mark.slow
 def test_a_features_plot_has_the_limits_of_the_warehouse(rich):
-    (limits,) = rich.sql("SELECT loa_lower, loa_upper FROM feature_agreement_pooled")
+    (limits,) = rich.sql(
+        "SELECT loa_lower, loa_upper FROM feature_agreement_pooled WHERE path_m = '3'"
+    )
     text = rich.page("validity").text
-    assert "W-Speed (walkway)" in text
+    assert "W-Speed, 3 m path (walkway)" in text
     assert f"limits {wording.interval(*limits)};" in text

@@ -14,9 +14,10 @@ _UNKNOWN = "The cause was not recorded"
 
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
-    visits = frames["recorded"].merge(frames["listed"].dropna(subset="cohort"), on=PERSON)
-    if visits.empty:
+    listed = frames["listed"].dropna(subset="cohort")
+    if listed.empty or frames["recorded"].empty:
         return {"missingness": []}
+    visits = frames["recorded"].merge(listed, on=PERSON)
     sizes = visits.groupby(_GROUP, as_index=False)["measured"].agg(["size", "sum"])
     rejected = (
         visits[~visits["measured"]]

@@ -16,7 +16,11 @@ _GROUP = ["cohort", "site"]
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     recorded, baseline = frames["recorded"], visit_setting(frames, "baseline_visit")
-    known = frames["listed"].merge(recorded[PERSON].drop_duplicates(), "outer", PERSON)
+    if recorded.empty:
+        return {"participant_flow": [], "participant_outcomes": []}
+    # Somebody who has a recording but is not in the participants table has no cohort.
+    known = pd.concat([frames["listed"], recorded[PERSON]]).drop_duplicates(PERSON)
+    known = known.sort_values(PERSON, ignore_index=True)
     order = dict(frames["visits"][["visit", "visit_order"]].itertuples(index=False))
     # A site that has sent nothing may owe any test. One that has sent others does not do this one.
     silent = set(known["site"]) - set(recorded["site"])

@@ -45,6 +45,46 @@ class RankedGroups:
         return z, 2 * special.ndtr(-np.abs(z))
 
 
+class StratifiedTest(NamedTuple):
+    """`z` has a row for each group: how far its ranks lie above those of the other groups."""
+
+    n: NDArray[np.int64]
+    statistic: Vector
+    degrees_of_freedom: NDArray[np.int64]
+    effect_size: Vector
+    z: Matrix
+
+
+def stratified_kruskal_wallis(values: Matrix, groups: NDArray, blocks: NDArray) -> StratifiedTest:
+    """Compare groups on ranks that are taken within blocks, with van Elteren's weights.
+
+    With one block this is the Kruskal-Wallis test. `groups` are numbers from 0. A block counts
+    for a column only if it has values from two groups.
+    """
+    in_group = (groups == np.arange(groups.max() + 1)[:, None]).astype(float)
+    sums = np.zeros((values.shape[1], len(in_group)))
+    covariance = np.zeros((*sums.shape, len(in_group)))
+    n_people, n_blocks = np.zeros((2, values.shape[1]), int)
+    for block in np.unique(blocks):
+        own, members = values[blocks == block], in_group[:, blocks == block]
+        sizes, n = (members @ ~np.isnan(own)).T, count_known(own)
+        ranks = np.nan_to_num(_centred_ranks(own)) / (n + 1)
+        variance = (ranks**2).sum(axis=0) / np.maximum(n - 1, 1)
+        sums += (members @ ranks).T
+        others = np.eye(len(in_group)) - sizes[:, None] / np.maximum(n, 1)[:, None, None]
+        covariance += variance[:, None, None] * sizes[:, :, None] * others
+        counts = (sizes > 0).sum(axis=1) > 1
+        n_people, n_blocks = n_people + n * counts, n_blocks + counts
+    eigenvalues, vectors = np.linalg.eigh(covariance)
+    kept = eigenvalues > 1e-9
+    rotated = np.einsum("cg,cgk->ck", sums, vectors)
+    statistic = (rotated**2 / np.where(kept, eigenvalues, np.inf)).sum(axis=1)
+    variances = np.einsum("cgg->cg", covariance)
+    z = sums / np.sqrt(np.where(variances > 1e-9, variances, np.inf))
+    effect_size = statistic / np.maximum(n_people - n_blocks, 1)
+    return StratifiedTest(n_people, statistic, kept.sum(axis=1), effect_size, z.T)
+
+
 def cliffs_delta(first: Matrix, second: Matrix) -> Vector:
     """Return the share of pairs in which `first` is higher, minus that where it is lower."""
     ranks = _centred_ranks(np.vstack([first, second]))[: len(first)]

@@ -127,7 +127,11 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "adjusted_differences", _CROSS_SECTION | _PARTICIPANTS, (comparisons.ADJUSTED_DIFFERENCES,)
     ),
-    Analysis("site_effects", _CROSS_SECTION, (comparisons.SITE_EFFECTS,)),
+    Analysis(
+        "site_effects",
+        _CROSS_SECTION,
+        (comparisons.SITE_EFFECTS, comparisons.SITE_EFFECTS_ALL_COHORTS),
+    ),
     Analysis("confounds", _PEOPLE, (comparisons.CONFOUNDS,)),
     Analysis(
         "classifiers",

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from functools import cache
+from typing import TYPE_CHECKING
 
 from upandgo.analyses.registry import ANALYSES, Analysis, Map
 from upandgo.analyses.tables.shared import NOTES
@@ -11,6 +12,9 @@ from upandgo.schemas.columns import Column, ResultTable
 from upandgo.schemas.study import Study
 from upandgo.warehouse.staging import Connection, insert, insert_frame
 from upandgo.warehouse.views import create_result_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 ANALYSIS_NOTES = ResultTable(
     "analysis_notes",
@@ -61,12 +65,13 @@ def fill_analyses(
     return ran
 
 
+def read_frame(connection: Connection, sql: str) -> "DataFrame":
+    """Read an analysis's input through Arrow, whose text needs far less memory than Python's."""
+    return connection.sql(sql).to_arrow_table().to_pandas()
+
+
 def _run(connection: Connection, analysis: Analysis, study: Study, map_jobs: Map) -> None:
-    # Through Arrow, so that text stays in compact columns and not as a million Python strings.
-    frames = {
-        name: connection.sql(sql).to_arrow_table().to_pandas()
-        for name, sql in analysis.inputs.items()
-    }
+    frames = {name: read_frame(connection, sql) for name, sql in analysis.inputs.items()}
     results = analysis.run(frames, study, map_jobs)
     for table in analysis.tables:
         insert_frame(connection, f"analysis.{table.name}", results[table.name])

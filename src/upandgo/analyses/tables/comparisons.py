@@ -123,6 +123,24 @@ SITE_EFFECTS = ResultTable(
     | significance("the features of one cohort and factor")
     | MISSING_WARNING,
 )
+SITE_EFFECTS_ALL_COHORTS = ResultTable(
+    "site_effects_all_cohorts",
+    "One test across sites for each feature, on ranks that are taken within each cohort.",
+    STRATUM
+    | FEATURE
+    | {
+        "n": count("People of the cohorts that have the feature at two sites or more."),
+        "statistic": number("The stratified Kruskal-Wallis statistic, with van Elteren's weights."),
+        "degrees_of_freedom": count("The degrees of freedom of its chi-squared distribution."),
+        "effect_size": number("Epsilon squared: the statistic over n minus the cohorts."),
+    }
+    | significance(f"the features of one test, placement and condition{PRIMARY_APART}")
+    | {
+        "most_different_site": text("The site whose ranks lie furthest from the others'."),
+        "site_z": number("That site's z; positive where its values are higher."),
+    }
+    | MISSING_WARNING,
+)
 CONFOUNDS = ResultTable(
     "confounds",
     "Where a cohort's difference from the reference cohort may be one of site, device or path.",

@@ -1,29 +1,48 @@
-"""Each cohort against the reference cohort on all features together: the paper's Table VI."""
+"""Shows the classifiers: the paper's Table VI, and the checks against site and total time."""
 
 from typing import Any
 
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.roc import RocCurve
-from upandgo.reports.tables import Cell, Field, custom, number, percent, prose, table, whole
-from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.reports.stratum_results import StratumResults
+from upandgo.reports.tables import Cell, Field, custom, number, percent, prose, whole
+from upandgo.reports.views import Views, grouped
 from upandgo.schemas.columns import Row
-from upandgo.schemas.keys import Stratum
 
 _FEATURES_NAMED = 5
 
 
-def classifiers(views: Views, stratum: Stratum) -> dict[str, Any]:
-    rows = views.of_stratum("classifiers", stratum)
-    curves = grouped(views.of_stratum("roc_curves", stratum), "cohort")
-    ranked = sorted(views.of_stratum("classifier_features", stratum), key=lambda row: row["rank"])
+def classifiers(results: StratumResults) -> dict[str, Any]:
+    views, rows = results.views, results.rows("classifiers")
+    curves = grouped(results.rows("roc_curves"), "cohort")
+    ranked = sorted(results.rows("classifier_features"), key=lambda row: row["rank"])
     chosen = grouped(ranked, "cohort")
 
     def most_chosen(row: Row) -> str:
         return "; ".join(map(views.feature_label, chosen[row["cohort"]][:_FEATURES_NAMED]))
 
+    by_distance = any(row["total_time_feature"] == "w_distance" for row in rows)
+    alone = "Distance alone" if by_distance else "Total time alone"
     return {
-        "table": table(
-            f"{stratum_key(stratum)}-classifiers",
+        "checks": results.table(
+            "classifier-checks",
+            rows,
+            [
+                fields.cohort(views),
+                whole("People", "n"),
+                number("AUC within sites", "auc_within_site", 2),
+                number("AUC at a new site", "auc_held_out_site", 2),
+                number(f"{alone}, within sites", "auc_total_time_within_site", 2),
+                number("AUC, pooled", "auc", 2),
+                number(f"{alone}, pooled", "auc_total_time", 2),
+                fields.confounded(),
+            ],
+        ),
+        "estimated_time": any(
+            row["total_time_feature"] == wording.ESTIMATED_FEATURE for row in rows
+        ),
+        "table": results.table(
+            "classifiers",
             rows,
             [
                 fields.cohort(views),
@@ -37,18 +56,17 @@ def classifiers(views: Views, stratum: Stratum) -> dict[str, Any]:
             ],
         ),
         "charts": [_curve(views, row, curves[row["cohort"]]) for row in rows],
-        "features": table(
-            f"{stratum_key(stratum)}-classifier-features",
+        "features": results.feature_table(
+            "classifier-features",
             [feature for row in rows for feature in chosen[row["cohort"]]],
             [
                 fields.cohort(views),
                 whole("Rank", "rank"),
-                fields.feature(views),
                 percent("Folds that kept it", "share_chosen", 0),
                 number("Importance", "importance", 3),
             ],
         ),
-        "notes": views.notes(stratum, "classifiers"),
+        "notes": results.notes("classifiers"),
     }
 
 

@@ -1,56 +1,38 @@
-"""Who and what was analysed: files, the cohorts' characteristics, and reference values."""
+"""Describes the cohorts: their characteristics, and each feature's reference values."""
 
 from typing import Any
 
 from upandgo.reports import fields, wording
-from upandgo.reports.rendering import site_href
-from upandgo.reports.tables import Cell, Table, number, prose, table, text, whole
-from upandgo.reports.views import Views, grouped, stratum_key
+from upandgo.reports.stratum_results import StratumResults
+from upandgo.reports.tables import Cell, number, text, whole
+from upandgo.reports.views import IN_STRATUM, grouped
 from upandgo.schemas.columns import Row
-from upandgo.schemas.keys import Stratum
 
 _CHARACTERISTICS = {
     "age_years": "Age (years)",
     "height_cm": "Height (cm)",
     "weight_kg": "Weight (kg)",
 }
-_STAGES = ("received", "measured", "analysed")
+_STATISTICS = {
+    "Mean": "mean",
+    "SD": "sd",
+    "5th percentile": "p5",
+    "Lower quartile": "q1",
+    "Median": "median",
+    "Upper quartile": "q3",
+    "95th percentile": "p95",
+}
 
 
-def file_flow(views: Views) -> dict[str, Any]:
-    counts = views.rows("SELECT * FROM file_counts ORDER BY site")
-    losses = views.rows("SELECT * FROM file_losses ORDER BY stage DESC, n_trials DESC, site, code")
-    names = [f"n_{what}_{stage}" for what in ("files", "trials") for stage in _STAGES]
-    site = text("Site", "site", href=lambda row: site_href(row["site"]))
-    return {
-        "totals": {name: sum(row[name] for row in counts) for name in names},
-        "counts": table(
-            "file-counts",
-            counts,
-            [site, *(whole(wording.phase_label(name[2:]), name) for name in names)],
-        ),
-        "losses": table(
-            "file-losses",
-            losses,
-            [
-                site,
-                text("Stage", "stage"),
-                prose("Reason", "reason"),
-                whole("Files", "n_files"),
-                whole("Trials", "n_trials"),
-            ],
-        ),
-    }
-
-
-def characteristics(views: Views, stratum: Stratum) -> dict[str, Any]:
-    """The iL-test paper's Table I, and the same with its ranges and counts."""
-    sizes = {row["cohort"]: row for row in views.of_stratum("cohort_sizes", stratum)}
-    rows = views.of_stratum("cohort_characteristics", stratum, "n > 0")
-    rows.sort(key=lambda row: row["characteristic_order"])
+def characteristics(results: StratumResults) -> dict[str, Any]:
+    """Make the iL-test paper's Table I, and the same with its ranges and counts."""
+    views = results.views
+    sizes = {row["cohort"]: row for row in results.rows("cohort_sizes")}
+    rows = sorted(results.rows("cohort_characteristics"), key=lambda r: r["characteristic_order"])
+    names = _CHARACTERISTICS | {r["variable"]: r["name"] for r in views.rows("FROM variables")}
 
     def label(row: Row) -> str:
-        return str(_CHARACTERISTICS.get(row["characteristic"], row["characteristic"]))
+        return str(names.get(row["characteristic"], row["characteristic"]))
 
     def summary(row: Row) -> Cell:
         shown = wording.mean_and_sd(row["mean"], row["sd"], 1)
@@ -68,17 +50,18 @@ def characteristics(views: Views, stratum: Stratum) -> dict[str, Any]:
         label(own[0]): {row["cohort"]: summary(row) for row in own}
         for own in grouped(rows, "characteristic").values()
     }
+    lines |= _categories(results)
     return {
-        "table": table(
-            f"{stratum_key(stratum)}-characteristics",
+        "table": results.table(
+            "characteristics",
             [{"label": name, "cells": cells} for name, cells in lines.items() if cells],
             [
                 text("Characteristic", "label"),
                 *(fields.cohort_column(views, code, fields.cell_of(code)) for code in sizes),
             ],
         ),
-        "in_full": table(
-            f"{stratum_key(stratum)}-characteristics-in-full",
+        "in_full": results.table(
+            "characteristics-in-full",
             rows,
             [
                 text("Characteristic", label),
@@ -94,8 +77,24 @@ def characteristics(views: Views, stratum: Stratum) -> dict[str, Any]:
     }
 
 
-def reference_values(views: Views, stratum: Stratum) -> dict[str, Any]:
-    rows = views.of_stratum("reference_values", stratum, "n > 0")
+def _categories(results: StratumResults) -> dict[str, dict[str, Cell]]:
+    """Count each cohort's people at each level of the study's categorical variables."""
+    rows = results.views.rows(
+        f"""SELECT name || ': ' || value AS line, cohort, count(*) AS n
+        FROM first_visits JOIN participant_variables USING (site, participant_id)
+        JOIN variables USING (variable)
+        WHERE {IN_STRATUM} AND type = 'category' AND value IS NOT NULL
+        GROUP BY line, cohort, variable_order ORDER BY variable_order, line, cohort""",
+        *results.stratum,
+    )
+    return {
+        line: {row["cohort"]: Cell(str(row["n"])) for row in own}
+        for line, own in grouped(rows, "line").items()
+    }
+
+
+def reference_values(results: StratumResults) -> dict[str, Any]:
+    views, rows = results.views, results.rows("reference_values")
 
     def summary(row: Row) -> Cell:
         if row["q1"] is None:
@@ -103,32 +102,17 @@ def reference_values(views: Views, stratum: Stratum) -> dict[str, Any]:
         return Cell(f"{wording.number(row['median'])} ({wording.interval(row['q1'], row['q3'])})")
 
     return {
-        "main": fields.features_by_cohort(
-            views, f"{stratum_key(stratum)}-main-reference-values", rows, summary, units=True
+        "main": results.main_by_cohort("main-reference-values", rows, summary, fields.unit(views)),
+        "all": results.feature_table(
+            "reference-values",
+            rows,
+            [
+                fields.cohort(views),
+                whole("People", "n"),
+                whole("No value", "n_missing"),
+                *(number(label, column) for label, column in _STATISTICS.items()),
+                fields.unit(views),
+            ],
         ),
-        "all": _all_reference_values(views, stratum, rows),
-        "notes": views.notes(stratum, "cohorts"),
+        "notes": results.notes("cohorts"),
     }
-
-
-def _all_reference_values(views: Views, stratum: Stratum, rows: list[Row]) -> Table:
-    statistics = {
-        "Mean": "mean",
-        "SD": "sd",
-        "5th percentile": "p5",
-        "Lower quartile": "q1",
-        "Median": "median",
-        "Upper quartile": "q3",
-        "95th percentile": "p95",
-    }
-    return table(
-        f"{stratum_key(stratum)}-reference-values",
-        rows,
-        [
-            fields.feature(views),
-            fields.cohort(views),
-            whole("People", "n"),
-            *(number(label, column) for label, column in statistics.items()),
-            fields.unit(views),
-        ],
-    )

@@ -10,11 +10,13 @@ from upandgo.analyses.tables.validity import WHOLE_TEST
 from upandgo.reports import fields, wording
 from upandgo.reports.charts.scatter import BlandAltman
 from upandgo.reports.people import furthest, trial_points
+from upandgo.reports.plain_names import phase_name
 from upandgo.reports.tables import Field, interval, number, table, text, whole
 from upandgo.reports.validity.own_method import own_rows
 from upandgo.reports.views import IN_STRATUM, Views, grouped, stratum_key
 from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import Stratum
+from upandgo.schemas.protocols import PROTOCOLS
 
 # Fewer points than this show nothing that the table does not.
 _FEWEST_POINTS = 3
@@ -22,7 +24,7 @@ _MOST_FEATURE_CHARTS = 12
 
 
 def duration_plots(views: Views, stratum: Stratum) -> list[BlandAltman]:
-    """The whole test, then each transfer and turn. The walks between them share their errors."""
+    """Plot the whole test, then each transfer and turn. The walks share their errors."""
     phases = [
         row for row in own_rows(views, "agreement_by_method", stratum) if row["kind"] != "walk"
     ]
@@ -33,23 +35,30 @@ def duration_plots(views: Views, stratum: Stratum) -> list[BlandAltman]:
         JOIN (SELECT recording_id, visit, trial FROM recordings) USING (recording_id)
         WHERE {IN_STRATUM} AND a.method = ? AND NOT trained_on
             AND kind <> 'walk' AND duration_error_s IS NOT NULL
-        ORDER BY recording_id""",
+        ORDER BY recording_id, phase_order""",
         *stratum,
         views.study["method"],
     )
+    if PROTOCOLS[stratum.test].repeats:
+        if len(durations) < _FEWEST_POINTS:
+            return []
+        bias_s = float(np.mean([row["value"] - row["reference_value"] for row in durations]))
+        return [
+            _plot(views, "All turns: duration", "s", durations, bias_s, _limits(durations, bias_s))
+        ]
     trials_of = grouped(durations, "phase")
     charts = []
     for phase in sorted(phases, key=lambda row: row["phase"] != WHOLE_TEST):
         trials = trials_of.get(phase["phase"], [])
         if len(trials) >= _FEWEST_POINTS:
-            title = f"{wording.phase_label(phase['phase'])}: duration"
+            title = f"{phase_name(phase['phase'])}: duration"
             bias_s = phase["duration_bias_s"]
             charts.append(_plot(views, title, "s", trials, bias_s, _limits(trials, bias_s)))
     return charts
 
 
 def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
-    """The 95% limits of agreement, as the analyses give them for a feature."""
+    """Return the 95% limits of agreement, as the analyses give them for a feature."""
     people = list(grouped(trials, "site", "participant_id").values())
     if len(people) < MIN_GROUP_SIZE:
         return None
@@ -61,6 +70,8 @@ def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
 
 def feature_agreement(views: Views, stratum: Stratum) -> dict[str, Any]:
     pooled = views.of_stratum("feature_agreement_pooled", stratum)
+    main = views.main(pooled)
+    pooled = main + [row for row in pooled if row not in main]
     trials = views.rows(
         f"""SELECT a.*, visit, trial
         FROM feature_agreement_trials a
@@ -88,6 +99,7 @@ def feature_agreement(views: Views, stratum: Stratum) -> dict[str, Any]:
         "table": table(
             f"{stratum_key(stratum)}-feature-agreement", pooled, _columns(views, pooled)
         ),
+        "pooled": pooled,
         "charts": charts[:_MOST_FEATURE_CHARTS],
         "by_site": table(
             f"{stratum_key(stratum)}-feature-agreement-by-site",
@@ -109,7 +121,7 @@ def _columns(views: Views, rows: list[Row]) -> list[Field]:
         number("Bias", "bias"),
         interval("Limits of agreement", "loa_lower", "loa_upper"),
         fields.unit(views),
-        number("ICC(2,1)", "icc", 2),
+        number("ICC with the reference", "icc", 2),
     ]
 
 
@@ -134,7 +146,7 @@ def _plot(
         subtitle=f"Bias {wording.number(bias, decimals)}, {spread}; "
         f"{wording.count(len(trials), 'trial')}",
         x_label=wording.with_unit("Mean of the two", unit),
-        y_label=wording.with_unit("Measured less reference", unit),
+        y_label=wording.with_unit("Measured minus reference", unit),
         points=trial_points(views, trials, places, linked),
         bias=bias,
         limits=limits,

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from upandgo.reports import fields, wording
+from upandgo.reports import fields
 from upandgo.reports.charts.chart import Point
 from upandgo.reports.charts.dots import DotPlot
+from upandgo.reports.plain_names import phase_name
 from upandgo.reports.tables import Field, Table, interval, number, percent, table, text, whole
 from upandgo.reports.validity.own_method import method_label, own_rows
 from upandgo.reports.views import IN_STRATUM, Views, stratum_key
@@ -12,6 +13,7 @@ from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import Stratum
 
 _WORST_SHOWN = 25
+_MAX_PHASES_DRAWN = 12
 
 
 def errors_by_phase(views: Views, stratum: Stratum) -> dict[str, Any]:
@@ -75,6 +77,8 @@ def _durations() -> list[Field]:
 
 
 def _charts(views: Views, rows: list[Row]) -> list[DotPlot]:
+    # A timed walk has dozens of phases. Its first few show the errors as well as all would.
+    rows = [row for row in rows if row["phase_order"] <= _MAX_PHASES_DRAWN]
     phases = list(dict.fromkeys(r["phase"] for r in sorted(rows, key=lambda r: r["phase_order"])))
 
     def points(column: str, factor: float = 1) -> list[Point]:
@@ -86,7 +90,7 @@ def _charts(views: Views, rows: list[Row]) -> list[DotPlot]:
 
     starts, ends = points("start_mae_s"), points("end_mae_s")
     most_s = max([0.1, *(point.x for point in starts + ends)])
-    lines = [wording.phase_label(phase) for phase in phases]
+    lines = [phase_name(phase) for phase in phases]
     return [
         DotPlot(title=title, lines=lines, points=drawn, x_label=label, most=most)
         for title, drawn, label, most in (

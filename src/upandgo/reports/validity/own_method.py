@@ -1,4 +1,4 @@
-"""Which rows stand for a method, where a model has been trained on some of the people."""
+"""Chooses the rows that stand for a method, where a model was trained on some people."""
 
 from upandgo.analyses.tables.validity import WHOLE_WALK
 from upandgo.reports.views import Views
@@ -12,7 +12,7 @@ def method_label(row: Row) -> str:
 
 
 def own_rows(views: Views, view: str, stratum: Stratum) -> list[Row]:
-    """The rows of the study's own method, without the people whom its model was trained on."""
+    """Return the rows of the study's method, without the people its model was trained on."""
     rows = views.of_stratum(view, stratum, "method = ? AND NOT trained_on", views.study["method"])
     # Without a chair, the whole walk is the whole test.
     return [row for row in rows if PROTOCOLS[stratum.test].uses_chair or row["phase"] != WHOLE_WALK]

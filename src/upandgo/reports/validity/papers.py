@@ -5,6 +5,7 @@ from typing import Any
 
 from upandgo.analyses.tables.validity import WHOLE_TEST, WHOLE_WALK
 from upandgo.reports import wording
+from upandgo.reports.plain_names import phase_name
 from upandgo.reports.tables import Field, Table, custom, number_cell, table, text
 from upandgo.reports.views import Views, stratum_key
 from upandgo.schemas.columns import Row
@@ -29,7 +30,7 @@ _PARTS = {"transfers": "transfer", "turns": "turn", "walking": WHOLE_WALK, "tota
 
 
 def beside_the_papers(views: Views, stratum: Stratum) -> list[dict[str, Any]]:
-    """A table for each published method that is for this test."""
+    """Make a table for each published method that is for this test."""
     summaries = {
         r["method"]: r for r in views.of_stratum("method_summary", stratum, "NOT trained_on")
     }
@@ -61,7 +62,7 @@ def beside_the_papers(views: Views, stratum: Stratum) -> list[dict[str, Any]]:
 
 
 def measured_here(figure: PublishedFigure, phases: list[Row]) -> float | None:
-    """The figure's measure over one method's rows of `agreement_by_method`, in its unit."""
+    """Compute the figure's measure over one method's rows of `agreement_by_method`, in its unit."""
     part = _PARTS.get(figure.part, figure.part)
     known = [
         (row[column], row[weight])
@@ -96,7 +97,7 @@ def _table(name: str, lines: list[Row], methods: list[str]) -> Table:
         lines,
         [
             text("Measure", measure),
-            text("Of", lambda line: wording.phase_label(line["figure"].part)),
+            text("Of", lambda line: phase_name(line["figure"].part)),
             column("The paper, on its data", None),
             *(column(f"{method}, here", method) for method in methods),
         ],

@@ -8,7 +8,7 @@ from tests.reports.conftest import MARKUP, small_study
 from tests.reports.pages import Page, broken_links
 from tests.reports.warehouses import MadeUpWarehouse, Published
 
-STUDY_PAGES = ("index", "validity", "cohorts", "correlations", "methods")
+STUDY_PAGES = ("index", "validity", "cohorts", "correlations", "explorer", "methods")
 
 
 def test_every_link_leads_to_a_page_in_the_folder(small):

@@ -8,6 +8,7 @@ import duckdb
 
 from upandgo.reports.cohorts.page import cohorts_report
 from upandgo.reports.correlations import correlations_report
+from upandgo.reports.explorer import explorer_report, explorer_scripts
 from upandgo.reports.folder import ReportFolder
 from upandgo.reports.methods import methods_report
 from upandgo.reports.overview import overview
@@ -29,6 +30,7 @@ _STUDY_PAGES: tuple[tuple[str, str, Callable[[Views], Mapping[str, Any]]], ...] 
     ("cohorts.html", "cohorts.html", cohorts_report),
     ("correlations.html", "correlations.html", correlations_report),
     ("methods.html", "methods.html", methods_report),
+    ("explorer.html", "explorer.html", explorer_report),
     ("index.html", "overview.html", overview),
 )
 
@@ -49,6 +51,8 @@ def write_reports(warehouse: Path, output: Path) -> None:
         views = Views(connection)
         assets = {name: str(asset(name)) for name in ASSETS} | {"ranges.js": ranges_script(views)}
         for name, text in assets.items():
+            folder.write_if_changed(f"assets/{name}", text)
+        for name, text in explorer_scripts(views):
             folder.write_if_changed(f"assets/{name}", text)
         write_recording_pages(views, folder, output)
         write_participant_pages(views, folder)

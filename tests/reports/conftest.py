@@ -94,6 +94,7 @@ def reviewed_study():
     made.finding(
         lost, "range_conflict", "warning", suggestion="Correct `sensor.acc_range_g` or `--select`."
     )
+    made.trial(made.person("T1", site="south", score=9), test="timed-walk")
     made.add("missing_visits", **person, visit="2", missing="recording", detail="It has scores.")
     made.add("tests_not_done", **person, visit="2", test="tug", note="Too tired")
     made.add("change_log", run_id="1", **person, kind="changed", detail="The cohort changed.")

@@ -48,7 +48,7 @@ def test_an_accepted_warning_leaves_the_counts_of_what_needs_attention(reviewed)
 def test_the_overview_tells_what_changed_was_held_back_was_assumed_and_is_missing(reviewed):
     page = reviewed.page("index")
     assert [row["What and why"] for row in page.table("last-changes")] == ["The cohort changed."]
-    assert "It changed 1 person." in page.text
+    assert "The run changed 1 person." in page.text
     assert "People fell from 9 to 5." in page.text
     assert "The order of visits was taken from their dates." in page.text
     assert list(page.row("missing-by-site", "north").values()) == ["north", "1", "0", "0", "1"]

@@ -41,13 +41,12 @@ def test_every_feature_and_phase_has_a_plain_name_of_its_own():
         ("sit_down starts in turn_12.", "Sitting down starts in turn 12."),
         ("It ends in the final_turn.", "It ends in the final turn."),
         ("No w_speed or t2_duration.", "No walking speed or time to turn around."),
-        ("No t2_sparc, w_steps and 29 more.",
-         "No 31 measures, including some of turning around and walking."),
+        ("No t2_angle, w_steps and 29 more.", "No 31 measures, such as turn angle."),
         ("It is a tug (Timed Up and Go), not l-test.", "It is a Timed Up and Go, not L-test."),
         ("Set `sensor.rate_hz` or `--rate-hz`.", "Set the “sampling rate” setting."),
         ("Give height_cm, or --height-cm to analyze.", "Give height_cm."),
     ],
-)  # fmt: skip
+)
 def test_codes_become_words(text, expected):
     assert plain(text) == expected
 

@@ -191,6 +191,20 @@ def test_a_timed_walk_gets_as_many_turns_as_the_reviewer_counts(tab, site_page):
     ]
 
 
+def test_a_missing_turn_is_added_to_a_timed_walk_and_can_be_undone(tab, reviewed):
+    tab.goto(reviewed.page(reviewed.recording("T1")).path.as_uri())
+    tab.get_by_role("button", name="Add a missing turn").click()
+    tab.mouse.click(*place_of(tab.locator(".signals"), 3.0))
+    rows = rows_of(download(tab), "phase", "start_s", "end_s")
+    assert [(phase, round(float(a), 1), round(float(b), 1)) for phase, a, b in rows] == [
+        ("walk_1", 2.0, 2.1),
+        ("turn_1", 2.1, 3.9),
+        ("walk_2", 3.9, 4.0),
+    ]
+    tab.get_by_role("button", name="Undo").click()
+    assert tab.get_by_role("slider").count() == 2
+
+
 def test_one_warning_is_accepted_in_all_its_trials_and_any_trial_can_be_excluded(tab, site_page):
     accept(tab.locator("#warning-transfer_unclear"), "A high chair")
     card_of(tab, "W2").get_by_role("button", name="Undo").click()

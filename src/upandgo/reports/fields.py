@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable
 
 from upandgo.reports import wording
+from upandgo.reports.plain_names import phase_name
 from upandgo.reports.rendering import recording_href
-from upandgo.reports.tables import Cell, Field, Heading, Row, Table, custom, p_value, table, text
-from upandgo.reports.views import Views, grouped, stratum_of
+from upandgo.reports.tables import Cell, Field, Heading, Row, custom, p_value, text
+from upandgo.reports.views import Views, stratum_of
 from upandgo.schemas.protocols import PROTOCOLS
 from upandgo.schemas.study import STANDARD_CONDITION
 
@@ -27,7 +28,7 @@ def unit(views: Views) -> Field:
 
 
 def phase() -> Field:
-    return text("Phase", lambda row: wording.phase_label(row["phase"]))
+    return text("Phase", lambda row: phase_name(row["phase"]))
 
 
 def stratum(views: Views) -> Field:
@@ -80,15 +81,3 @@ def cohort_column(
     views: Views, code: str, cell: Callable[[Row], Cell], label: str | None = None
 ) -> Field:
     return Field(Heading(label or code, "number", views.colour(code)), cell)
-
-
-def features_by_cohort(
-    views: Views, name: str, rows: list[Row], cell: Callable[[Row], Cell], *, units: bool = False
-) -> Table:
-    """A line for each main feature, and a column for each cohort."""
-    lines = [
-        {**own[0], "cells": {row["cohort"]: cell(row) for row in own}}
-        for own in grouped(views.main(rows), "feature", "path_m").values()
-    ]
-    columns = [cohort_column(views, code, cell_of(code)) for code in grouped(rows, "cohort")]
-    return table(name, lines, [feature(views), *[unit(views)] * units, *columns])

@@ -16,6 +16,7 @@ from upandgo.reports.rendering import (
     site_href,
 )
 from upandgo.reports.tables import Cell, Table, custom, number_cell, table, text, whole
+from upandgo.reports.trial_states import TRIALS
 from upandgo.reports.views import Views, grouped, stratum_key, stratum_of
 from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import STRATUM_SQL
@@ -40,8 +41,8 @@ def _queries(features: Sequence[str]) -> PageQueries:
                 SELECT {_SUBJECT}, scale, visit, test_condition, value, name, min, max
                 FROM scores JOIN scales USING (scale) WHERE value IS NOT NULL""",
             "trials": f"""
-                SELECT {_SUBJECT}, {STRATUM_SQL}, trial, visit, recorded_on, status, recording_id
-                FROM recordings""",
+                SELECT {_SUBJECT}, {STRATUM_SQL}, trial, visit, recorded_on, state, recording_id
+                FROM {TRIALS}""",
             "not_done": f"""
                 SELECT {_SUBJECT}, visit, test, test_condition, note FROM tests_not_done""",
         }
@@ -210,7 +211,7 @@ def _trials_by_visit(
         return {
             "name": ", ".join([*names, f"trial {trial['trial']}"]),
             "href": recording_href(trial["recording_id"], "../"),
-            "status": trial["status"],
+            "state": trial["state"],
         }
 
     in_order = sorted(

@@ -161,9 +161,11 @@ def _feature_list(match: re.Match[str]) -> str:
     if len(features) <= _MOST_FEATURES_NAMED and not more:
         names = wording.listing(map(feature_words, features))
         return " or ".join(names.rsplit(" and ", 1)) if " or " in match[0] else names
-    phases = wording.listing(dict.fromkeys(map(feature_phase_words, features)))
+    phases = set(map(feature_phase_words, features))
     # The features that are only counted may belong to other phases.
-    return f"{len(features) + more} measures{', including some' if more else ''} of {phases}"
+    if len(phases) == 1 and not more:
+        return f"{len(features)} measures of {phases.pop()}"
+    return f"{len(features) + more} measures, such as {feature_words(features[0])}"
 
 
 def _label(match: re.Match[str]) -> str:

@@ -25,6 +25,7 @@ from upandgo.schemas.signals import BodySignal, V
 # How much is shown around the test. A trial with a warning may need its bounds moved further.
 _MARGIN_S, _REVIEW_MARGIN_S = 3.0, 8.0
 _MOST_PHASES_LISTED = 10
+_RESULTS_IN_ROW = 7
 
 
 class FeatureLine(NamedTuple):
@@ -185,7 +186,9 @@ def _results(values: Mapping[str, float | None], primary_features: Sequence[str]
             "value": values[feature],
             "unit": wording.unit_label(FEATURES[feature].unit),
         }
-        for feature in dict.fromkeys([*shown, "t2_angle"])
+        for feature in dict.fromkeys(
+            shown if len(shown) >= _RESULTS_IN_ROW else [*shown, "t2_angle"]
+        )
         if feature in values and feature in FEATURES
     ]
 

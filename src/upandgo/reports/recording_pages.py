@@ -21,6 +21,7 @@ from upandgo.reports.rendering import (
 )
 from upandgo.reports.review import REVIEW_COLUMNS, editable_phases, review_subject, reviews_table
 from upandgo.reports.tables import Cell
+from upandgo.reports.trial_states import TRIALS
 from upandgo.reports.views import Views, grouped, stratum_key, stratum_of
 from upandgo.schemas.keys import STRATUM_SQL
 
@@ -32,8 +33,8 @@ _QUERIES = PageQueries(
             SELECT recording_id AS subject, recording_id, site, source_path, sha256, participant_id,
                 visit, trial, cohort, {STRATUM_SQL}, path_m, set_duration_s, recorded_on, status,
                 method, format, rate_hz, duration_s, acc_unit, gyro_unit, lost_share, mount,
-                signal_path, measurement_key
-            FROM recordings""",
+                signal_path, measurement_key, state
+            FROM {TRIALS}""",
         "findings": f"""
             SELECT recording_id AS subject, {_FINDING} FROM findings f
             WHERE recording_id IS NOT NULL

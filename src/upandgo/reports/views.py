@@ -119,10 +119,13 @@ class Views:
 
     @cached_property
     def strata(self) -> list[Stratum]:
-        """List the study's strata, those with most recordings first."""
+        """List the strata: the tests with most recordings first, and their conditions in order."""
         rows = self.rows(
-            f"SELECT {STRATUM_SQL} FROM recordings GROUP BY ALL "
-            f"ORDER BY count(*) DESC, {STRATUM_SQL}"
+            f"""SELECT {STRATUM_SQL}
+            FROM recordings LEFT JOIN test_conditions USING (test_condition)
+            GROUP BY {STRATUM_SQL}, condition_order
+            ORDER BY sum(count(*)) OVER (PARTITION BY test, placement) DESC, test, placement,
+                condition_order, {STRATUM_SQL}"""
         )
         return [stratum_of(row) for row in rows]
 
@@ -164,14 +167,6 @@ class Views:
     def cohorts_in(self, rows: Iterable[Row]) -> list[Row]:
         present = {row["cohort"] for row in rows}
         return [cohort for code, cohort in self.cohorts.items() if code in present]
-
-    @cached_property
-    def confounds(self) -> list[Row]:
-        return self.rows(
-            f"""SELECT * FROM confounds JOIN cohorts USING (cohort)
-            ORDER BY cohort_order, list_position(['site', 'device', 'path'], factor),
-                {STRATUM_SQL}"""
-        )
 
     @cached_property
     def primary_features(self) -> list[str]:

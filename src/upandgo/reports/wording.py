@@ -115,10 +115,6 @@ def format_label(file_format: str | None) -> str | None:
     return file_format and file_format.replace("_", " ")
 
 
-def phase_label(phase: str) -> str:
-    return phase.replace("_", " ").capitalize()
-
-
 def test_label(test: str, placement: str) -> str:
     """Name a test with the place of its sensor."""
     name = PROTOCOLS[test].label if test in PROTOCOLS else test

@@ -3,6 +3,7 @@
 upandgo.editBounds = (id, signals, { phases: listed, repeats }) => {
   const { element, svg, button, drafts } = upandgo;
   const SHORTEST_PHASE_S = 0.1;
+  const NEW_TURN_S = 2.5;
   const KEY_STEPS_S = { ArrowLeft: -0.05, ArrowDown: -0.05, ArrowRight: 0.05, ArrowUp: 0.05, PageDown: -1, PageUp: 1 };
   const SHORT_NAMES = { rise: "Up", turn: "Turn", sit: "Sit" };
   const axis = upandgo.timeAxis(signals);
@@ -15,15 +16,16 @@ upandgo.editBounds = (id, signals, { phases: listed, repeats }) => {
   const turns = element("input", { type: "number", min: 0, max: 200, value: 0 });
   const turnsField = element("label", { hidden: wereFound || !repeats }, "Number of turns", turns);
   const begin = button("Place the phases", () => place(), "secondary");
-  let [phases, bounds] = [[], []];
+  const addTurn = button("Add a missing turn", () => ((isAdding = !isAdding), refresh()), "secondary");
+  let [phases, bounds, isAdding] = [[], [], false];
 
-  // A timed walk has as many walks and turns as the reviewer counts.
+  // A timed walk has as many walks and turns as the reviewer counts. Its phases are then all new.
   const phasesOf = (draft) => {
-    const lengths = Array.from({ length: 2 * (draft.turns ?? 0) + 1 }, (_, index) => {
+    const counted = Array.from({ length: draft.nPhases ?? 0 }, (_, index) => {
       const [kind, number] = [index % 2 ? "turn" : "walk", Math.floor(index / 2) + 1];
       return [`${kind}_${number}`, `${kind} ${number}`, kind, false];
     });
-    return (repeats && !wereFound ? lengths : listed).map(([name, words, kind, mayOverlap, ...found]) => ({
+    return (counted.length ? counted : listed).map(([name, words, kind, mayOverlap, ...found]) => ({
       ...{ name, words, kind, mayOverlap, found, ends: [] },
     }));
   };
@@ -73,7 +75,7 @@ upandgo.editBounds = (id, signals, { phases: listed, repeats }) => {
       const isUnmoved = time === bound.phase.found[bound.side] && !(draft.wasSaved && moved[bound.side] !== null);
       moved[bound.side] = isUnmoved ? null : (time ?? null);
       if (moved.every((end) => end === null)) delete draft.bounds[bound.phase.name];
-      if (wereFound) return;
+      if (bound.phase.found.length) return;
       draft.unplaced = bounds.filter((other) => (other === bound ? time : other.time) === undefined).length;
       // With no phases to start from, the run needs both ends of every walk too.
       for (const { name, ends } of phases.filter((phase) => phase.kind === "walk")) {
@@ -150,33 +152,56 @@ upandgo.editBounds = (id, signals, { phases: listed, repeats }) => {
   };
 
   const place = () => {
-    const count = Math.min(Math.max(Math.round(turns.valueAsNumber) || 0, 0), Number(turns.max));
-    build({ turns: count });
-    drafts.change([id], (draft) => Object.assign(draft, { turns: count, bounds: {}, unplaced: bounds.length }));
+    const nTurns = Math.min(Math.max(Math.round(turns.valueAsNumber) || 0, 0), Number(turns.max));
+    const nPhases = repeats ? 2 * nTurns + 1 : undefined;
+    build({ nPhases });
+    drafts.change([id], (draft) => Object.assign(draft, { nPhases, bounds: {}, unplaced: bounds.length }));
   };
-  const nextToPlace = () => (wereFound || !begin.hidden ? undefined : bounds.find((bound) => bound.time === undefined));
+
+  // Splits the walk at this time in two. The later phases get new numbers, so all are sent.
+  const insertTurn = (time) => {
+    const times = bounds.map((bound) => bound.time);
+    const walk = times.findLastIndex((start) => start < time);
+    const half = Math.min(NEW_TURN_S / 2, time - times[walk] - SHORTEST_PHASE_S, times[walk + 1] - time - SHORTEST_PHASE_S);
+    if (phases[walk]?.kind !== "walk" || half < SHORTEST_PHASE_S) return;
+    times.splice(walk + 1, 0, ...[time - half, time + half].map((end) => Math.round(100 * end) / 100));
+    isAdding = false;
+    drafts.change([id], (draft) => {
+      draft.nPhases = times.length - 1;
+      draft.bounds = Object.fromEntries(phasesOf(draft).map(({ name }, n) => [name, times.slice(n, n + 2)]));
+    });
+  };
+
+  const nextToPlace = () => (begin.hidden ? bounds.find((bound) => bound.time === undefined) : undefined);
   signals.addEventListener("click", (event) => {
-    const bound = nextToPlace();
-    if (bound) commit(bound, allowed(bound, axis.timeAt(event.clientX)));
+    const [bound, time] = [nextToPlace(), axis.timeAt(event.clientX)];
+    if (bound) commit(bound, allowed(bound, time));
+    else if (isAdding) insertTurn(time);
   });
+
+  const advice = (next) => {
+    if (next) return `Click or tap the plot at the ${next.label.toLowerCase()} (${bounds.indexOf(next) + 1} of ${bounds.length}).`;
+    if (isAdding) return "Click or tap the plot in the middle of the missing turn. Then move its two markers.";
+    if (begin.hidden) return "To move a boundary, drag its marker, or select it and use the arrow keys.";
+    return "If the plot shows the whole test, you can place its phases yourself.";
+  };
 
   const refresh = () => {
     const draft = drafts.get(id);
-    if (phases.length !== phasesOf(draft).length) build(draft);
+    const wanted = phasesOf(draft);
+    if (phases.length !== wanted.length || phases[0].found.length !== wanted[0].found.length) build(draft);
     for (const bound of bounds) bound.time = draft.bounds[bound.phase.name]?.[bound.side] ?? bound.phase.found[bound.side];
     const hasBegun = wereFound || draft.unplaced > 0 || Object.keys(draft.bounds).length > 0;
     [begin.hidden, turnsField.hidden, typed.hidden] = [hasBegun, hasBegun || !repeats, !hasBegun];
     const next = nextToPlace();
-    signals.classList.toggle("placing", next !== undefined);
-    hint.className = next ? "asks" : "";
-    hint.textContent = !hasBegun
-      ? "If the plot shows the whole test, you can place its phases yourself."
-      : next
-        ? `Click or tap the plot at the ${next.label[0].toLowerCase()}${next.label.slice(1)} (${bounds.indexOf(next) + 1} of ${bounds.length}).`
-        : "To move a boundary, drag its marker, or select it and use the arrow keys.";
+    addTurn.hidden = !repeats || !hasBegun || next !== undefined;
+    addTurn.ariaPressed = isAdding;
+    signals.classList.toggle("placing", next !== undefined || isAdding);
+    hint.classList.toggle("asks", next !== undefined || isAdding);
+    hint.textContent = advice(next);
     draw();
   };
 
-  signals.closest(".chart").querySelector(".zoom").prepend(element("div", { className: "hint" }, hint, turnsField, begin));
+  signals.closest(".chart").querySelector(".zoom").prepend(element("div", { className: "hint" }, hint, turnsField, begin, addTurn));
   return { typed, refresh };
 };

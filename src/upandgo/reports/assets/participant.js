@@ -7,8 +7,8 @@
   const [WIDTH, LEFT, RIGHT, GAP, LETTER_PX] = [340, 50, 336, 8, 6];
 
   // The values around the baseline's that may differ from it by day-to-day variation alone.
-  const detectableLimits = (series) => {
-    const [amount, percent] = DETECTABLE_CHANGES[series.stratum]?.[cohort]?.[series.key] ?? [];
+  const detectableLimits = (series, stratum) => {
+    const [amount, percent] = DETECTABLE_CHANGES[stratum]?.[cohort]?.[series.key] ?? [];
     const value = series.points.find(([visit]) => visit === series.baseline)?.[1] ?? null;
     if (value === null) return null;
     if (typeof percent === "number") {
@@ -20,14 +20,15 @@
 
   const prepared = (series) => {
     const own = referenceRange(series.stratum, series.key);
-    const limits = detectableLimits(series);
+    const limits = detectableLimits(series, series.stratum);
     const start = series.points.findIndex(([visit]) => visit === series.baseline);
     const points = series.points.map(([visit, value], index) => ({
       ...{ visit, value },
       isBeyond: limits !== null && index > start && value !== null && (value < limits.low || value > limits.high),
     }));
-    // A condition that the reference cohort did not do is shown beside its usual one, and not judged.
-    return { ...series, points, start, limits, own, range: own ?? referenceRange(series.usual, series.key) };
+    // What is known only of the study's usual condition is shown in grey, and judges nothing.
+    const range = own ?? referenceRange(series.usual, series.key);
+    return { ...series, points, start, own, range, limits, lines: limits ?? detectableLimits(series, series.usual) };
   };
 
   const sentence = (series, unit) => {
@@ -47,15 +48,15 @@
 
   const facet = (series, left, width, y, { top, bottom, isCrowded }) => {
     const x = (index) => left + ((index + 0.5) * width) / series.points.length;
-    const { range, limits, points } = series;
+    const { range, limits, lines, points } = series;
     const shapes = [line(left, bottom, left + width, bottom, "axis")];
     if (series.name) shapes.push(text(left + width / 2, top - 5, shortened(series.name, Math.floor((width + GAP) / 5.6)), "middle", { class: "facet" }));
     if (range) {
       const band = { x: left, width, y: y(range.high), height: Math.max(y(range.low) - y(range.high), 1) };
       shapes.push(svg("rect", { ...band, class: series.own ? "band" : "band usual" }, svg("title", {}, `${range.words}, from ${range.people} people`)));
     }
-    for (const limit of limits ? [limits.low, limits.high] : []) {
-      shapes.push(line(x(series.start - 0.4), y(limit), left + width, y(limit), "limit"));
+    for (const limit of lines ? [lines.low, lines.high] : []) {
+      shapes.push(line(x(series.start - 0.4), y(limit), left + width, y(limit), limits ? "limit" : "limit usual"));
     }
     points.forEach(({ visit, value }, index) => {
       const turned = { transform: `translate(${x(index) + 3} ${bottom + 10}) rotate(-50)`, class: "small" };
@@ -84,7 +85,7 @@
     const height = bottom + (isCrowded ? 30 + 4 * Math.min(Math.max(...series.map(longest)), 10) : 35);
     const levels = series.flatMap((one) => [
       ...one.points.map((point) => point.value),
-      ...[one.range, one.limits].flatMap((span) => (span ? [span.low, span.high] : [])),
+      ...[one.range, one.lines].flatMap((span) => (span ? [span.low, span.high] : [])),
     ]);
     const y = scale(levels.filter((level) => level !== null), bottom, top);
     let left = LEFT - GAP;
@@ -103,12 +104,13 @@
       [some((s) => s.own), `Reference range (${reference})`, { className: "key band" }],
       [some((s) => s.range && !s.own), `Reference range in another condition (${reference}, ${charts[0].usual})`, { className: "key band usual" }],
       [some((s) => s.limits), "Smallest detectable change from the baseline", { className: "key limit" }],
+      [some((s) => s.lines && !s.limits), `Smallest detectable change in another condition (${charts[0].usual})`, { className: "key limit usual" }],
       [some((s) => s.points.some((p) => p.isBeyond)), "Beyond that change", { className: "swatch beyond", shape: "D" }],
     ];
     const lacking = [
-      some((s) => !s.range) && `A chart without a band has too few people of ${reference} who did the test in the same way.`,
-      some((s) => !s.limits && s.points.length > 1) &&
-        "A chart without dashed lines has no smallest detectable change: that needs a baseline value, and retest visits or a value in the study's settings.",
+      some((s) => !s.range) && `A chart has no band if too few people of the cohort ${reference} did the test in the same way.`,
+      some((s) => !s.lines && s.points.length > 1) &&
+        "A chart has no dashed lines if the smallest detectable change is unknown. It needs a baseline value, and retest visits or a value in the study's settings.",
     ];
     figure.append(
       legend(entries.filter(([isUsed]) => isUsed).map((entry) => entry.slice(1))),

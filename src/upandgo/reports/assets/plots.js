@@ -10,7 +10,7 @@ upandgo.plots = (() => {
     // Values that are nearly equal must not look far apart.
     const spare = Math.max(room * (high - low), (0.1 * Math.abs(high) - (high - low)) / 2) || (high > low ? 0 : 1);
     [low, high] = [low >= 0 ? Math.max(low - spare, 0) : low - spare, high + spare];
-    const rough = Math.max((high - low) / 5, leastStep);
+    const rough = Math.max((high - low) / 6, leastStep);
     const decade = 10 ** Math.floor(Math.log10(rough));
     const step = decade * [1, 2, 5, 10].find((factor) => decade * factor >= rough);
     const ticks = [];

@@ -43,6 +43,6 @@
     };
     const [closer, further] = [button("Zoom in", () => zoomBy(2)), button("Zoom out", () => zoomBy(0.5))];
     further.disabled = true;
-    frame.before(element("div", { className: "tools zoom" }, closer, further));
+    frame.before(element("div", { className: "tools zoom" }, element("span", {}, closer, further)));
   }
 })();

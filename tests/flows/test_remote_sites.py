@@ -61,6 +61,37 @@ def test_sftp_and_s3_sites_are_gathered_and_one_that_goes_down_is_reported(
         assert secret.encode() not in stored
 
 
+def test_pages_are_delivered_are_no_strays_and_lose_a_person_who_withdraws(
+    study, sftp_server, night, command
+):
+    sftp_server.writable = True
+    remote = sftp_server.settings()
+    study.change_settings(site="north", reports_to=str(study.path("north")))
+    study.change_settings(
+        site="south", reports_to={"address": remote["source"], "connection": remote["connection"]}
+    )
+    assert night(study).outcome == "complete"
+    north = study.path("north") / "upandgo-report-north.html"
+    south = sftp_server.folder / "upandgo-report-south.html"
+    for site, page in (("north", north), ("south", south)):
+        assert page.read_bytes() == (study.output.reports / f"sites/{site}.html").read_bytes()
+
+    sftp_server.writable = False
+    refused = command("run", study.folder)
+    assert refused.returncode == 0
+    assert "The page of south was not delivered" in refused.stdout + refused.stderr
+    assert north.name not in north.read_text("utf-8")
+    assert "N-4711" in north.read_text("utf-8")
+
+    assert (
+        command(
+            "withdraw", study.folder, "--site", "north", "--participant", "N-4711", "--yes"
+        ).returncode
+        == 0
+    )
+    assert "N-4711" not in north.read_text("utf-8")
+
+
 def test_the_webhook_hears_of_a_failed_night(study, webhook, night):
     study.change_settings(webhook_env="TEST_WEBHOOK")
     study.output.warehouse.write_bytes(b"no warehouse" * 1000)

@@ -62,6 +62,8 @@ def test_a_renamed_site_waits_for_formerly_and_then_changes_nothing_but_its_name
     rename_site(study, "south", "seville")
     held = cli("run", study.folder)
     assert (held.exit_code, "`formerly`" in held.stdout) == (3, True)
+    assert study.values()["features"] == features
+    assert study.rows("FROM recordings WHERE site = 'seville'") == []
     study.change_settings(site="seville", formerly=["south"])
     assert cli("run", study.folder).exit_code == 0
     assert study.values()["features"] == features

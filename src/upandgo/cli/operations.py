@@ -121,6 +121,8 @@ def withdraw(
         typer.echo(f"This freeze still holds them: {frozen}")
     if cause := summary.undelivered.get(erasure.site):
         typer.echo(f"The page that was last delivered to the site may still show them. {cause}")
+    for held_back, cause in summary.held_back.items():
+        typer.echo(f"{held_back} is held back. {cause}")
     typer.echo("The site's own files, backups, and copies made elsewhere are not touched.")
 
 

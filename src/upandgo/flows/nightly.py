@@ -120,7 +120,7 @@ def run_stages(context: RunContext) -> RunSummary:
     # `opaque` keeps Prefect from searching thousands of records for futures.
     previous = load_previous(context)
     gathered = {} if context.options.offline else _gather(context, previous)
-    draft = Draft(context.study, previous.inventories | gathered)
+    draft = Draft.of(context.study, previous, gathered)
     draft, plan, accepted = _measure_and_load(context, draft, previous)
     faults = publish.log_run(context, opaque(previous), accepted)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from upandgo.gathering.inventory import PlacedFinding, SiteInventory, with_sources_of
 from upandgo.gathering.screening import without_withdrawn_files
@@ -9,7 +10,7 @@ from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.operations.previous_state import PreviousState
 from upandgo.schemas.errors import UpandgoError
 from upandgo.schemas.findings.gathering import SITE_UNREACHABLE
-from upandgo.schemas.findings.safeguards import LOSSES_HELD_BACK
+from upandgo.schemas.findings.safeguards import LOSSES_HELD_BACK, SITE_HELD_BACK
 from upandgo.schemas.study import RecordingGroup, Study
 from upandgo.warehouse.losses import Loss
 
@@ -24,6 +25,17 @@ class Draft:
     study: Study
     inventories: dict[str, SiteInventory]
     held_back: dict[str, Loss] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, study: Study, previous: PreviousState, gathered: dict[str, SiteInventory]) -> Self:
+        """Start a draft. While a new site is held back, the sites that just left are kept."""
+        inventories = previous.inventories | gathered
+        codes = {one.finding.code for site in study.sites for one in inventories[site].findings}
+        if SITE_HELD_BACK.code in codes and previous.settings:
+            before = previous.settings.sites
+            kept = {old.site: before[old.site] for old in previous.departed if old.site in before}
+            study = study.model_copy(update={"sites": study.sites | kept})
+        return cls(study, inventories)
 
     def screened(self, withdrawals: Withdrawals) -> list[SiteInventory]:
         """Return the inventories as these settings read them, without the withdrawn's files."""

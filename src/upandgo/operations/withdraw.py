@@ -111,7 +111,8 @@ def prepare_withdrawal(study: Study, site: str, participant: str, *, unseen: boo
     with scratch_space(output):
         previous = load_previous_state(study, withdrawals)
         _require_site(study, previous, site)
-        plan = make_plan(study, Draft(study, previous.inventories).screened(withdrawals), {})
+        draft = Draft.of(study, previous, {})
+        plan = make_plan(draft.study, draft.screened(withdrawals), {})
         ownership = Ownership(plan, Archive(output.archive), withdrawals)
         spellings = ownership.spellings_of(site, participant)
         if not (spellings or unseen or withdrawals.has_person(site, participant)):

@@ -51,7 +51,7 @@ def gather_site(context: RunContext, site: str, previous: PreviousState) -> Site
 
 @run_task(name="Plan the run")
 def plan_run(context: RunContext, draft: Draft) -> Workload:
-    models = find_models(draft.study) if draft.held_back else context.models
+    models = context.models if draft.study is context.study else find_models(draft.study)
     with open_staging(context.output) as connection:
         memory = previous_memory(connection)
         reusable = reusable_keys(connection, context.output)

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from upandgo.schemas.columns import Row
+from upandgo.schemas.study import STANDARD_CONDITION
 from upandgo.warehouse.access import select
 from upandgo.warehouse.runs import stored_settings
-from upandgo.warehouse.staging import Connection, table_columns
+from upandgo.warehouse.staging import Connection
 
 Kind = Literal["added", "changed", "removed"]
 
@@ -24,16 +25,18 @@ _UNLOGGED_SETTINGS = {
     *("output", "models", "webhook_env", "heartbeat_env"),
     *("source", "connection", "reports_to", "formerly"),
 }
-_TABLES_OF_A_PERSON = {
-    "scores": "scores",
-    "participant_variables": "further variables",
-    "visit_dates": "visit dates",
-    "corrections": "corrections",
-}
+# What else a site says about a person: a name for it, its table, and the columns to compare.
+_TABLES_OF_A_PERSON = (
+    ("scores", "scores", "visit, test_condition, scale, value"),
+    ("further variables", "participant_variables", "variable, value"),
+    ("visit dates", "visit_dates", "visit, test_condition, visited_on"),
+    ("corrections", "corrections", "visit, trial, action, phase, start_s, end_s, accepted_code"),
+)
 # What a trial consists of, apart from its values.
 _TRIALS = """
     SELECT r.recording_id, r.site, r.participant_id, r.test, r.visit, r.trial, r.source_path,
-        r.sha256, r.status, r.path_m, r.measurement_key, w.withheld, x.reference_digest
+        r.sha256, r.status, r.path_m, r.test_condition, r.recorded_on, r.measurement_key,
+        w.withheld, x.reference_digest
     FROM {0}.core.recordings r
     LEFT JOIN (
         SELECT recording_id, list_sort(list(DISTINCT feature)) AS withheld
@@ -160,14 +163,15 @@ def _person_changes(connection: Connection) -> Iterator[Change]:
 
 def _changed_tables(connection: Connection) -> dict[tuple[str, str], list[str]]:
     changed = defaultdict(list)
-    stored = table_columns(connection, "staging", "core")
-    for table, what in _TABLES_OF_A_PERSON.items():
-        if table in stored:
-            old, new = f"FROM previous.core.{table}", f"FROM staging.core.{table}"
-            people = f"""SELECT DISTINCT site, participant_id
-                FROM (({old} EXCEPT {new}) UNION ALL ({new} EXCEPT {old}))"""
-            for person in connection.execute(people).fetchall():
-                changed[person].append(what)
+    for what, table, columns in _TABLES_OF_A_PERSON:
+        old, new = (
+            f"SELECT site, participant_id, {columns} FROM {database}.core.{table}"
+            for database in ("previous", "staging")
+        )
+        people = f"""SELECT DISTINCT site, participant_id
+            FROM (({old} EXCEPT {new}) UNION ALL ({new} EXCEPT {old}))"""
+        for person in connection.execute(people).fetchall():
+            changed[person].append(what)
     return changed
 
 
@@ -224,13 +228,15 @@ def _trial_changes(connection: Connection) -> Iterator[Change]:
                 participant_id=trial["participant_id"],
                 recording_id=row["recording_id"],
                 kind=row["kind"],
-                detail=" ".join(
-                    [
-                        f"Visit {trial['visit']}, {trial['test']}, trial {trial['trial']}:",
-                        *sentences,
-                    ]
-                ),
+                detail=" ".join([_name_trial(trial), *sentences]),
             )
+
+
+def _name_trial(trial: Row) -> str:
+    condition = (
+        "" if trial["test_condition"] == STANDARD_CONDITION else f" {trial['test_condition']},"
+    )
+    return f"Visit {trial['visit']}, {trial['test']},{condition} trial {trial['trial']}:"
 
 
 def _describe_added(row: Row) -> Iterator[str]:
@@ -256,6 +262,8 @@ def _describe_changed(row: Row) -> Iterator[str]:
         yield "The file was replaced."
     elif old["source_path"] != new["source_path"]:
         yield "The file was renamed."
+    if old["recorded_on"] != new["recorded_on"]:
+        yield "Its date changed."
     if old["reference_digest"] != new["reference_digest"]:
         yield "Its reference values changed."
     if old["status"] != new["status"]:

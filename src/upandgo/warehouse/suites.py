@@ -59,7 +59,7 @@ def suites(gathered: Mapping[str, Gathered]) -> Iterator[Suite]:
         FROM scores s
         LEFT JOIN participants p USING (site, participant_id) LEFT JOIN scales c USING (scale)""",
         [
-            unique("site", "participant_id", "visit", "scale"),
+            unique("site", "participant_id", "visit", "test_condition", "scale"),
             given("cohort", "Every score has a participant"),
             true("in_range", "Every score lies on its scale"),
         ],

@@ -5,10 +5,11 @@ import json
 import shutil
 from datetime import date
 
+import duckdb
 import pytest
 
 from tests.compatibility.keep import FORMATS
-from tests.studies import GROUP, SmallStudy, tug
+from tests.studies import SmallStudy, tug
 from upandgo.simulation.trial import simulate_trial
 from upandgo.warehouse.export import export_study
 
@@ -165,17 +166,22 @@ def test_a_study_of_the_first_release_keeps_its_ids_and_its_corrections_ties(nig
     study = SmallStudy(tmp_path / "study")
     ids = "SELECT source_path, recording_id FROM recordings ORDER BY ALL"
     before = study.rows(ids)
-    ((site, corrected),) = study.rows(
-        """SELECT DISTINCT site, source_path
-        FROM segments JOIN recordings USING (recording_id) WHERE corrected"""
-    )
+    site, corrected = "south", "S01_1.csv"
+    study.table("south/corrections", "participant_id,action,phase,end_s", "S01,set,turn_around,7.5")
+    # The row as that release stored it, once it had applied it.
+    with duckdb.connect(study.output.warehouse) as stored:
+        stored.execute(
+            """INSERT INTO core.corrections
+            VALUES ('south', 'S01', '1', '1', NULL, 'set', 'turn_around', NULL, 7.5, NULL, NULL)"""
+        )
     study.write(f"{site}/{corrected}", tug(77))
     sites = json.loads((study.folder / "study.yaml").read_text())["sites"]
-    sites["renamed"] = GROUP | sites.pop(site) | {"formerly": [site]}
+    sites["renamed"] = sites.pop(site) | {"formerly": [site]}
     study.change_settings(sites=sites, conditions=["single", "dual"])
     night(study)
     assert study.rows(ids) == before
     assert study.column("SELECT count(*) FROM segments WHERE corrected") == [0]
     assert "correction_outdated" in study.codes(corrected)
     night(study)
-    assert (study.rows(ids), study.column("FROM segments WHERE corrected")) == (before, [])
+    assert study.rows(ids) == before
+    assert "correction_outdated" in study.codes(corrected)

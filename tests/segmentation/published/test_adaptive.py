@@ -50,3 +50,11 @@ def test_an_l_test_is_not_taken_for_a_tug():
 def test_half_of_an_interrupted_turn_is_not_passed_off_as_the_turn():
     found = segment("adaptive", example("tug", 1, cohort="PD", hard_case="pause_in_turn"))
     assert status_of(found.findings) == "flagged"
+
+
+@pytest.mark.parametrize("case", ["fidgeting", "sensor_put_on", "rest_in_walk"])
+def test_the_test_is_taken_from_seat_to_seat(case):
+    trial = example("tug", hard_case=case)
+    found = segment("adaptive", trial)
+    for phase in ("stand_up", "sit_down"):
+        assert np.abs(errors_s(found, trial, phase)).max() < 0.7

@@ -52,3 +52,10 @@ def test_l_tests_constructed_from_a_real_g_walk_trial_are_measured(validation_da
 def test_a_very_slow_person_of_a_fast_cohort_is_measured():
     trial = example("l-test", 0, hard_case="two_minute_test")
     assert np.abs(errors_s(segment("iltest", trial), trial, "turn_around")).max() < 1
+
+
+def test_a_spare_piece_of_the_last_turn_does_not_join_a_corner_to_the_opposite_turn():
+    trial = example("l-test", 7001, hard_case="pause_in_turn")
+    found = segment("iltest", trial)
+    for phase in ("corner_out", "final_turn"):
+        assert np.abs(errors_s(found, trial, phase)).max() < 0.7

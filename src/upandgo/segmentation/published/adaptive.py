@@ -7,7 +7,7 @@ else lies in the window is walking.
 
 Departures from the paper:
 
-- Medians and MADs are taken over the movement and 10 s of rest, which is what the paper's
+- Medians and MADs are taken from seat to seat, with 10 s of rest, which is what the paper's
   recordings hold. Over a recording of any other length, the thresholds would follow the waiting.
 - The test runs from the first to the last crossing of the thresholds. Only where the trunk tilts by
   20° without crossing them, as in a slow transfer, is that end followed out to rest.
@@ -24,6 +24,7 @@ Departures from the paper:
 import numpy as np
 
 from upandgo.dsp.filters import low_pass, running_mean
+from upandgo.dsp.steps import detect_steps
 from upandgo.schemas.segments import Segmentation, Span
 from upandgo.schemas.signals import BodySignal, samples
 from upandgo.schemas.steps import Steps
@@ -63,9 +64,10 @@ def segment(
     protocol = setup.protocol
     require_length(NAME, signal, protocol)
     envelopes = Envelopes.of(signal)
-    window_s = threshold_window(signal, envelopes)
+    steps = steps or detect_steps(signal, setup.placement)
+    window_s = threshold_window(signal, envelopes, steps.contacts_s)
     if window_s is None:
-        raise missed(NAME, protocol.phase_names, "the sensor does not move")
+        raise missed(NAME, protocol.phase_names, "the person does not walk")
     turns = _turns(signal, window_s)
     if len(turns) < 2:
         raise missed(NAME, ["turn_around", "final_turn"][len(turns) :])

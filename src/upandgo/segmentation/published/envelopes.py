@@ -4,6 +4,7 @@
 movement window from here. `adaptive` lists the departures from the paper.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from upandgo.dsp.filters import low_pass, running_mean
 from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask
 from upandgo.segmentation.published.runs import runs, sample, span
+from upandgo.segmentation.published.trimming import seat_to_seat
 
 CUTOFF_HZ = 6.0
 BASELINE_HZ = 0.25
@@ -73,16 +75,17 @@ def movement_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
 
     Trained models have learnt positions and scales within this window, so it must not change.
     """
-    found = _find_movement(signal, envelopes)
+    bouts = runs(envelopes.gyro_dps > REST_GYRO_DPS, bridge_s=LONGEST_PAUSE_S, at_least_s=SEATED_S)
+    found = _find_movement(signal, envelopes, bouts.tolist())
     return span(found[0][0], found[0][-1]) if found else None
 
 
-def threshold_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
+def threshold_window(signal: BodySignal, envelopes: Envelopes, contacts_s: Floats) -> Span | None:
     """Find the paper's window, from the first to the last crossing of its thresholds.
 
     A slow transfer can stay under them. The window then reaches out to rest at that end.
     """
-    if not (found := _find_movement(signal, envelopes)):
+    if not (found := _find_movement(signal, envelopes, seat_to_seat(signal, contacts_s))):
         return None
     moving, strong = found
     pitch_deg = signal.pitch_deg[moving]
@@ -95,12 +98,11 @@ def threshold_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
 
 
 def _find_movement(
-    signal: BodySignal, envelopes: Envelopes
+    signal: BodySignal, envelopes: Envelopes, bouts: Sequence[Sequence[int]]
 ) -> tuple[NDArray[np.intp], Mask] | None:
-    """List the samples of the movement, and mark those above the paper's thresholds."""
+    """List the movement of the bout with most turning, and mark what is above the thresholds."""
     acc, gyro = envelopes.acc_mps2, envelopes.gyro_dps
-    bouts = runs(gyro > REST_GYRO_DPS, bridge_s=LONGEST_PAUSE_S, at_least_s=SEATED_S)
-    if not len(bouts):
+    if not bouts:
         return None
     first, last = max(bouts, key=lambda bout: np.ptp(signal.heading_deg[bout[0] : bout[1] + 1]))
     bout = slice(first, last + 1)

@@ -154,7 +154,8 @@ def _name_turns(
         while len(waiting) > len(phases) - position - 1:
             joined = Span(turn[0], waiting[0][1])
             most_deg = JOINED_TURN_SHARE * (phase.nominal_deg or 0)
-            if not abs(signal.angle_deg(*turn)) < abs(signal.angle_deg(*joined)) < most_deg:
+            same_way = signal.angle_deg(*turn) * signal.angle_deg(*waiting[0]) > 0
+            if not (same_way and abs(signal.angle_deg(*joined)) < most_deg):
                 break
             turn = joined
             waiting.pop(0)

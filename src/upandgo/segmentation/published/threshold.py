@@ -41,7 +41,7 @@ from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.published.assembly import assemble, missed, require_length
 from upandgo.segmentation.published.runs import runs, sample, span
-from upandgo.segmentation.published.trimming import MAX_STEP_TIME_S, bout_starts, seated_sample
+from upandgo.segmentation.published.trimming import MAX_STEP_TIME_S, seat_to_seat, seated_sample
 from upandgo.segmentation.trained import TrainedModel
 
 NAME = "threshold"
@@ -92,11 +92,8 @@ def segment(
     require_length(NAME, signal, protocol)
     contacts_s = (steps or detect_steps(signal, setup.placement)).contacts_s
     walking = _straight_walking(signal, contacts_s)
-    firsts = sorted(
-        {seated_sample(signal, start, before=True) for start in bout_starts(contacts_s)}
-    )
     refusals = []
-    for first in firsts:
+    for first, _ in seat_to_seat(signal, contacts_s):
         try:
             return [assemble(NAME, signal, protocol, _search(signal, protocol, walking, first))]
         except Rejected as refusal:

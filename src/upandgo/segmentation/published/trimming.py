@@ -13,10 +13,16 @@ MIN_SEATED_S = 1.0
 MAX_STEP_TIME_S = 3.0
 
 
-def bout_starts(contacts_s: Floats) -> list[int]:
-    """List the first sample of each bout of walking."""
-    is_first = np.diff(contacts_s, prepend=-np.inf) > MAX_STEP_TIME_S
-    return [sample(start_s) for start_s in contacts_s[is_first]]
+def seat_to_seat(signal: BodySignal, contacts_s: Floats) -> list[tuple[int, int]]:
+    """List the first and last sample of each stretch that has walking between two seats."""
+    bouts = np.split(contacts_s, np.flatnonzero(np.diff(contacts_s) > MAX_STEP_TIME_S) + 1)
+    # The bouts on either side of a rest on the way share their first seat.
+    lasts = {
+        seated_sample(signal, sample(bout[0]), before=True): sample(bout[-1])
+        for bout in bouts
+        if len(bout)
+    }
+    return [(first, seated_sample(signal, last, before=False)) for first, last in lasts.items()]
 
 
 def seated_sample(signal: BodySignal, upright: int, *, before: bool) -> int:

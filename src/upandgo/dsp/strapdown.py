@@ -18,18 +18,27 @@ MIN_TILT_RAD = 0.15
 
 
 def integrate_rate(gyro_rad_s: Floats) -> Floats:
-    """Integrate an angular rate to unit quaternions, one in each column, scalar part first."""
+    """Integrate an angular rate to rotation matrices, with the samples along the last axis."""
     rate = np.ascontiguousarray(gyro_rad_s)
     # Given no acceleration, the filter only integrates the rate.
-    return np.asarray(
-        BasicVQF(1 / RATE_HZ).updateBatch(rate, np.zeros_like(rate))["quat6D"].T.copy()
+    w, x, y, z = BasicVQF(1 / RATE_HZ).updateBatch(rate, np.zeros_like(rate))["quat6D"].T.copy()
+    return 2 * np.array(
+        [
+            [0.5 - y * y - z * z, x * y - w * z, x * z + w * y],
+            [x * y + w * z, 0.5 - x * x - z * z, y * z - w * x],
+            [x * z - w * y, y * z + w * x, 0.5 - x * x - y * y],
+        ]
     )
 
 
-def rotate(vectors: Floats, scalar: Floats, axis: Floats) -> Floats:
-    """Rotate each column of `vectors` by a unit quaternion that is given in its two parts."""
-    twice = 2 * np.cross(axis, vectors, axis=0)
-    return vectors + scalar * twice + np.cross(axis, twice, axis=0)
+def to_held_frame(turned: Floats, vectors: Floats) -> Floats:
+    """Rotate each column of `vectors` into the frame that the gyroscope holds still."""
+    return np.asarray(np.einsum("ijt,jt->it", turned, vectors))
+
+
+def to_sensor_frame(turned: Floats, vectors: Floats) -> Floats:
+    """Rotate each column of `vectors` back into the sensor's axes."""
+    return to_held_frame(turned.swapaxes(0, 1), vectors)
 
 
 def gyro_gain_by_tilt(acc_mps2: Floats, gyro_dps: Floats) -> float | None:
@@ -44,12 +53,12 @@ def gyro_gain_by_tilt(acc_mps2: Floats, gyro_dps: Floats) -> float | None:
 
     def wander_rad(scale: float) -> Floats:
         turned = integrate_rate(np.radians(scale * gyro_dps))
-        held = rotate(acc_mps2.T, turned[0], turned[1:]).T / GRAVITY_MPS2
+        held = to_held_frame(turned, acc_mps2.T).T / GRAVITY_MPS2
         gravity = running_mean(running_mean(held, GRAVITY_WINDOW_S), GRAVITY_WINDOW_S / 2)
         middles = np.arange(5 * lag // 4, len(gravity) - 5 * lag // 4, THINNING)
         change = gravity[middles + lag // 2] - gravity[middles - lag // 2]
         # Back in the sensor's axes, the change does not depend on how far the person has turned.
-        return rotate(change.T, turned[0, middles], -turned[1:, middles]).ravel()
+        return to_sensor_frame(turned[..., middles], change.T).ravel()
 
     scale = 1.0
     for _ in range(MAX_ITERATIONS):

@@ -29,4 +29,6 @@ def moving_means(values: Floats, width: int) -> Floats:
 
 def _cumulative(values: Floats) -> Floats:
     """Sum the rows before each row. The result has one row more than `values`."""
-    return np.cumsum(np.pad(values, ((1, 0), (0, 0))), axis=0)
+    sums = np.zeros((len(values) + 1, values.shape[1]), order="F")
+    np.cumsum(values, axis=0, out=sums[1:])
+    return sums

@@ -6,7 +6,6 @@ equation, `vertical = gain * g + offset . up`, and the postures decide how much 
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -41,13 +40,19 @@ def fit_calibration(acc_mps2: Floats, up: Floats, still: Mask, unread: Mask) -> 
     `unread` marks the samples whose values are a guess, because they were lost or clipped.
     """
     vertical_mps2 = np.einsum("ij,ij->i", acc_mps2, up)
-    edges = [0, *(np.flatnonzero(np.diff(still)) + 1).tolist(), len(still)]
-    stretches = [slice(*pair) for pair in pairwise(edges)]
-    sds_mps2 = np.array([_reading_sd_mps2(one, vertical_mps2, still, unread) for one in stretches])
+    starts = np.r_[0, np.flatnonzero(np.diff(still)) + 1]
+    counts = np.diff(starts, append=len(still))
+    readings_mps2 = np.add.reduceat(vertical_mps2, starts) / counts
+    variances = np.add.reduceat(vertical_mps2**2, starts) / counts - readings_mps2**2
+    sds_mps2 = np.sqrt(
+        READING_SD_MPS2**2
+        + MOVEMENT_ERROR_SHARE**2 * np.maximum(variances, 0)
+        + (_hidden_speed_sd_mps(starts, still, unread) * RATE_HZ / counts) ** 2
+    )
     if sds_mps2.min() > MAX_GRAVITY_SD_MPS2:
         return None
-    design = np.array([[GRAVITY_MPS2, *up[one].mean(axis=0)] for one in stretches])
-    readings_mps2 = np.array([vertical_mps2[one].mean() for one in stretches])
+    postures = np.add.reduceat(up, starts) / counts[:, None]
+    design = np.column_stack([np.full(len(starts), GRAVITY_MPS2), postures])
     # One posture cannot tell an offset along gravity from a gain. Only the offset has a prior, so
     # that part is taken as gain.
     prior = np.eye(4)[1:] / OFFSET_SD_MPS2
@@ -57,11 +62,9 @@ def fit_calibration(acc_mps2: Floats, up: Floats, still: Mask, unread: Mask) -> 
     return Calibration(float(solution[0]), solution[1:]) if solution[0] > 0 else None
 
 
-def _reading_sd_mps2(stretch: slice, vertical_mps2: Floats, still: Mask, unread: Mask) -> float:
-    """Estimate how far a stretch's mean vertical acceleration may be from gravity."""
-    open_ends = 0 if still[stretch.start] else (stretch.start == 0) + (stretch.stop == len(still))
-    unknown_speeds = open_ends + np.count_nonzero(np.diff(unread[stretch], prepend=False)) / 2
-    speed_sd_mps = np.hypot(STILL_SPEED_SD_MPS, UNKNOWN_SPEED_SD_MPS * np.sqrt(unknown_speeds))
-    duration_s = (stretch.stop - stretch.start) / RATE_HZ
-    movement_mps2 = MOVEMENT_ERROR_SHARE * vertical_mps2[stretch].std()
-    return float(np.linalg.norm([READING_SD_MPS2, movement_mps2, speed_sd_mps / duration_s]))
+def _hidden_speed_sd_mps(starts: np.ndarray, still: Mask, unread: Mask) -> Floats:
+    """Estimate the change of vertical speed that each stretch may hide, at its ends or in a gap."""
+    unknown_speeds = np.add.reduceat(np.diff(unread, prepend=False) / 2, starts)
+    unknown_speeds[0] += not still[0]
+    unknown_speeds[-1] += not still[-1]
+    return np.sqrt(STILL_SPEED_SD_MPS**2 + UNKNOWN_SPEED_SD_MPS**2 * unknown_speeds)

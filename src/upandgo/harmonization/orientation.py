@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dtbtrs
 from vqf import BasicVQF, offlineVQF
 
-from upandgo.dsp.strapdown import integrate_rate, rotate
+from upandgo.dsp.strapdown import integrate_rate, to_held_frame, to_sensor_frame
 from upandgo.schemas.signals import RATE_HZ, Floats
 
 
@@ -44,7 +44,7 @@ def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
     """
     memory_s = BasicVQF(1 / RATE_HZ).params["tauAcc"]
     turned = integrate_rate(gyro_rad_s)
-    held = rotate(acc_mps2.T.copy(), turned[0], turned[1:])
+    held = to_held_frame(turned, acc_mps2.T)
 
     # The forward pass starts as a mean of all samples so far.
     start = min(round(memory_s * RATE_HZ), len(acc_mps2))
@@ -52,7 +52,7 @@ def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
     held[:, start - 1 :] = _lagging_low_pass(held[:, start - 1 :], memory_s)
     gravity = _lagging_low_pass(held[:, ::-1], memory_s)[:, ::-1]
 
-    up = rotate(gravity, turned[0], -turned[1:])
+    up = to_sensor_frame(turned, gravity)
     unit: Floats = up / np.maximum(np.linalg.norm(up, axis=0), 1e-12)
     return unit.T
 

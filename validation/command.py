@@ -10,15 +10,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from upandgo.core.usage_reporting import switch_off_usage_reporting
-from validation import calibration, published, studies
+from validation import calibration, device_effects, mobgap_walks, published, studies
 from validation.figures import RECORD, Record
 from validation.invariance import invariance_figures
 from validation.page import PAGE, render
+from validation.patients import patient_figures
+from validation.published_hard_cases import published_hard_case_figures
 from validation.ratchet import record_unless_worse
 from validation.simulated import hard_case_figures
+from validation.site_checks import site_check_figures
+from validation.steps import step_figures
+from validation.transfers import transfer_figures
 from validation.wrong_tests import wrong_test_figures
 
 STUDIES = {"real": "real-study", "constructed": "constructed-l-tests"}
+FOLDERS = (*STUDIES.values(), "stroke-study", "patient-walks", "lower-back-tugs", "waist-transfers")
 
 
 def main() -> int:
@@ -27,8 +33,8 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the studies' outputs here")
     options = parser.parse_args()
     data = Path(os.environ.get("UPANDGO_VALIDATION_DATA", "")).resolve()
-    if not all((data / name / "study.yaml").is_file() for name in STUDIES.values()):
-        folders = " and ".join(STUDIES.values())
+    if not all((data / name).is_dir() for name in FOLDERS):
+        folders = ", ".join(FOLDERS)
         parser.error(f"Set UPANDGO_VALIDATION_DATA to the folder that holds {folders}.")
 
     switch_off_usage_reporting()
@@ -50,8 +56,17 @@ def _measure(data: Path, folder: Path) -> tuple[Record, str]:
             pool.submit(_upandgo, "run", data / name, "--output", outputs[kind])
             for kind, name in STUDIES.items()
         ]
-        left_out = pool.submit(calibration.section, data)
+        texts = {
+            "mobgap": pool.submit(mobgap_walks.section, data),
+            "device_effects": pool.submit(device_effects.section, data),
+            "calibration": pool.submit(calibration.section, data),
+        }
         loose = {
+            "published_hard_cases": pool.submit(published_hard_case_figures),
+            "patients": pool.submit(patient_figures, data),
+            "steps": pool.submit(step_figures, data),
+            "transfers": pool.submit(transfer_figures, data),
+            "site_checks": pool.submit(site_check_figures, data),
             "hard_cases": pool.submit(hard_case_figures),
             "wrong_tests": pool.submit(wrong_test_figures, data),
             "invariance": pool.submit(invariance_figures, data),
@@ -64,7 +79,7 @@ def _measure(data: Path, folder: Path) -> tuple[Record, str]:
             "cohorts": studies.cohort_figures(outputs["simulated"]),
         } | {part: job.result() for part, job in loose.items()}
         record["published"], comparison = methods.result()
-        sections = {"calibration": left_out.result(), "methods": comparison}
+        sections = {name: job.result() for name, job in texts.items()} | {"methods": comparison}
     return record, render(record, outputs, sections)
 
 

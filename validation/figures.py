@@ -26,6 +26,9 @@ UNITS = {
     "% overlap": Unit(1, 0.05, higher_is_better=True),
     "%": Unit(1, 1.0, higher_is_better=True),
     "F1": Unit(2, 0.01, higher_is_better=True),
+    "% error": Unit(1, 0.05),
+    "walks": Unit(0, 0),
+    "slope": Unit(2, 0.005, higher_is_better=True),
     "% change": Unit(1, 0.05),
 }
 
@@ -66,6 +69,8 @@ class Figure:
 
     @property
     def unit_shown(self) -> str:
+        if self.unit == "slope":
+            return ""
         return "%" if self.unit.startswith("%") else f" {self.unit}"
 
     @property

@@ -30,7 +30,7 @@ def render(record: Record, outputs: Mapping[str, Path], sections: Mapping[str, s
 
 def figure_tables(record: Record) -> dict[str, str]:
     """Every part of the page that shows a recorded figure."""
-    wide = {"cohorts": "Cohort", "hard_cases": "Case"}
+    wide = {"cohorts": "Cohort", "hard_cases": "Case", "published_hard_cases": "Case"}
     return {"verdict": _verdict(record)} | {
         part: _row_each_data(figures, wide[part]) if part in wide else _row_each_figure(figures)
         for part, figures in record.items()

@@ -21,7 +21,7 @@ def record_unless_worse(
         print(f"Missed: {figure.key} is {figure.shown}, and its target is {figure.target:g}.")
     if worse and not accept_worse:
         print(
-            "Nothing was written. Mend the cause; or, if the loss is meant, run "
+            "Nothing was written. Fix the cause or, if the loss is intended, run "
             "`python -m validation --accept-worse` and say why in the commit."
         )
         return 1

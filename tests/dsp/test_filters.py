@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfiltfilt
 
-from upandgo.dsp.filters import band_pass, low_pass, padded, running_mean, slope
+from upandgo.dsp.filters import band_pass, low_pass, running_mean
 
 NOISE = np.random.default_rng(0).normal(size=(2999, 3)) + 9.8
 MIDDLE = slice(1000, -1000)
@@ -32,13 +32,3 @@ def test_both_ends_are_treated_alike():
 def test_a_running_mean_has_no_lag():
     ramp = np.arange(300.0)
     assert running_mean(ramp, 0.5)[25:-25] == pytest.approx(ramp[25:-25])
-
-
-def test_slope_is_numpys_gradient():
-    assert np.array_equal(slope(NOISE), np.gradient(NOISE, axis=0))
-
-
-@pytest.mark.parametrize("reach", [0, 3])
-def test_padding_is_numpys(reach):
-    expected = np.pad(NOISE[:, 0], reach, constant_values=(1, 2))
-    assert np.array_equal(padded(NOISE[:, 0], reach, 1, 2), expected)

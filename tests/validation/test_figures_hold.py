@@ -6,7 +6,11 @@ from validation import studies
 from validation.figures import read_record, setbacks
 from validation.invariance import invariance_figures
 from validation.page import PAGE, UNEXPLAINED, figure_tables, misses
+from validation.patients import patient_figures
 from validation.simulated import hard_case_figures
+from validation.site_checks import site_check_figures
+from validation.steps import step_figures
+from validation.transfers import transfer_figures
 from validation.wrong_tests import wrong_test_figures
 
 
@@ -46,6 +50,20 @@ def test_on_wrong_tests(validation_data):
 @pytest.mark.slow
 def test_on_a_real_trial_recorded_differently(validation_data):
     assert_holds("invariance", invariance_figures(validation_data))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("part", "measure"),
+    [
+        ("patients", patient_figures),
+        ("steps", step_figures),
+        ("transfers", transfer_figures),
+        ("site_checks", site_check_figures),
+    ],
+)
+def test_on_loose_real_files(validation_data, part, measure):
+    assert_holds(part, measure(validation_data))
 
 
 def test_the_page_shows_the_recorded_figures():

@@ -6,6 +6,7 @@ that gain on a cosine transform. The result is SciPy's `filtfilt`, without the s
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.fft import dct, idct, next_fast_len
@@ -15,13 +16,13 @@ from upandgo.schemas.signals import RATE_HZ, Floats
 
 
 def low_pass(values: Floats, cutoff_hz: float, *, order: int = 2) -> Floats:
-    """A Butterworth filter of `order`, run forwards and backwards along the first axis."""
+    """Run a Butterworth filter of `order` forwards and backwards along the first axis."""
     cutoff = _warped(cutoff_hz)
     return _scaled(values, lambda warped: 1 / (1 + np.square(warped / cutoff) ** order), cutoff_hz)
 
 
 def band_pass(values: Floats, low_hz: float, high_hz: float) -> Floats:
-    """A second-order Butterworth band, run forwards and backwards along the first axis."""
+    """Run a second-order Butterworth band forwards and backwards along the first axis."""
     low, high = _warped(low_hz), _warped(high_hz)
 
     def gain(warped: Floats) -> Floats:
@@ -32,37 +33,26 @@ def band_pass(values: Floats, low_hz: float, high_hz: float) -> Floats:
 
 
 def running_mean(values: Floats, window_s: float) -> Floats:
-    """The mean of a window centred on each sample."""
+    """Give the mean of a window centred on each sample."""
     size = 2 * round(window_s * RATE_HZ / 2) + 1
     return mean_over(values, size, "nearest")
 
 
 def mean_over(values: Floats, size: int, mode: str = "reflect") -> Floats:
-    """The mean of `size` samples around each, with the ends continued as SciPy's `mode` says."""
+    """Give the mean of `size` samples around each. SciPy's `mode` continues the ends."""
     # Given an output, SciPy keeps the columns' layout and takes half the time over a short signal.
     mean = np.empty_like(values)
     uniform_filter1d(values, size, axis=0, output=mean, mode=mode)
     return mean
 
 
-def slope(values: Floats) -> Floats:
-    """The change from sample to sample along the first axis: `np.gradient` without its overhead."""
-    change = np.empty_like(values)
-    change[1:-1] = (values[2:] - values[:-2]) / 2
-    change[0], change[-1] = values[1] - values[0], values[-1] - values[-2]
-    return change
-
-
-def padded(values: Floats, reach: int, before: float = 0.0, after: float = 0.0) -> Floats:
-    """One trace with `reach` more samples at each end: `np.pad` without its overhead."""
-    longer = np.empty(len(values) + 2 * reach)
-    longer[:reach], longer[reach + len(values) :] = before, after
-    longer[reach : reach + len(values)] = values
-    return longer
-
-
 def _warped(frequency_hz: float) -> float:
     return float(np.tan(np.pi * frequency_hz / RATE_HZ))
+
+
+@lru_cache(maxsize=4)
+def _warped_frequencies(size: int) -> Floats:
+    return np.tan(np.arange(size) * (np.pi / 2 / size))
 
 
 def _scaled(values: Floats, gain: Callable[[Floats], Floats], slowest_hz: float) -> Floats:
@@ -75,6 +65,6 @@ def _scaled(values: Floats, gain: Callable[[Floats], Floats], slowest_hz: float)
     rows[..., :count] = values.T
     rows[..., count:] = rows.take(np.minimum(beyond, 2 * count - 1 - beyond), axis=-1)
     spectrum = dct(rows, overwrite_x=True)
-    spectrum *= gain(np.tan(np.arange(size) * (np.pi / 2 / size)))
+    spectrum *= gain(_warped_frequencies(size))
     filtered: Floats = idct(spectrum, overwrite_x=True)[..., :count].T
     return filtered

@@ -111,7 +111,7 @@ def track_beats(
             if totals[first_open] > closed_total:
                 closed, closed_total = first_open, totals[first_open]
             first_open += 1
-        total, source = closed_total - NEW_BOUT_COST, closed
+        total, source = closed_total - NEW_BOUT_COST - same_side_cost, closed
         for earlier in range(first_open, beat):
             interval = time - times[earlier]
             if interval < BEAT_INTERVAL_STEPS[0]:

@@ -232,6 +232,11 @@ class Trial:
             cause = "The gyroscope's axes are not those of the accelerometer"
             raise Withheld(measuring.FEATURES_NEED_AXES, cause)
 
+    def require_full_rate(self) -> None:
+        if reading.RATE_LOW.code in self._codes:
+            cause = "The sensor is sampled too slowly for a stride's high harmonics"
+            raise Withheld(measuring.RATE_TOO_LOW_FOR_HARMONICS, cause)
+
     def require_whole_angle(self, phase: str) -> None:
         """Require that the gyroscope recorded all of a turn's rotation."""
         self.require_sound_gyroscope()

@@ -110,6 +110,7 @@ def harmonic_ratio(trial: Trial, axis: str) -> float:
     trial.require_lower_back()
     strides, signal, column = trial.steady_strides, trial.signal, AXES.index(axis)
     trial.require_axis(axis)
+    trial.require_full_rate()
     acc_mps2 = signal.acc_mps2[:, column] - GRAVITY_MPS2 * signal.up[:, column]
     return regularity.harmonic_ratio(acc_mps2, strides, lateral=axis == "ml")
 

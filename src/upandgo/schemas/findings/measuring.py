@@ -76,6 +76,12 @@ TOO_FEW_STEADY_STRIDES = FindingKind(
     "The straight walks are too short for the features of steady walking",
     "Use a longer path if the study needs these features.",
 )
+RATE_TOO_LOW_FOR_HARMONICS = FindingKind(
+    "harmonics_need_rate",
+    "info",
+    "Harmonic ratios need a sampling rate of at least 40 Hz",
+    "Set the device to 100 Hz if the study needs these features.",
+)
 SIDES_UNKNOWN = FindingKind(
     "step_sides_unknown",
     "info",

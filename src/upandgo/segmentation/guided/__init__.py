@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from upandgo.dsp.filters import running_mean
 from upandgo.dsp.steps import detect_steps
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.placements import PLACEMENTS, Placement
@@ -24,6 +27,10 @@ from upandgo.segmentation.guided.visits import without_other_tests
 from upandgo.segmentation.guided.walking import walking_steps, walks_through
 from upandgo.segmentation.trained import TrainedModel
 
+# A judgement: a trunk whose lean never changes by more than this has not left a chair. The search
+# for transfers is costly, so a walking test does without it then.
+UPRIGHT_DEG = 12.0
+
 
 def segment(
     signal: BodySignal,
@@ -31,9 +38,11 @@ def segment(
     model: TrainedModel | None = None,
     steps: Steps | None = None,
 ) -> list[Segmentation]:
-    """One segmentation for each performance of the test. Raises `Rejected` if there is none."""
+    """Segment each performance of the test. Raises `Rejected` if there is none."""
     placement = setup.placement
-    moves = find_moves(signal, placement, steps or detect_steps(signal, placement))
+    uses_chair = any(test.uses_chair for test in (setup.protocol, *setup.other_tests))
+    steps = steps or detect_steps(signal, placement)
+    moves = find_moves(signal, placement, steps, expects_chair=uses_chair)
     misplaced = placement_findings(signal, moves, placement)
     moves = without_other_tests(moves, setup.protocol, setup.other_tests)
     try:
@@ -61,8 +70,10 @@ def segment(
     return segmentations
 
 
-def find_moves(signal: BodySignal, placement: Placement, steps: Steps) -> Moves:
-    """The steps, rotations and transfers of a recording, whatever test it is said to be."""
+def find_moves(
+    signal: BodySignal, placement: Placement, steps: Steps, *, expects_chair: bool = True
+) -> Moves:
+    """Find the steps, rotations and transfers of a recording, whatever test it is said to be."""
     steps_s, step_time_s = walking_steps(signal, steps)
     rotations: tuple[Rotation, ...] = ()
     transfers: list[Transfer] = []
@@ -70,7 +81,7 @@ def find_moves(signal: BodySignal, placement: Placement, steps: Steps) -> Moves:
         rotations = find_rotations(signal.heading_deg, steps_s, step_time_s)
         if PLACEMENTS[placement].segment == "thigh":
             transfers = thigh.find_transfers(signal, steps_s, step_time_s)
-        else:
+        elif expects_chair or np.ptp(running_mean(signal.pitch_deg, step_time_s)) > UPRIGHT_DEG:
             transfers = trunk.find_transfers(signal, step_time_s)
     transfers = [
         # A gap upsets the tilt and the height alike, so what it touches is never sure.

@@ -88,9 +88,11 @@ def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
     """Readings that do not overlap, the best first. Whether each is good enough is not judged."""
     phases = protocol.phases
     places = [index for index, phase in enumerate(phases) if phase.kind != "walk"]
-    layers = [_candidates(moves, phases[index]) for index in places]
-    if not all(layers):
-        return []
+    layers = []
+    for index in places:
+        layers.append(_candidates(moves, phases[index]))
+        if not layers[-1]:
+            return []
     walks = [after - before > 1 for before, after in pairwise(places)]
     landmarks = [phases[index] for index in places]
     if phases[0].kind == "walk":

@@ -43,8 +43,8 @@ SEATED_REST_COST = 0.5
 CHAIR_TEST_SHARE = 0.8
 # A worn sensor turns further than this, even on someone who only sits.
 STILL_DEG = 3.0
-# The search grows with the square of this. It is about an hour of housework.
-MAX_ROTATIONS = 800
+# The search grows with the square of this. It is over an hour of housework.
+MAX_ROTATIONS = 1200
 
 
 def select_performances(signal: BodySignal, moves: Moves, setup: TrialSetup) -> list[Chain]:

@@ -1,2 +1,5 @@
 # What limits a figure that misses its target, by the figure's data and name. The page shows an
 # entry only while its target is missed.
+"stroke study: total time silently over 5 s off": >-
+  In these walks, three of them by one person, the reference from the feet lasts about 113 s, but the
+  lower back shows steady walking for the whole 120 s. We think that the reference is wrong there.

@@ -59,3 +59,11 @@ def test_real_gait_played_slowly_keeps_its_steps(
             ratios.append(slow.features["w_cadence"] * factor / real.features["w_cadence"])
     assert len(ratios) >= 8
     assert ratios == pytest.approx([1] * len(ratios), rel=0.12)
+
+
+def test_a_slow_irregular_walk_after_a_stroke_gives_no_false_cadence(validation_data):
+    """This person takes about 28 steps a minute, with several jolts in each."""
+    file = validation_data / "stroke-study/sites/P/S004P_Stroke_TestRetest_Test_Yes.parquet"
+    [trial] = upandgo.analyze(file, "timed-walk", rate_hz=104)
+    assert trial.features["w_cadence"] in (None, pytest.approx(28, rel=0.1))
+    assert trial.status == "flagged"

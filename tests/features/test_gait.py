@@ -46,3 +46,8 @@ def test_walks_too_short_for_a_whole_stride_use_those_that_are_mostly_straight()
 @pytest.mark.parametrize("steps_s", [[], [0.5, 0.5], [0.3, 0.3, 1.5, 1.6, 0.2, 0.25, 2.9, 3, 0.5]])
 def test_too_few_or_irregular_steps_give_no_strides(steps_s):
     assert len(strides_of(steps_s)) == 0
+
+
+def test_speeding_up_and_slowing_down_along_a_walk_is_no_variability():
+    steps_s = 0.5 + 0.05 * np.linspace(-1, 1, 10) ** 2
+    assert gait.step_time_variability_percent(strides_of(steps_s)) == pytest.approx(0, abs=1e-9)

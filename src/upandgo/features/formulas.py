@@ -12,17 +12,17 @@ SPARC_PADDING = 16
 
 
 def jerk_score_m(acc_mps2: Floats, duration_s: float) -> float:
-    """sqrt(T^5 / 2 * integral of (da/dt)^2)."""
+    """Compute sqrt(T^5 / 2 * integral of (da/dt)^2)."""
     return _normalized(np.diff(acc_mps2) * RATE_HZ, duration_s)
 
 
 def angular_jerk_score(gyro_dps: Floats, duration_s: float, angle_deg: float) -> float:
-    """sqrt(T^5 / (2 angle^2) * integral of (d2w/dt2)^2), which has no unit."""
+    """Compute sqrt(T^5 / (2 angle^2) * integral of (d2w/dt2)^2), which has no unit."""
     return _normalized(np.diff(gyro_dps, n=2) * RATE_HZ**2, duration_s) / abs(angle_deg)
 
 
 def spectral_arc_length(speeds: Floats, rate_hz: float = RATE_HZ) -> Floats:
-    """Minus the length of each column's spectrum, scaled to a unit square; NaN if nothing moves."""
+    """Give minus the length of each column's normalized spectrum, or NaN if nothing moves."""
     size = SPARC_PADDING * 2 ** int(np.ceil(np.log2(len(speeds))))
     spectrum = np.abs(rfft(speeds.T, size).T[: int(SPARC_MAX_HZ * size / rate_hz) + 1])
     peak = spectrum.max(axis=0)

@@ -17,7 +17,7 @@ STRAIGHT_SHARES = (1.0, 0.75, 0.5)
 STRIDE_TIME_TOLERANCE = 0.25
 MIN_STRIDES = 2
 MIN_REGULAR_SHARE = 0.5
-MIN_STEP_PAIRS = 4
+MIN_DEGREES_OF_FREEDOM = 3
 STRIDE_POINTS = 64
 MIN_STEADY_STRIDES = 4
 # A steady stride has this many steps of regular, straight walking on either side of it.
@@ -114,13 +114,22 @@ def cadence_spm(strides: Floats) -> float:
 
 
 def step_time_variability_percent(strides: Floats) -> float | None:
-    """Compare each step with the same foot's next, so that a steady limp is not variability."""
-    steps_s = np.diff(strides, axis=1)
-    follows = strides[1:, 0] == strides[:-1, 1]
-    changes_s = (steps_s[1:, 1] - steps_s[:-1, 0])[follows]
-    if len(changes_s) < MIN_STEP_PAIRS:
+    """Give the coefficient of variation of step time about each unbroken run's own course.
+
+    The course has a level for each foot, so a steady limp is not variability. It is also a
+    parabola, because people gather speed and slow down again along the whole of a short path.
+    """
+    squares_s2, degrees_of_freedom = 0.0, 0
+    for run in np.split(strides, np.flatnonzero(strides[1:, 0] != strides[:-1, 1]) + 1):
+        steps_s = np.diff([*run[:, 0], *run[-1:, 1:].ravel()])
+        order = np.linspace(-1, 1, len(steps_s))
+        course = np.column_stack([order**0, order, order**2, np.arange(len(order)) % 2])
+        if len(steps_s) > course.shape[1]:
+            squares_s2 += float(np.linalg.lstsq(course, steps_s)[1][0])
+            degrees_of_freedom += len(steps_s) - course.shape[1]
+    if degrees_of_freedom < MIN_DEGREES_OF_FREEDOM:
         return None
-    return float(100 * np.sqrt(np.mean(changes_s**2) / 2) / steps_s.mean())
+    return float(100 * np.sqrt(squares_s2 / degrees_of_freedom) / np.diff(strides).mean())
 
 
 def step_time_asymmetry_percent(strides: Floats, sides: Floats) -> float | None:

@@ -44,7 +44,7 @@ MAX_LENGTH_DEVIATION = 0.3
 MAX_BEND_DEG = 120.0
 UNEQUAL_CAUSE = "The walks between the turns are not of one length"
 # Steps on the spot bounce but cover no ground. So a turn counts for at most this distance, plus
-# this time at the usual speed. Both are judgements, just above the turns of the stroke study.
+# this time at the usual speed. Both are judgements, checked on the stroke study.
 MAX_TURN_M, MAX_TURN_EXTRA_S = 1.5, 1.0
 # The limit and the scale depend on each other, and settle within this many rounds.
 TURN_LIMIT_ROUNDS = 4

@@ -74,7 +74,7 @@ TOO_FEW_STEADY_STRIDES = FindingKind(
     "too_few_steady_strides",
     "info",
     "The straight walks are too short for the features of steady walking",
-    "Use a longer path if the study needs these features.",
+    "Nothing needs to be done. This is usual in a Timed Up and Go, whose path is short.",
 )
 RATE_TOO_LOW_FOR_HARMONICS = FindingKind(
     "harmonics_need_rate",
@@ -92,7 +92,7 @@ TOO_FEW_FOR_VARIABILITY = FindingKind(
     "too_few_steps_for_variability",
     "info",
     "The straight walks are too short for step-time variability",
-    "Use a longer path if the study needs this feature.",
+    "Nothing needs to be done. This feature needs walks of about 6 m or more.",
 )
 STEPS_UNSEEN = FindingKind(
     "steps_unseen",

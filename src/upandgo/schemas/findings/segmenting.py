@@ -19,13 +19,13 @@ NO_MOVEMENT = FindingKind(
 NO_WALKING = FindingKind(
     "no_walking",
     "error",
-    "The recording holds no walking",
+    "The recording contains no walking",
     "Check that the sensor was worn where the settings say, and that it recorded the whole test.",
 )
 WRONG_TEST = FindingKind(
     "wrong_test",
     "error",
-    "The recording holds another test than the declared one",
+    "The recording contains a different test from the declared one",
     "If the recording is cut short, send the whole of it. Otherwise move the file to the "
     "recordings of that test, or correct `test` in the settings (--test).",
 )
@@ -38,7 +38,7 @@ PLACEMENT_DOUBTFUL = FindingKind(
 TEST_INCOMPLETE = FindingKind(
     "test_incomplete",
     "error",
-    "The test, or its recording, stops short",
+    "The test or its recording is incomplete",
     "If the file was cut short in copying, send the whole of it. Otherwise record the test again, "
     "from two seconds before it starts to two seconds after it ends.",
 )
@@ -68,7 +68,7 @@ TURNS_SAME_WAY = FindingKind(
     f"Check that the person came back along the same path. {_REVIEW}",
 )
 UNEXPECTED_MOVEMENT = FindingKind(
-    "unexpected_movement", "warning", "The test holds a movement that is no part of it", _REVIEW
+    "unexpected_movement", "warning", "The test contains a movement that does not belong to it", _REVIEW
 )
 PATH_MISMATCH = FindingKind(
     "steps_do_not_fit_path",
@@ -98,7 +98,7 @@ WALK_ENDS_UNCLEAR = FindingKind(
     "are wrong. With `duration_s` in the settings (--duration-s), the set time decides.",
 )
 TRANSFER_UNCLEAR = FindingKind(
-    "transfer_unclear", "warning", "Rising or sitting down shows only faintly", _REVIEW
+    "transfer_unclear", "warning", "Standing up or sitting down is not clear in the signal", _REVIEW
 )
 BOUNDARY_IN_GAP = FindingKind(
     "boundary_in_gap",
@@ -109,7 +109,7 @@ BOUNDARY_IN_GAP = FindingKind(
 OTHER_WALKING = FindingKind(
     "walking_outside_test",
     "warning",
-    "The recording holds much walking besides the test",
+    "The recording contains much walking outside the test",
     "Look at the trial's plot, and check that the part measured is the test.",
 )
 SEVERAL_ATTEMPTS = FindingKind(

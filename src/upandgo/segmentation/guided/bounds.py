@@ -13,12 +13,14 @@ from upandgo.segmentation.guided.moves import Moves
 from upandgo.segmentation.guided.search import Chain, stray_cost
 from upandgo.segmentation.guided.thigh_turns import heading_without_swing, refine_ends
 from upandgo.segmentation.guided.turns import Turn, fit_turn
-from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s
+from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s, was_still_before
 
+# All constants here are judgements. The offsets, which are fitted, are in `schemas.placements`.
 SHORTEST_PHASE_S = 0.1
 # A turn's fit reads the first number of step times on either side, and as much more of the walks
-# beside it as the second allows. Both are judgements.
+# beside it as the second allows.
 STRAIGHT_STEPS = (4, 40)
+# With less than this many step times beside it, a walk may go on beyond the recording.
 CUT_OFF_STEPS = 1.2
 
 
@@ -77,12 +79,13 @@ def _fit_chain_turn(
 def _walk_end(
     signal: BodySignal, moves: Moves, phase: Phase, contact_s: float, *, is_last: bool
 ) -> Landmark:
-    """With less than a step's time beside it, the walk may go on beyond the recording."""
+    """Time a walk's first or last step, and say whether the walk goes on beyond the recording."""
     if is_last:
         time_s = last_step_s(signal, contact_s, moves.step_time_s)
         beyond_s = signal.duration_s - contact_s
     else:
-        time_s, beyond_s = contact_s - HALF_SWING_S, contact_s
+        time_s = contact_s - HALF_SWING_S
+        beyond_s = contact_s if was_still_before(signal, contact_s, moves.step_time_s) else 0
     return Landmark(phase, time_s, time_s, cut_off=beyond_s < CUT_OFF_STEPS * moves.step_time_s)
 
 
@@ -136,7 +139,7 @@ def lay_out(
 
 
 def _in_order(times_s: np.ndarray, least_s: np.ndarray, duration_s: float) -> np.ndarray:
-    """Times inside the recording and at least `least_s` apart. Two that clash meet half-way."""
+    """Put times inside the recording and `least_s` apart. Two that clash meet half-way."""
     needed_s = np.append(0, np.cumsum(least_s))
     slack_s = np.clip(times_s, 0, duration_s) - needed_s
     ordered_s = (np.maximum.accumulate(slack_s) + np.minimum.accumulate(slack_s[::-1])[::-1]) / 2

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from upandgo.segmentation.guided.moves import CLEAR_TRANSFER_CLARITY, Moves, Rotation, Transfer
 
+# Both are judgements of what makes a readable message.
 MIN_LISTED_TURN_DEG = 35.0
 MAX_MOVES_LISTED = 7
 
@@ -17,7 +18,7 @@ def describe_move(move: Rotation | Transfer) -> str:
 
 
 def describe_moves(moves: Moves) -> str:
-    """The moves in their order, or their counts if they are many."""
+    """Describe the moves in their order, or count them if they are many."""
     turns = [turn for turn in _joined(moves) if abs(turn.angle_deg) > MIN_LISTED_TURN_DEG]
     transfers = [
         transfer for transfer in moves.transfers if transfer.clarity >= CLEAR_TRANSFER_CLARITY
@@ -39,7 +40,7 @@ def describe_moves(moves: Moves) -> str:
 
 
 def _joined(moves: Moves) -> list[Rotation]:
-    """Rotations that run into each other are one turn to whoever watches."""
+    """Join the rotations that run into each other, which an observer sees as one turn."""
     turns: list[Rotation] = []
     for part in moves.rotations:
         last = turns[-1] if turns else None

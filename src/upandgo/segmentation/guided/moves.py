@@ -8,7 +8,7 @@ import numpy as np
 
 from upandgo.schemas.signals import Floats, Mask
 
-# A transfer's clarity: under the first it is not believed, and under the second it is flagged.
+# Judgements: a transfer is not believed under the first clarity, and is flagged under the second.
 MIN_TRANSFER_CLARITY = 0.3
 CLEAR_TRANSFER_CLARITY = 0.5
 # A judgement: a smaller rotation is a correction of the course, and no turn.

@@ -22,6 +22,7 @@ from upandgo.segmentation.guided.moves import (
 )
 from upandgo.segmentation.guided.search import SKIPPED_TRANSFER_COST, Chain, find_chains, stray_cost
 
+# The constants here are judgements, unless a comment names their data.
 # In the search's costs: one stray turn of 80 degrees, two of 50, or a clear transfer.
 MAX_STRAY_COST = 1.2
 ROUGH_ANGLE_SHARE = 0.9
@@ -34,7 +35,8 @@ SPARE_STEPS = 4
 LONG_STOP_S = 5.0
 LONG_STOP_STEPS = 3.0
 # With each stride a thigh swings forward and back by more than the first angle, and a trunk by
-# less than the second. The band is in cycles a step.
+# less than the second. They lie just beyond the least in castellon's pockets (8 degrees) and the
+# most in the stroke study's trunks (13 degrees). The band is in cycles a step.
 SWING_DEG = (7.0, 15.0)
 STRIDE_BAND = (0.35, 0.7)
 
@@ -45,7 +47,7 @@ def sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
 
 
 def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
-    """Whether the chain holds the test's walking, and leaves no large move unexplained."""
+    """Say whether the chain holds the test's walking, and leaves no large move unexplained."""
     rotations, transfers = unexplained_moves(moves, chain)
     stray = sum(stray_cost(rotation.brisk_deg) for rotation in rotations)
     if stray + SKIPPED_TRANSFER_COST * sum(move.clarity for move in transfers) > MAX_STRAY_COST:
@@ -61,7 +63,7 @@ def is_performance(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
 
 
 def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
-    """Whether every transfer is clear, every angle in its range, and nothing else was done."""
+    """Say whether every transfer is clear, every angle in range, and nothing else was done."""
     return (
         not _odd_moves(moves, chain)
         and not any(
@@ -76,7 +78,7 @@ def is_faultless(moves: Moves, chain: Chain, protocol: Protocol) -> bool:
 
 
 def unexplained_moves(moves: Moves, chain: Chain) -> tuple[list[Rotation], list[Transfer]]:
-    """The moves between the chain's phases that belong to none of them. A transfer may twist."""
+    """List the moves within the chain that belong to no phase. A transfer may twist."""
     low_s, high_s = chain.chosen[0].core_s[0], chain.chosen[-1].core_s[1]
     turned = {rotation for found in chain.chosen for rotation in found.rotations}
     seats = [found for found in chain.chosen if found.transfer]
@@ -97,7 +99,7 @@ def long_stop_s(moves: Moves) -> float:
 
 
 def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
-    """The longest time with no step between two of the chain's phases."""
+    """Find the longest time with no step between two of the chain's phases."""
     stops = [(0.0, 0.0)]
     for before, after in pairwise(chain.chosen):
         steps_s = moves.steps_between(before.end_s, after.start_s)
@@ -106,7 +108,7 @@ def longest_stop(moves: Moves, chain: Chain) -> tuple[float, float]:
 
 
 def plausibility_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Finding]:
-    """What does not fit the protocol, in a performance that counts."""
+    """Warn of what does not fit the protocol, in a performance that counts."""
     findings = []
     odd = _odd_moves(moves, chain)
     if setup.protocol.repeats:
@@ -160,7 +162,7 @@ def placement_findings(signal: BodySignal, moves: Moves, placement: Placement) -
 
 
 def _stride_swing_deg(signal: BodySignal, steps_s: Floats, step_time_s: float) -> float:
-    """The usual range of the pitch that repeats with each stride."""
+    """Measure the usual range of the pitch that repeats with each stride."""
     swing_deg = band_pass(signal.pitch_deg, *np.divide(STRIDE_BAND, step_time_s))
     power = np.interp(steps_s, signal.time_s, running_mean(swing_deg**2, 2 * step_time_s))
     return float(np.sqrt(8 * np.median(power)))
@@ -181,7 +183,7 @@ def _is_unclear(transfer: Transfer | None) -> bool:
 
 
 def _is_near(angle_deg: float, low_deg: float, high_deg: float) -> bool:
-    """A rotation's rough bounds leave out a little of its angle."""
+    """Say whether an angle is in range, allowing for what rough bounds leave out of it."""
     return ROUGH_ANGLE_SHARE * low_deg <= angle_deg <= high_deg
 
 
@@ -202,7 +204,7 @@ def _path_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list[Findin
 
 
 def _steps_by_leg(moves: Moves, chain: Chain, protocol: Protocol) -> list[int]:
-    """The steps of each walk, from the middle of the move before it to that of the next."""
+    """Count the steps of each walk, from the middle of the move before it to that of the next."""
     places = [protocol.phases.index(phase) for phase in chain.landmarks]
     return [
         len(moves.steps_between(before.core_s[1], after.core_s[0]))

@@ -11,6 +11,7 @@ from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
 from upandgo.segmentation.guided.traces import extent
 
+# All constants here are judgements, set on simulated trials and checked on real ones.
 # What is slower or smaller is a curve in the path, or the gyroscope's drift. The limits follow the
 # person's briskest turn, from the first rate here to the second.
 BRISKEST_DPS = (25.0, 100.0)
@@ -26,7 +27,7 @@ DIP_SHARE = 0.25
 def find_rotations(
     heading_deg: Floats, steps_s: Floats, step_time_s: float
 ) -> tuple[Rotation, ...]:
-    """The rotations that remain once the pelvis's swing with each stride is averaged out."""
+    """Find the rotations that remain once the pelvis's swing with each stride is averaged out."""
     course_deg = running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
     rate_dps = np.gradient(course_deg) * RATE_HZ
     # Judged at the steps, since a sensor in the hand turns faster than any walker.
@@ -63,7 +64,7 @@ def _to_one_side(
 
 
 def _distinct_peaks(rate_dps: Floats, slowest_dps: float) -> list[int]:
-    """Of neighbouring peaks with no real dip between them, only the highest."""
+    """Keep only the highest of neighbouring peaks with no real dip between them."""
     maxima = local_maxima(np.pad(rate_dps, 1)) - 1
     peaks: list[int] = []
     for peak in maxima[rate_dps[maxima] > slowest_dps].tolist():

@@ -15,6 +15,8 @@ from upandgo.schemas.signals import Floats
 from upandgo.segmentation.guided.moves import MIN_TRANSFER_CLARITY, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.walking import MAX_STEP_INTERVAL_STEPS, split_bouts
 
+# All constants here are judgements. They were set on simulated trials, and checked on the
+# castellon, paris and stroke recordings. The nominal angles are those of the protocols.
 # A turn may miss its nominal angle by this much, or by this share of it if that is more.
 # One without a range, as before a chair, may be finished in the seat and so miss by more.
 ANGLE_SLACK_DEG = 52.0
@@ -55,7 +57,7 @@ class Candidate:
 
     @cached_property
     def core_s(self) -> tuple[float, float]:
-        """From the middle of its first move to that of its last. Cores give the order of phases."""
+        """Give the middles of its first and last move, which decide the order of phases."""
         if self.transfer:
             return self.transfer.middle_s, self.transfer.middle_s
         if self.rotations:
@@ -85,7 +87,7 @@ class Chain:
 
 
 def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
-    """Readings that do not overlap, the best first. Whether each is good enough is not judged."""
+    """List readings that do not overlap, the best first, without judging if they are good."""
     phases = protocol.phases
     places = [index for index, phase in enumerate(phases) if phase.kind != "walk"]
     layers = []
@@ -161,7 +163,7 @@ def turn_candidates(moves: Moves, phase: Phase) -> list[Candidate]:
 
 
 def _walk_ends(moves: Moves, end: int) -> list[Candidate]:
-    """Where a walk may start (0) or stop (-1): with a bout, or at a turn that is not the test's."""
+    """List where a walk may start (0) or stop (-1): with a bout, or at another turn."""
     times_s = {float(bout[end]) for bout in split_bouts(moves.steps_s, moves.step_time_s)}
     for rotation in moves.rotations:
         is_before = moves.steps_s < rotation.middle_s
@@ -193,7 +195,7 @@ def _cheapest(
 
 
 def _skipped(moves: Moves) -> tuple[Floats, Floats]:
-    """The times of all moves in order, and the cost of leaving out the first so many."""
+    """Give the times of all moves in order, and the cost of leaving out the first so many."""
     times_s = np.array([move.middle_s for move in moves.rotations + moves.transfers])
     costs = [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
     costs += [SKIPPED_TRANSFER_COST * transfer.clarity for transfer in moves.transfers]
@@ -208,7 +210,7 @@ def _link_costs(
     after: list[Candidate],
     is_walk: bool,
 ) -> Floats:
-    """The cost of all that lies between each candidate of one phase and each of the next."""
+    """Add up what lies between each candidate of one phase and each of the next."""
     from_s, core_from_s = np.array([(c.end_s, c.core_s[1]) for c in before]).T
     to_s, core_to_s = np.array([(c.start_s, c.core_s[0]) for c in after]).T
 
@@ -234,7 +236,7 @@ def _link_costs(
 
 
 def _count_between(starts_s: Floats, ends_s: Floats, from_s: Floats, to_s: Floats) -> Floats:
-    """How many of some stretches, in order, lie between each `from_s` and each `to_s`."""
+    """Count the stretches, which are in order, between each `from_s` and each `to_s`."""
     before = starts_s.searchsorted(from_s)
     counts: Floats = np.maximum(ends_s.searchsorted(to_s, "right") - before[:, None], 0.0)
     return counts

@@ -26,10 +26,13 @@ from upandgo.segmentation.guided.rests import extend_over_rests
 from upandgo.segmentation.guided.search import Chain, find_chains, stray_cost
 from upandgo.segmentation.guided.visits import separate_repeats, without_walking_tests
 
+# All constants here are judgements, checked on the real, constructed and simulated wrong tests.
 # Shares of the recording's steps that the test has to hold. The smaller one is enough for a
 # faultless chair test with no stop in it, which daily life seldom gives.
 MIN_STEP_SHARE = 0.55
 MIN_FAULTLESS_STEP_SHARE = 0.2
+# Daily life is full of short walks, so repeats of a walking test have to hold nearly all steps.
+MIN_REPEATS_STEP_SHARE = 0.85
 # Walking outside the test is flagged from this share of a performance's steps.
 OTHER_WALKING_SHARE = 0.5
 # Straight steps this near to a walk's first or last may be its own, beyond a stop.
@@ -58,7 +61,7 @@ def select_performances(signal: BodySignal, moves: Moves, setup: TrialSetup) -> 
         chains = _timed_walks(moves, protocol, setup.set_duration_s)
     else:
         chains = _credible_chains(moves, protocol, in_visit=bool(setup.other_tests))
-        rivals = _Rivals(moves, protocol)
+        rivals = _Rivals(moves, protocol, only_chair_tests=protocol.uses_chair or len(chains) > 1)
         chains = [chain for chain in chains if not rivals.has_better(chain)]
     if not chains:
         raise Rejected(_explain_rejection(signal, moves, protocol))
@@ -123,7 +126,8 @@ def _credible_walks(moves: Moves, protocol: Protocol, *, in_visit: bool) -> list
     # Two straight walks alone may be one walk with a rest.
     least = 2 if in_visit or protocol.of_kind("turn") else 3
     repeats = separate_repeats(moves, sound) if len(sound) >= least else []
-    if len(repeats) >= least and _share_of_steps(moves, repeats) >= MIN_STEP_SHARE:
+    least_share = MIN_STEP_SHARE if in_visit else MIN_REPEATS_STEP_SHARE
+    if len(repeats) >= least and _share_of_steps(moves, repeats) >= least_share:
         return repeats
     for chain in chains:
         whole = extend_over_rests(moves, chain, protocol)
@@ -148,6 +152,8 @@ class _Rivals:
 
     moves: Moves
     protocol: Protocol
+    # Two separate walks, with the turn to face back between them, are no walk with a turn.
+    only_chair_tests: bool
 
     def has_better(self, chain: Chain) -> bool:
         """Say whether another test explains the same stretch better.
@@ -168,7 +174,7 @@ class _Rivals:
     def _chains(self) -> list[Chain]:
         own, chains = self.protocol, []
         for other in PROTOCOLS.values():
-            if other == own or other.repeats or (own.uses_chair and not other.uses_chair):
+            if other == own or other.repeats or (self.only_chair_tests and not other.uses_chair):
                 continue
             for rival in sound_chains(self.moves, other):
                 start_s, end_s = longest_stop(self.moves, rival)
@@ -179,7 +185,7 @@ class _Rivals:
 
 
 def _may_rival(chain: Chain, protocol: Protocol) -> bool:
-    """Only its turns tell a test with no chair from another, so they must go the right ways."""
+    """Say whether a test without a chair has its turns the right ways, as only they identify it."""
     angles_deg = {p.name: c.angle_deg for p, c in zip(chain.landmarks, chain.chosen, strict=True)}
     return protocol.uses_chair or all(
         angles_deg[turn.name] * angles_deg[turn.opposes] < 0
@@ -189,7 +195,7 @@ def _may_rival(chain: Chain, protocol: Protocol) -> bool:
 
 
 def _turns_in_range(chain: Chain) -> bool:
-    """People often turn again after a test, which must not make it one with more turns."""
+    """Say whether every angle is in its range. A turn after a test must not make it another."""
     return all(
         phase.range_deg[0] <= abs(found.angle_deg) <= phase.range_deg[1]
         for phase, found in zip(chain.landmarks, chain.chosen, strict=True)
@@ -198,7 +204,7 @@ def _turns_in_range(chain: Chain) -> bool:
 
 
 def _left_out(chain: Chain, other: Chain) -> float:
-    """The cost of the moves that `other` explains, and that lie outside `chain`."""
+    """Add up the cost of the moves that `other` explains, and that lie outside `chain`."""
     return sum(
         found.transfer.clarity if found.transfer else stray_cost(found.angle_deg)
         for found in other.chosen
@@ -247,7 +253,7 @@ def _explain_rejection(signal: BodySignal, moves: Moves, protocol: Protocol) -> 
 
 
 def _parts(protocol: Protocol, has_risen: bool) -> list[tuple[Protocol, str | None]]:
-    """The test given up after each phase, or recorded from each phase on; and what it lacks."""
+    """List the test given up after each phase or recorded from each on, with what it lacks."""
     phases = protocol.phases
     if protocol.repeats:
         return []

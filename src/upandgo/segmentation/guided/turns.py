@@ -8,6 +8,7 @@ import numpy as np
 from upandgo.schemas.signals import RATE_HZ, Floats
 from upandgo.segmentation.guided.moves import Rotation
 
+# All constants here are judgements, set on simulated turns and checked on the paris annotations.
 # The fit of the start reads from a stride before the rotation to this share of it.
 FITTED_SHARE = 0.75
 POINTS_PER_STEP = 14
@@ -79,7 +80,7 @@ def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> flo
 
 
 def _fitted_start(rising_deg: Floats, begin: int, end: int, step: float) -> float:
-    """The sample at which a heading leaves its level, gathers speed evenly, and then keeps it.
+    """Find where a heading leaves its level, to gather speed evenly and then keep it.
 
     It is the mean over a grid of such curves, weighted by their fit, so that it moves smoothly
     with the signal.

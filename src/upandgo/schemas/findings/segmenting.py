@@ -68,7 +68,10 @@ TURNS_SAME_WAY = FindingKind(
     f"Check that the person came back along the same path. {_REVIEW}",
 )
 UNEXPECTED_MOVEMENT = FindingKind(
-    "unexpected_movement", "warning", "The test contains a movement that does not belong to it", _REVIEW
+    "unexpected_movement",
+    "warning",
+    "The test contains a movement that does not belong to it",
+    _REVIEW,
 )
 PATH_MISMATCH = FindingKind(
     "steps_do_not_fit_path",

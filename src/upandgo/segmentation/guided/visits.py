@@ -45,7 +45,7 @@ def separate_repeats(moves: Moves, chains: Sequence[Chain]) -> list[Chain]:
     def is_separate(chain: Chain) -> bool:
         own = [bout for bout in bouts if bout[0] <= chain.end_s and chain.start_s <= bout[-1]]
         straight_s = moves.straight_steps(np.concatenate(own))
-        return np.count_nonzero(~is_inside(straight_s, [chain.span_s])) < MIN_STEPS
+        return len(straight_s[~is_inside(straight_s, [chain.span_s])]) < MIN_STEPS
 
     sized = [(len(moves.steps_between(*c.span_s)), c) for c in chains if is_separate(c)]
     least = MIN_REPEAT_STEP_SHARE * max((size for size, _ in sized), default=0)

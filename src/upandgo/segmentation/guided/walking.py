@@ -63,7 +63,10 @@ def was_still_before(signal: BodySignal, contact_s: float, step_time_s: float) -
     if contact_s > MAX_UNSEEN_STEPS * 2 * step_time_s:
         return True
     near = samples(0, contact_s + 8 * step_time_s)
-    shaking, contact = shaking_of(signal.acc_mps2[near], 0.3 * step_time_s), round(contact_s * RATE_HZ)
+    shaking, contact = (
+        shaking_of(signal.acc_mps2[near], 0.3 * step_time_s),
+        round(contact_s * RATE_HZ),
+    )
     return bool(shaking[: contact + 1].min() < STILL_SHAKING_SHARE * np.median(shaking[contact:]))
 
 

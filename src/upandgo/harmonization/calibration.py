@@ -13,8 +13,8 @@ from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, Floats, Mask
 
 # The offset of an ordinary sensor. A part of it that the postures do not show is left at zero.
 OFFSET_SD_MPS2 = 0.3
-# What limits one equation: noise and temperature, and the tilt's error as a share of the movement.
-READING_SD_MPS2 = 0.01
+# What limits one equation: unequal gains and noise, and the tilt's error as a share of movement.
+READING_SD_MPS2 = 0.025
 MOVEMENT_ERROR_SHARE = 0.01
 # The vertical speed that a stretch can hide: at a still end, and at a gap or the recording's edge.
 STILL_SPEED_SD_MPS = 0.01

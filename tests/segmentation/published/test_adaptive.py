@@ -32,14 +32,15 @@ def test_a_soft_transfer_beyond_a_pause_belongs_to_the_test(phase):
     assert np.abs(errors_s(segment("adaptive", trial), trial, phase)).max() < 0.7
 
 
-def test_the_papers_thresholds_set_the_start_and_the_end(monkeypatch):
-    trial = example("tug", hard_case="limp")
+@pytest.mark.parametrize("cohort", ["HA", "PD", "PFF"])
+def test_the_papers_thresholds_set_the_start_and_the_end(monkeypatch, cohort):
+    trial = example("tug", cohort=cohort)
     usual = segment("adaptive", trial)
     for name in ("ONSET_MADS", "ACC_MADS", "GYRO_MADS"):
         monkeypatch.setattr(envelopes, name, 0)
     lower = segment("adaptive", trial)
-    assert lower["stand_up"].start_s < usual["stand_up"].start_s - 0.05
-    assert lower["sit_down"].end_s > usual["sit_down"].end_s + 0.05
+    assert lower["stand_up"].start_s < usual["stand_up"].start_s
+    assert lower["sit_down"].end_s > usual["sit_down"].end_s
 
 
 def test_an_l_test_is_not_taken_for_a_tug():

@@ -7,7 +7,7 @@ else lies in the window is walking.
 
 Departures from the paper:
 
-- Medians and MADs are taken from seat to seat, with 10 s of rest, which is what the paper's
+- Medians and MADs are taken from seat to seat, with up to 10 s of rest, which is what the paper's
   recordings hold. Over a recording of any other length, the thresholds would follow the waiting.
 - The test runs from the first to the last crossing of the thresholds. Only where the trunk tilts by
   20° without crossing them, as in a slow transfer, is that end followed out to rest.

@@ -27,6 +27,8 @@ GYRO_MADS = 2.0
 SEATED_S = 0.6
 # The paper's recordings have this much rest at either end, and its thresholds count on it.
 REST_S = 5.0
+# Beside a brisk test, less is added. With more rest than movement, every threshold is zero.
+MAX_REST_SHARE = 0.35
 # Rest is below these, or below this share of the envelope's median in the movement.
 REST_ACC_MPS2 = 0.25
 REST_GYRO_DPS = 8.0
@@ -76,7 +78,7 @@ def movement_window(signal: BodySignal, envelopes: Envelopes) -> Span | None:
     Trained models have learnt positions and scales within this window, so it must not change.
     """
     bouts = runs(envelopes.gyro_dps > REST_GYRO_DPS, bridge_s=LONGEST_PAUSE_S, at_least_s=SEATED_S)
-    found = _find_movement(signal, envelopes, bouts.tolist())
+    found = _find_movement(signal, envelopes, bouts.tolist(), np.inf)
     return span(found[0][0], found[0][-1]) if found else None
 
 
@@ -85,7 +87,8 @@ def threshold_window(signal: BodySignal, envelopes: Envelopes, contacts_s: Float
 
     A slow transfer can stay under them. The window then reaches out to rest at that end.
     """
-    if not (found := _find_movement(signal, envelopes, seat_to_seat(signal, contacts_s))):
+    bouts = seat_to_seat(signal, contacts_s)
+    if not (found := _find_movement(signal, envelopes, bouts, MAX_REST_SHARE)):
         return None
     moving, strong = found
     pitch_deg = signal.pitch_deg[moving]
@@ -98,7 +101,7 @@ def threshold_window(signal: BodySignal, envelopes: Envelopes, contacts_s: Float
 
 
 def _find_movement(
-    signal: BodySignal, envelopes: Envelopes, bouts: Sequence[Sequence[int]]
+    signal: BodySignal, envelopes: Envelopes, bouts: Sequence[Sequence[int]], max_rest_share: float
 ) -> tuple[NDArray[np.intp], Mask] | None:
     """List the movement of the bout with most turning, and mark what is above the thresholds."""
     acc, gyro = envelopes.acc_mps2, envelopes.gyro_dps
@@ -106,7 +109,7 @@ def _find_movement(
         return None
     first, last = max(bouts, key=lambda bout: np.ptp(signal.heading_deg[bout[0] : bout[1] + 1]))
     bout = slice(first, last + 1)
-    rest = np.zeros(2 * sample(REST_S))
+    rest = np.zeros(round(min(2 * sample(REST_S), max_rest_share * (last - first))))
     trial_acc, trial_gyro = np.r_[acc[bout], rest], np.r_[gyro[bout], rest]
     early = np.arange(last + 1 - first) <= sample(ONSET_S)
     acc_threshold = np.where(

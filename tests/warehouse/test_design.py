@@ -185,3 +185,20 @@ def test_a_study_of_the_first_release_keeps_its_ids_and_its_corrections_ties(nig
     night(study)
     assert study.rows(ids) == before
     assert "correction_outdated" in study.codes(corrected)
+
+
+def test_a_withdrawal_erases_the_persons_dates_and_ids(study, command, tmp_path):
+    study = study.copy_to(tmp_path / "study")
+    ids = study.column("SELECT recording_id FROM recordings WHERE participant_id = 'N02'")
+    traces = [text.encode() for text in ("N02", "2025-03-31", "moved away", *ids)]
+
+    def remaining():
+        stored = [path.read_bytes() for path in study.output.root.rglob("*") if path.is_file()]
+        return [trace for trace in traces if any(trace in content for content in stored)]
+
+    assert remaining() == traces
+    result = command("withdraw", study.folder, "--site", "north", "--participant", "N02", "--yes")
+    assert result.returncode == 0, result.stderr
+    assert remaining() == []
+    assert study.column("SELECT count(recorded_on) FROM recordings") == [0]
+    assert study.column("SELECT DISTINCT participant_id FROM core.recording_ids") == ["N01"]

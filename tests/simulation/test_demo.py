@@ -64,6 +64,11 @@ def test_each_planted_fault_has_its_finding_and_no_other_file_is_rejected(rows, 
     )
 
 
+def test_no_file_without_a_planted_fault_gets_a_warning(rows, planted):
+    warned = set(rows("SELECT site, source_path FROM findings WHERE severity = 'warning'"))
+    assert warned - {(fault.site, fault.source_path) for fault in planted} == set()
+
+
 def test_a_gap_or_clipping_flags_its_trial_and_withholds_only_some_features(rows):
     flagged = rows(
         """SELECT status, count(value) FROM recordings

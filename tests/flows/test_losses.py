@@ -3,7 +3,14 @@
 import pytest
 
 from tests.studies import tug
+from upandgo.gathering.withdrawals import Withdrawals
+from upandgo.operations.draft import Draft
+from upandgo.operations.previous_state import load_previous_state
+from upandgo.operations.run_context import scratch_space
 from upandgo.schemas.errors import UpandgoError
+from upandgo.schemas.output import OutputFolder
+from upandgo.warehouse import staging
+from upandgo.warehouse.losses import Loss, find_losses
 
 pytestmark = pytest.mark.slow
 
@@ -39,11 +46,13 @@ def test_a_cut_participants_table_is_held_back_until_the_loss_is_accepted(study,
     assert outcomes == ["complete", "partial", "complete"]
 
 
-def test_a_wrong_setting_is_held_back_for_as_long_as_it_lasts(study, night):
+def test_a_wrong_setting_is_held_back_for_as_long_as_it_lasts(study, night, cli):
     before, settings = north(study), (study.folder / "study.yaml").read_text()
-    study.change_settings(site="north", recordings="{participant}+{trial}.csv")
+    study.change_settings(site="north", recordings="{trial}_{participant}.csv")
     assert night(study).outcome == "partial"
     assert (north(study), is_held_back(study)) == (before, True)
+    withdrawal = ("--site", "north", "--participant", "N02")
+    assert "north: N02_1.csv\n" in cli("withdraw", study.folder, *withdrawal, input="n\n").stdout
 
     # This one is no setting of the site's.
     study.write("../study.yaml", settings.replace('"HA"', '"OA"'))
@@ -66,10 +75,6 @@ def test_exclusions_are_no_loss(study, night):
     ("before", "after", "is_loss"), [(15, 12, False), (14, 11, True), (3, 1, False), (3, 0, True)]
 )
 def test_a_loss_is_over_a_fifth_and_at_least_three(tmp_path, before, after, is_loss):
-    from upandgo.gathering.withdrawals import Withdrawals
-    from upandgo.schemas.output import OutputFolder
-    from upandgo.warehouse import staging
-    from upandgo.warehouse.losses import find_losses
 
     output = OutputFolder(tmp_path)
     output.scratch.mkdir(parents=True)
@@ -78,18 +83,15 @@ def test_a_loss_is_over_a_fifth_and_at_least_three(tmp_path, before, after, is_l
         connection.execute(
             "INSERT INTO core.sites (site, in_study) VALUES ('a', true), ('b', true)"
         )
-        for database, count in (("previous", before), ("staging", after)):
+    for database, count in (("previous", before), ("staging", after)):
+        with staging.open_staging(output) as connection:
             people = f"SELECT 'b' AS site, range AS participant_id FROM range({count})"
             connection.execute(f"INSERT INTO {database}.core.participants BY NAME {people}")
+    with staging.open_staging(output) as connection:
         assert list(find_losses(connection, Withdrawals())) == ["b"] * is_loss
 
 
 def test_a_loss_that_going_back_does_not_undo_is_not_published(study):
-    from upandgo.gathering.withdrawals import Withdrawals
-    from upandgo.operations.draft import Draft
-    from upandgo.operations.previous_state import load_previous_state
-    from upandgo.operations.run_context import scratch_space
-    from upandgo.warehouse.losses import Loss
 
     with scratch_space(study.output):
         previous = load_previous_state(study.settings, Withdrawals())

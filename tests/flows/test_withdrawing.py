@@ -30,7 +30,7 @@ def holders(study, traces):
 
 
 def test_a_withdrawal_needs_a_known_id_and_a_yes_to_the_list_of_files(cli, study):
-    mistyped = cli("withdraw", study.folder, "--site", "north", "--participant", "N-471", "--yes")
+    mistyped = cli("withdraw", study.folder, "--site", "north", "--participant", "N4711", "--yes")
     assert (mistyped.exit_code, "Did you mean 'N-4711'?" in mistyped.stderr) == (2, True)
     declined = cli("withdraw", study.folder, *WITHDRAWAL, input="n\n")
     assert declined.exit_code == 1

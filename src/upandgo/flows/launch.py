@@ -1,5 +1,6 @@
 """Running the study's flow once, from this process."""
 
+import gc
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +10,7 @@ from upandgo.flows.server import prefect_server
 from upandgo.flows.summary import RunSummary
 from upandgo.flows.watchdog import watched
 from upandgo.flows.webhook import Alerts, public_cause
+from upandgo.gathering.algorithm_version import algorithm_version
 from upandgo.gathering.planning import find_models
 from upandgo.operations.run_context import (
     RunUnderWay,
@@ -56,13 +58,18 @@ def run_study(
 def _start_server(folder: OutputFolder, running: ExitStack) -> None:
     attempt = Run.starting_now()
     try:
-        running.enter_context(prefect_server(folder.work / "prefect", meanwhile=_import_stages))
+        running.enter_context(prefect_server(folder.work / "prefect", meanwhile=_warm_up))
     except Exception as error:
         with suppress(OSError):
             record_failure(folder, attempt, explain_failure(error))
         raise explain_failure(error) from error
 
 
-def _import_stages() -> None:
+def _warm_up() -> None:
+    """Do what every run needs once, while it would otherwise only wait for the server."""
     for module in ("flows.nightly", "readers.site_tables", "reports.build"):
         import_module(f"upandgo.{module}")
+    import_module("upandgo.warehouse.statistics").analyses_version()
+    algorithm_version()
+    # The garbage collector need not search the modules' objects again and again.
+    gc.freeze()

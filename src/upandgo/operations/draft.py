@@ -67,6 +67,14 @@ class Draft:
             + "\nIf the loss is intended, run again with --accept-losses."
         )
 
+    def as_published(self, site: str, previous: PreviousState) -> "Draft":
+        """Return the draft with a site's last good settings, if its losses are held back."""
+        findings = self.inventories[site].findings if site in self.study.sites else ()
+        if not any(one.finding.code == LOSSES_HELD_BACK.code for one in findings):
+            return self
+        sites = self.study.sites | {site: self._previous_groups(site, previous)}
+        return replace(self, study=self.study.model_copy(update={"sites": sites}))
+
     def _previous_groups(self, site: str, previous: PreviousState) -> tuple[RecordingGroup, ...]:
         stored = previous.settings.sites if previous.settings else {}
         former_names = self.study.former_names(site)

@@ -111,7 +111,8 @@ def prepare_withdrawal(study: Study, site: str, participant: str, *, unseen: boo
     with scratch_space(output):
         previous = load_previous_state(study, withdrawals)
         _require_site(study, previous, site)
-        draft = Draft.of(study, previous, {})
+        # Settings that are held back are probably wrong, so they must not decide whose a file is.
+        draft = Draft.of(study, previous, {}).as_published(site, previous)
         plan = make_plan(draft.study, draft.screened(withdrawals), {})
         ownership = Ownership(plan, Archive(output.archive), withdrawals)
         spellings = ownership.spellings_of(site, participant)

@@ -89,10 +89,13 @@ def side_by_side(before: Path, after: Path) -> Iterator[Connection]:
 
 @contextmanager
 def open_staging(output: OutputFolder) -> Iterator[Connection]:
-    """Open the staging file, with the published state attached as `previous`."""
+    """Open the staging file, and the published state as `previous`. Write to only one."""
     with _attached(output) as connection:
         connection.execute("USE staging")
+        # One transaction, since each of the thousands of statements would else wait for the disk.
+        connection.begin()
         yield connection
+        connection.commit()
         # Closing would write too, but would not tell us of a full disk.
         connection.execute("CHECKPOINT staging")
 

@@ -9,7 +9,7 @@ TUG = "tug-lower-back"
 
 
 def test_errors_are_given_by_phase(small):
-    row = small.page("validity").row(f"{TUG}-errors", "Stand up")
+    row = small.page("validity").row(f"{TUG}-errors", "Standing up")
     assert (row["Error at start (s)"], row["Bias at end (s)"]) == ("0.00", "0.25")
     assert row["Overlap (%)"] == "88"
 
@@ -57,7 +57,7 @@ def test_methods_stand_side_by_side_with_their_failures_and_time(rich):
     ]
     assert shown == [("guided", "0", "4.0"), ("adaptive", "1", "50.0")]
     assert page.row(f"{TUG}-failures", "adaptive")["Why"] == "No turn was found."
-    turn = page.row(f"{TUG}-methods-by-phase", "Turn around")
+    turn = page.row(f"{TUG}-methods-by-phase", "Turning around")
     assert (turn["guided: start (s)"], turn["adaptive: start (s)"]) == ("0.00", "0.50")
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from upandgo.analyses.frames import ResultRows, grouped, person_numbers
 from upandgo.analyses.icc import intraclass
-from upandgo.analyses.notes import MIN_GROUP_SIZE, MIN_ICC_SIZE, Notes, people
+from upandgo.analyses.notes import MIN_GROUP_SIZE, MIN_ICC_SIZE, Notes, feature_list, people
 from upandgo.analyses.panels import STRATUM, Frames, varies
 from upandgo.schemas.study import Study
 
@@ -22,14 +22,15 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     by_site = grouped(pairs, ["site", *STRATUM, "cohort", *_FEATURE])
     pooled = [where | _scores(rows) for where, rows in grouped(pairs, STRATUM + _FEATURE)]
     for row in pooled:
+        name = feature_list(pd.DataFrame([row]))
         if row["n_people"] < MIN_ICC_SIZE:
             notes.add(
                 row,
-                f"{row['feature']} is both measured and referenced for {people(row['n_people'])}. "
+                f"{name} is both measured and referenced for {people(row['n_people'])}. "
                 f"Limits of agreement need {MIN_GROUP_SIZE} people, and an ICC {MIN_ICC_SIZE}.",
             )
         elif np.isnan(row["icc"]):
-            notes.add(row, f"No ICC for {row['feature']}: every value is the same.")
+            notes.add(row, f"No ICC for {name}: every value is the same.")
     return {
         "feature_agreement": [where | _scores(rows) for where, rows in by_site],
         "feature_agreement_pooled": pooled,

@@ -59,7 +59,7 @@ def _part(results: StratumResults) -> dict[str, Any]:
         "SELECT * FROM scales WHERE list_contains(?, scale) ORDER BY scale",
         sorted({row["scale"] for row in rows}),
     )
-    main = [row for own in by_phase.values() for row in views.main(own)]
+    main = [row for own in by_phase.values() for row in results.main(own)]
     columns = [
         fields.cohort(views),
         text("Scale", "scale"),
@@ -70,8 +70,8 @@ def _part(results: StratumResults) -> dict[str, Any]:
         number("Rho, pooled", "rho_pooled", 2),
         p_value("Adjusted p, as in the paper", "p_pooled"),
     ]
-    plotted = _worth_a_plot(views, families)
-    lead = _strongest(results.primary(rows) or views.main(rows) or rows)
+    plotted = _worth_a_plot(results, families)
+    lead = _strongest(results.primary(rows) or results.main(rows) or rows)
     charts = _scatter_plots(results, lead + [row for row in plotted if row not in lead], scales)
     return {
         "key": results.key,
@@ -192,13 +192,13 @@ def _strongest(rows: list[Row], n: int = 1) -> list[Row]:
     return sorted(rows, key=lambda row: (row["p_value"], -abs(row["rho"])))[:n]
 
 
-def _worth_a_plot(views: Views, families: list[list[Row]]) -> list[Row]:
+def _worth_a_plot(results: StratumResults, families: list[list[Row]]) -> list[Row]:
     """Choose each family's strongest significant feature, and its strongest main one."""
     chosen: list[Row] = []
     for family in families:
         found = [row for row in family if wording.stars(row["p_adjusted"])]
         best = _strongest(found)
-        chosen += best + [row for row in _strongest(views.main(found)) if row not in best]
+        chosen += best + [row for row in _strongest(results.main(found)) if row not in best]
     if not chosen:
         return _strongest(
             [row for own in families for row in _strongest(own)], _CHARTS_IF_NONE_SIGNIFICANT

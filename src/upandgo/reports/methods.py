@@ -80,6 +80,8 @@ def methods_report(views: Views) -> dict[str, Any]:
     sources = {name: doi for name, doi, need in _SOURCES if need is None or has[need]}
     sources |= {m["paper"].citation: m["paper"].doi for m in methods if m["paper"]}
     strata = [StratumResults(views, stratum) for stratum in views.strata]
+    # As on the cohorts' page, a stratum in which cohorts are compared comes first.
+    strata.sort(key=lambda results: not results.rows("group_tests"))
     return {
         "has": has,
         "run_version": run.get("version"),

@@ -11,6 +11,7 @@ from upandgo.reports.tables import Cell, Field, Table, number, prose, table
 from upandgo.reports.views import Views, grouped, stratum_key
 from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import Stratum
+from upandgo.schemas.protocols import PROTOCOLS
 
 # Marks a value in a narrow cell whose row of the full table has a caution.
 CAUTION_MARK = "‡"
@@ -54,6 +55,12 @@ class StratumResults:
         by_feature = grouped(rows, "feature")
         return [row for name in self.views.primary_features for row in by_feature.get(name, [])]
 
+    def main(self, rows: Iterable[Row]) -> list[Row]:
+        """Return the rows of the primary and main features. A time that was set is no result."""
+        is_set = PROTOCOLS[self.stratum.test].repeats
+        unwanted = {"total_duration"} - set(self.views.primary_features) if is_set else set()
+        return [row for row in self.views.main(rows) if row["feature"] not in unwanted]
+
     def primary_first(self, rows: Sequence[Row]) -> list[Row]:
         others = [row for row in rows if row["feature"] not in self.views.primary_features]
         return self.primary(rows) + others
@@ -73,7 +80,7 @@ class StratumResults:
         """Make a table with a line for each main feature, and a column for each cohort."""
         lines = [
             {"feature": feature, "path_m": path, "cells": {r["cohort"]: cell(r) for r in own}}
-            for (feature, path), own in grouped(self.views.main(rows), "feature", "path_m").items()
+            for (feature, path), own in grouped(self.main(rows), "feature", "path_m").items()
         ]
         cohorts = [
             fields.cohort_column(self.views, code, fields.cell_of(code))

@@ -40,7 +40,7 @@ def box_plots(
 def _choose(results: StratumResults, spreads: dict[FeatureKey, list[Row]]) -> list[FeatureKey]:
     """Choose the first main features, and the clearest significant ones of different phases."""
     views = results.views
-    main = [feature_key(row) for row in views.main(own[0] for own in spreads.values())]
+    main = [feature_key(row) for row in results.main(own[0] for own in spreads.values())]
     # A lone box says little where other features set cohorts side by side.
     main = ([key for key in main if len(spreads[key]) > 1] or main)[:_N_MAIN_FEATURES]
     clearest: dict[str, FeatureKey] = {}

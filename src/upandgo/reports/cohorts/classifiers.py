@@ -8,6 +8,7 @@ from upandgo.reports.stratum_results import StratumResults
 from upandgo.reports.tables import Cell, Field, custom, number, percent, prose, whole
 from upandgo.reports.views import Views, grouped
 from upandgo.schemas.columns import Row
+from upandgo.schemas.protocols import PROTOCOLS
 
 _FEATURES_NAMED = 5
 
@@ -21,8 +22,7 @@ def classifiers(results: StratumResults) -> dict[str, Any]:
     def most_chosen(row: Row) -> str:
         return "; ".join(map(views.feature_label, chosen[row["cohort"]][:_FEATURES_NAMED]))
 
-    by_distance = any(row["total_time_feature"] == "w_distance" for row in rows)
-    alone = "Distance alone" if by_distance else "Total time alone"
+    alone = "Distance alone" if PROTOCOLS[results.stratum.test].repeats else "Total time alone"
     return {
         "checks": results.table(
             "classifier-checks",

@@ -62,7 +62,7 @@ def lead_feature(results: StratumResults, rows: list[Row]) -> list[Row]:
     The choice does not look at any p-value, so that the finding is not the best of many.
     """
     candidates = results.primary(rows)
-    by_feature = grouped(candidates or results.views.main(rows), "feature", "path_m")
+    by_feature = grouped(candidates or results.main(rows), "feature", "path_m")
     if candidates:
         by_feature = {k: v for k, v in by_feature.items() if k[0] == candidates[0]["feature"]}
     most = max((sum(row["n"] for row in own) for own in by_feature.values()), default=0)
@@ -116,10 +116,14 @@ def _n_differing(results: StratumResults) -> str:
         results.views.study["reference_cohort"],
         len(set(map(feature_key, tested))),
     )
-    found = [f"{n} in {c}" for c, n in sorted(counts.items(), key=lambda item: -item[1]) if n]
+    found = [
+        f"{wording.count(n, 'feature')} in {c}"
+        for c, n in sorted(counts.items(), key=lambda item: -item[1])
+        if n
+    ]
     sentence = (
-        f"{how}, some of the {n_tested} features differ significantly from {reference}: "
-        f"{wording.listing(found)}."
+        f"{how}, the difference from {reference} is significant for {wording.listing(found)}, of "
+        f"{n_tested} tested."
         if found
         else f"{how}, none of the {n_tested} features differs significantly from {reference}."
     )
@@ -153,16 +157,18 @@ def _change(results: StratumResults) -> str:
     if not rows:
         return ""
     found = [row for row in rows if wording.stars(row["p_adjusted"])]
-    sentence = f"No change in {_words(rows[0])} between visits is significant."
-    if found:
-        row = min(found, key=lambda row: row["p_value"])
-        sentence = (
-            f"From {row['first_visit']} to {row['visit']}, {_words(row)} changes by "
-            f"{_paired(results, row)}."
+    row = min(found, key=lambda r: r["p_value"]) if found else max(rows, key=lambda r: r["n"])
+    sentences = [
+        f"From {row['first_visit']} to {row['visit']}, {_words(row)} changes by "
+        f"{_paired(results, row)}."
+    ]
+    if len(rows) > 1:
+        sentences.append(
+            f"This is the clearest of {len(rows)} comparisons between visits."
+            if found
+            else f"None of the {len(rows)} comparisons between visits is significant."
         )
-        if len(rows) > 1:
-            sentence += f" This is the clearest of {len(rows)} comparisons between visits."
-    return " ".join(filter(None, (sentence, rows[0]["visit_order_note"])))
+    return " ".join(filter(None, (*sentences, row["visit_order_note"])))
 
 
 def _site_effects(results: StratumResults) -> str:

@@ -24,11 +24,7 @@ _MAX_CHARTS = 3
 
 
 def reliability(results: StratumResults) -> dict[str, Any]:
-    views, rows, retests = (
-        results.views,
-        results.rows("reliability"),
-        results.rows("retest_reliability"),
-    )
+    rows, retests = results.rows("reliability"), results.rows("retest_reliability")
 
     def icc(row: Row) -> Cell:
         return shaded(number_cell(row["icc"], 2), max(row["icc"] or 0, 0) ** 2)
@@ -37,9 +33,9 @@ def reliability(results: StratumResults) -> dict[str, Any]:
     return {
         "by_cohort": len(grouped(rows, "cohort")) > 1,
         "heat": results.main_by_cohort("main-icc", rows, icc),
-        "main": _reliability(results, "main-reliability", views.main(rows), within),
+        "main": _reliability(results, "main-reliability", results.main(rows), within),
         "all": _reliability(results, "reliability", rows, within),
-        "main_retest": _reliability(results, "main-retest", views.main(retests), between),
+        "main_retest": _reliability(results, "main-retest", results.main(retests), between),
         "retest": _reliability(results, "retest", retests, between),
         "notes": results.notes("reliability"),
     }
@@ -110,9 +106,12 @@ def changes(results: StratumResults) -> dict[str, Any]:
     return {
         "n_tested": len(rows),
         "n_significant": len(wording.significant(rows)),
+        "retest_visits": views.settings["statistics"]["retest_visits"]
+        if results.rows("retest_reliability")
+        else None,
         "order_note": next((row["visit_order_note"] for row in rows + models), None),
         "charts": _percent_plots(results, rows, "first_visit", "visit"),
-        "main": results.feature_table("main-changes", views.main(rows), columns),
+        "main": results.feature_table("main-changes", results.main(rows), columns),
         "all": results.feature_table("changes", rows, columns),
         "models": results.feature_table(
             "change-models",
@@ -146,7 +145,7 @@ def condition_effects(results: StratumResults) -> dict[str, Any]:
     columns = _paired_columns(results, text("Compared with", base))
     return {
         "charts": _percent_plots(results, rows, "base_condition", "test_condition"),
-        "main": results.feature_table("main-condition-effects", results.views.main(rows), columns),
+        "main": results.feature_table("main-condition-effects", results.main(rows), columns),
         "all": results.feature_table("condition-effects", rows, columns),
         "notes": results.notes("condition_effects"),
     }
@@ -156,7 +155,7 @@ def _percent_plots(
     results: StratumResults, rows: list[Row], first: str, second: str
 ) -> list[ForestPlot]:
     """Draw the first main features' percentage change between the occasions in two columns."""
-    rows = [row for row in results.views.main(rows) if row["percent_change"] is not None]
+    rows = [row for row in results.main(rows) if row["percent_change"] is not None]
     by_feature = list(grouped(rows, "feature", "path_m").values())
     if not results.primary(rows):
         by_feature.sort(key=lambda own: own[0]["path_m"] is not None)

@@ -11,6 +11,7 @@ from upandgo.reports import fields, wording
 from upandgo.reports.charts.scatter import BlandAltman
 from upandgo.reports.people import furthest, trial_points
 from upandgo.reports.plain_names import phase_name
+from upandgo.reports.stratum_results import StratumResults
 from upandgo.reports.tables import Field, interval, number, table, text, whole
 from upandgo.reports.validity.own_method import own_rows
 from upandgo.reports.views import IN_STRATUM, Views, grouped, stratum_key
@@ -70,7 +71,8 @@ def _limits(trials: list[Row], bias: float) -> tuple[float, float] | None:
 
 def feature_agreement(views: Views, stratum: Stratum) -> dict[str, Any]:
     pooled = views.of_stratum("feature_agreement_pooled", stratum)
-    main = views.main(pooled)
+    # The page opens with the first of these, so the features with most trials come first.
+    main = sorted(StratumResults(views, stratum).main(pooled), key=lambda row: -row["n"])
     pooled = main + [row for row in pooled if row not in main]
     trials = views.rows(
         f"""SELECT a.*, visit, trial

@@ -118,7 +118,7 @@ def _conditions(views: Views, stratum: Stratum) -> Table:
             for condition, own in grouped(rows, "condition").items()
         ],
         [
-            text("Condition", "condition"),
+            text("Check", "condition"),
             prose("Asks", lambda line: wording.CONDITIONS.get(line["condition"])),
             *map(passed, grouped(rows, "method")),
         ],

@@ -67,9 +67,7 @@ def _findings(results: StratumResults, features: list[Row]) -> list[str]:
             sentences.append(
                 f"In {n} with reference times, the mean error is {wording.listing(errors)}."
             )
-    compared = sorted(
-        (row for row in features if row["mae"] is not None), key=lambda r: bool(r["path_m"])
-    )
+    compared = [row for row in features if row["mae"] is not None]
     for row in compared[:_MAX_FEATURES_NAMED]:
         source = f" ({row['source']})" if row["source"] else ""
         sentences.append(

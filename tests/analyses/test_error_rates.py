@@ -69,13 +69,8 @@ def test_site_effects_with_a_cohort_effect():
 
 
 def test_an_effect_of_one_sd_is_found_in_a_primary_feature_despite_a_site_effect():
-    study = unbalanced()
-    for number, (person, trial) in enumerate(
-        zip(*map(study.rows.get, ("participants", "recordings")), strict=True)
-    ):
-        person["site"] = trial["site"] = ("quick", "slow")[(number % 30 >= 21) != (number >= 30)]
     table = run_draws(
-        study,
+        unbalanced(),
         *["adjusted_differences"] * 2,
         1,
         lambda t: 1.5 * (t["site"] == "slow") + 1.0 * (t["cohort"] == "PD"),

@@ -132,7 +132,7 @@ def _fit(pair: Panel, covariates: list[Covariate]) -> pd.DataFrame:
     names = ["difference", "error", "residual_sd", "degrees_of_freedom", "by_site", "site_lost"]
     fits = np.full((len(names), len(pair.columns)), np.nan)
     for known, columns in known_patterns(pair.values):
-        own, at, values = member[known], sites[known], pair.values[np.ix_(known, columns)]
+        own, at, values = member[known], sites[known], pair.values[:, columns][known]
         several_sites = bool(np.ptp(at))
         fit = fit_difference(own, design[known], at, values)
         by_site = several_sites and fit is not None

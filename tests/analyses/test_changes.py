@@ -60,9 +60,9 @@ def test_few_people_keep_their_own_changes_and_get_sentences():
 def test_a_change_of_path_is_no_change_of_total_time():
     study = MadeUpStudy()
     person = study.person()
-    study.trial(person, {"total_duration": 10, "w_speed": 1})
-    study.trial(person, {"total_duration": 20, "w_speed": 1}, visit="2", path_m="7+3")
-    assert list(study.run("changes")["visit_changes"]["feature"]) == ["w_speed"]
+    study.trial(person, {"total_duration": 10, "w_steady_speed": 1})
+    study.trial(person, {"total_duration": 20, "w_steady_speed": 1}, visit="2", path_m="7+3")
+    assert list(study.run("changes")["visit_changes"]["feature"]) == ["w_steady_speed"]
 
 
 def retested(first, second):

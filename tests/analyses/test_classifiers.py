@@ -14,7 +14,7 @@ def study():
     healthy, amputees = (
         noise(random, n, 14)
         | {
-            "w_speed": random.normal(speed, 0.1, n),
+            "w_steady_speed": random.normal(speed, 0.1, n),
             "total_duration": random.normal(20 / speed, 1, n),
             "t2_max_gyro_v": random.normal(200, 30, n),
             "t2_duration": random.normal(2, 0.2, n),
@@ -40,7 +40,7 @@ def test_a_planted_difference_is_found_and_its_feature_named(results):
     assert row.auc > 0.95
     assert row.confounded_with == "device and path"
     best = row_of(results["classifier_features"], rank=1)
-    assert (best.feature, best.share_chosen) == ("w_speed", 1)
+    assert (best.feature, best.share_chosen) == ("w_steady_speed", 1)
     assert results["classifier_features"]["n_chosen"].sum() == 25 * 10
 
 

@@ -87,14 +87,14 @@ def test_a_path_dependent_feature_is_compared_only_among_those_who_walked_the_sa
     study = MadeUpStudy(("HA", "PD", "TFA"))
     for cohort, path_m in {"HA": "4+2", "PD": "4+2", "TFA": "7+3"}.items():
         values = np.arange(6.0) + 10 * (cohort == "TFA")
-        study.cohort(cohort, {"total_duration": values, "w_speed": values}, path_m=path_m)
+        study.cohort(cohort, {"total_duration": values, "w_steady_speed": values}, path_m=path_m)
     results = study.run("group_tests")
     total = row_of(results["group_tests"], feature="total_duration")
     assert (total.path_m, total.n, total.n_groups, total.p_value) == ("4+2", 12, 2, 1)
-    assert pd.isna(row_of(results["group_tests"], feature="w_speed").path_m)
+    assert pd.isna(row_of(results["group_tests"], feature="w_steady_speed").path_m)
     assert "total_duration on the 7+3 m path" in sentences(results)
     pair = row_of(results["pairwise_tests"], cohort="TFA", other_cohort="HA")
-    assert (pair.feature, pair.confounded_with) == ("w_speed", "path")
+    assert (pair.feature, pair.confounded_with) == ("w_steady_speed", "path")
 
 
 def test_a_group_of_four_is_left_out_with_a_sentence():
@@ -108,12 +108,12 @@ def test_a_group_of_four_is_left_out_with_a_sentence():
 
 def test_constant_and_sparse_features_give_sentences():
     study = MadeUpStudy()
-    study.cohort("HA", {"t2_steps": [3] * 6, "w_speed": np.arange(6.0)})
-    study.cohort("PD", {"t2_steps": [3] * 6, "w_speed": [1, 2, 3, 4, np.nan, np.nan]})
+    study.cohort("HA", {"t2_steps": [3] * 6, "w_steady_speed": np.arange(6.0)})
+    study.cohort("PD", {"t2_steps": [3] * 6, "w_steady_speed": [1, 2, 3, 4, np.nan, np.nan]})
     results = study.run("group_tests")
     assert results["group_tests"].empty
     assert "across cohorts for t2_steps: the values are constant" in sentences(results)
-    assert "across cohorts for w_speed: fewer than two cohorts" in sentences(results)
+    assert "across cohorts for w_steady_speed: fewer than two cohorts" in sentences(results)
 
 
 def test_a_cohort_that_lacks_one_feature_is_named_as_missing_from_its_test():

@@ -104,7 +104,7 @@ def test_the_low_chair_and_the_cost_of_the_dual_task_are_found_and_shown(
     )
     assert costs["p_adjusted"].max() < 0.05
     opening = Page(demo / "output/reports/cohorts.html").text.split("How to read this page")[0]
-    assert "time to stand up is higher at camelot" in opening
+    assert "sit-to-walk time is higher at camelot" in opening
     assert "Compared with the condition standard, total time" in opening
 
 

@@ -70,7 +70,7 @@ def test_the_cohorts_page_opens_with_what_was_planted_and_what_limits_it(study):
     page = study.page("cohorts")
     text = opening(page)
     assert re.search(r"Time to turn around differs from HA in PD \(\+(0\.9|1\.0)", text)
-    assert "time to stand up is" in text
+    assert "sit-to-walk time is" in text
     assert re.search(r"time to turn around changes by \+20% in HA \(n = 9", text)
     assert "the data cannot separate the effect of the cohort from that of age" in text
     assert ORDER_NOTE in text

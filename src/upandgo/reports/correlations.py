@@ -106,7 +106,8 @@ def _findings(results: StratumResults, families: list[list[Row]], lead: Row) -> 
     found = sorted((name for name, n in counts.items() if n), key=lambda name: -counts[name])
     named = [f"{name} ({wording.count(counts[name], 'feature')})" for name in found[:_MAX_NAMED]]
     sentences = [
-        f"Features follow {len(found)} of the {len(counts)} pairs of cohort and scale, "
+        f"There are significant correlations for {len(found)} of the {len(counts)} pairs of cohort "
+        "and scale, "
         f"{'most of all' if len(found) > _MAX_NAMED else 'namely'} {wording.listing(named)}."
         if found
         else "No feature correlates significantly with any scale."

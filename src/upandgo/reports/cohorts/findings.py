@@ -94,7 +94,7 @@ def _primary_differences(results: StratumResults) -> list[str]:
         sentences.append(
             f"{name} differs from {reference} in {wording.listing(found)}."
             if found
-            else f"{name} differs significantly from {reference} in no cohort."
+            else f"{name} does not differ significantly from {reference} in any cohort."
         )
     return sentences
 

@@ -208,6 +208,11 @@ class TestClipping:
             signal = signal_of(replace(raw, acc_range_g=None, gyro_range_dps=None))
             assert not (signal.gyro_clipped | signal.acc_clipped).any()
 
+    def test_three_equal_samples_on_a_peak_that_another_axis_passes_are_not_clipping(self):
+        gyro = np.column_stack([200 * waves(TEN_S)[:, 0], 20 * waves(TEN_S)[:, 1:]])
+        gyro[500:505, 1] = [60.2, 61.18, 61.18, 61.18, 60.62]
+        assert not signal_of(recording(TEN_S, gyro=gyro)).gyro_clipped.any()
+
     def test_clipping_is_found_in_8_bits_too(self):
         levels = np.clip(np.round(waves(TEN_S) * [300, 100, 100] * 128 / 250), -128, 127)
         assert "gyro_clipped" in codes(signal_of(recording(TEN_S, gyro=levels * 250 / 128)))

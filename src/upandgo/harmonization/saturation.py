@@ -9,6 +9,7 @@ _RANGE_TOLERANCE = 0.02
 _PASSES_RANGE = 1.15
 # The coarsest converters have 8 bits, which is 128 levels from zero to the end of the range.
 _MIN_LEVELS = 120
+_MIN_LONG_TOP_SAMPLES = 10
 
 
 def passes_range(values: Floats, limit: float | None) -> bool:
@@ -20,7 +21,12 @@ def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Ma
     tops = [
         top
         for side in (*values.T, *-values.T)
-        if (top := float(side.max())) >= narrowest and _is_flat_top(side, top)
+        if (top := float(side.max())) >= narrowest
+        and _is_flat_top(side, top)
+        # All axes share one range, so only a long flat top counts where another axis passes it.
+        and (
+            not passes_range(values, top) or np.count_nonzero(side == top) >= _MIN_LONG_TOP_SAMPLES
+        )
     ]
     if limit is not None and not passes_range(values, limit):
         tops.append(limit)

@@ -3,3 +3,5 @@
 "stroke study: total time silently over 5 s off": >-
   In these walks, three of them by one person, the reference from the feet lasts about 113 s, but the
   lower back shows steady walking for the whole 120 s. We think that the reference is wrong there.
+"very_slow_steps: `iltest` measured": >-
+  The paper finds walking with GSD A or GSD B, which do not detect soft steps at about 30 steps/min.

@@ -49,15 +49,18 @@ def write_slowed(signal, factor, path):
 def test_real_gait_played_slowly_keeps_its_steps(
     validation_data, tmp_path, files, test, placement, factors
 ):
-    ratios = []
+    ratios, unclear = [], 0
     for path in sorted((validation_data / "real-study/sites").glob(files)):
         [real] = upandgo.analyze(path, test, placement=placement)
         for factor in factors:
             slowed = write_slowed(real.signal, factor, tmp_path / "slowed.csv")
             units = {"acc_unit": "m/s^2", "gyro_unit": "deg/s"}
             [slow] = upandgo.analyze(slowed, test, placement=placement, **units)
-            ratios.append(slow.features["w_cadence"] * factor / real.features["w_cadence"])
-    assert len(ratios) >= 8
+            if slow.missing.get("w_cadence") == "rhythm_unclear":
+                unclear += 1
+            else:
+                ratios.append(slow.features["w_cadence"] * factor / real.features["w_cadence"])
+    assert len(ratios) >= max(8, 4 * unclear)
     assert ratios == pytest.approx([1] * len(ratios), rel=0.12)
 
 

@@ -37,6 +37,8 @@ BEAT_INTERVAL_STEPS = (0.45, 1.9)
 # In the unit of a beat's worth: the logarithm of its strength over the faintest that counts.
 OFF_BEAT_COST = 9.0
 NEW_BOUT_COST = 3.5
+# A shorter break costs as much as a step on the wrong side, so that it is no way to avoid one.
+SHORT_BREAK_STEPS = 5
 
 
 def usual_step_time_s(signal: BodySignal, walking: Floats, placement: Placement) -> float:
@@ -111,7 +113,9 @@ def track_beats(
             if totals[first_open] > closed_total:
                 closed, closed_total = first_open, totals[first_open]
             first_open += 1
-        total, source = closed_total - NEW_BOUT_COST - same_side_cost, closed
+        total, source = closed_total - NEW_BOUT_COST, closed
+        if closed >= 0 and time - times[closed] < SHORT_BREAK_STEPS:
+            total -= same_side_cost
         for earlier in range(first_open, beat):
             interval = time - times[earlier]
             if interval < BEAT_INTERVAL_STEPS[0]:

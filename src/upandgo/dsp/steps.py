@@ -69,13 +69,14 @@ def _find_contacts(
     beats, strengths = beats[possible], strengths[possible]
 
     stepping = np.full(len(beats), True)
-    if PLACEMENTS[placement].segment == "trunk":
+    on_trunk = PLACEMENTS[placement].segment == "trunk"
+    if on_trunk:
         stepping &= _sway(signal, walking, step_s)[beats] >= MIN_FIRST_SWAY_SHARE
         stepping &= np.abs(running_mean(signal.pitch_deg, step_s)[beats]) < MAX_FIRST_BOW_DEG
     times_steps = beats / RATE_HZ / step_s
     contacts: list[int] = []
     directions = sway_directions(signal, beats, step_s)
-    sway_cost = float(np.interp(step_s, SLOW_STEP_S, (0, SAME_SIDE_COST)))
+    sway_cost = float(np.interp(step_s, SLOW_STEP_S, (0, SAME_SIDE_COST))) if on_trunk else 0
     worths = np.log(strengths / MIN_STEP_STRENGTH)
     for bout in track_beats(times_steps, worths, directions, sway_cost):
         followed = np.diff(times_steps[bout], append=np.inf) < MAX_FIRST_INTERVAL_STEPS

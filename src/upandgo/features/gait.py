@@ -26,6 +26,8 @@ STEADY_MARGIN_STEPS = 1
 # Slow steps were chosen to follow the sway, so they must reach the second. Between the two step
 # times the limit rises evenly. These are judgements from the stroke study.
 MIN_MEDIAN_CONFIDENCE, AT_STEP_TIMES_S = (0.7, 0.82), (0.7, 1.0)
+# A thigh shows the sway less clearly. A judgement from the castellon trials.
+MIN_THIGH_CONFIDENCE = 0.55
 # A steady stride needs this confidence at each contact.
 MIN_STEP_CONFIDENCE = 0.5
 # A shorter walk is too near its turns, whose sideways pull hides the sway.
@@ -65,12 +67,13 @@ def steady_strides(strides: Floats, steps: Steps, walks: Sequence[Span]) -> Floa
     return strides[surrounded & sure]
 
 
-def has_clear_rhythm(steps: Steps, walks: Sequence[Span]) -> bool:
+def has_clear_rhythm(steps: Steps, walks: Sequence[Span], *, on_trunk: bool) -> bool:
     """Say whether the contacts of the straight walks alternate with the sway of the body."""
     step_s = np.median(np.diff(steps.contacts_s)) if len(steps.contacts_s) > 1 else 0
     by_walk = (steps.confidence[is_within(steps.contacts_s, [walk])] for walk in walks)
     judged = [own for own in by_walk if len(own) * step_s >= MIN_JUDGED_WALK_S]
     least = np.interp(step_s, AT_STEP_TIMES_S, MIN_MEDIAN_CONFIDENCE)
+    least = least if on_trunk else MIN_THIGH_CONFIDENCE
     return not judged or bool(np.median(np.concatenate(judged)) >= least)
 
 

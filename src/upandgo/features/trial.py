@@ -142,7 +142,8 @@ class Trial:
 
     @cached_property
     def has_clear_rhythm(self) -> bool:
-        return gait.has_clear_rhythm(self.detected, self.walks)
+        on_trunk = self.setup.profile.segment == "trunk"
+        return gait.has_clear_rhythm(self.detected, self.walks, on_trunk=on_trunk)
 
     @cached_property
     def strides(self) -> Floats:

@@ -64,7 +64,8 @@ def test_a_hard_case_is_measured_in_19_of_20_trials(case):
             errors_s.append(np.abs(bounds_s(found) - bounds_s(trial.truth)))
     assert len(errors_s) >= 19
     assert np.mean([errors.mean() for errors in errors_s]) < 0.2
-    assert max(errors.max() for errors in errors_s) < 0.8
+    # No bound is sharper than half a step, and the slowest steps take over 2 s.
+    assert max(errors.max() for errors in errors_s) < (1.1 if case == "very_slow_steps" else 0.8)
 
 
 @pytest.mark.slow

@@ -32,7 +32,8 @@ BRISK_SWING_DPS = 90.0
 # In durations of the swing: movement further before a rise, or after a descent, is fidgeting.
 STIRRING_SWINGS = 2
 SETTLING_SWINGS = 3
-# Shares of the peak vertical speed: on the seat, and at full height.
+# Shares of the peak vertical speed: clearly lifting, on the seat, and at full height.
+LIFTING_SHARE = 0.5
 ON_SEAT_SHARE = 0.3
 FULL_HEIGHT_SHARE = 0.12
 # A lift of the thigh this soon before the rise, and this large beside it, was an attempt to rise.
@@ -142,7 +143,11 @@ def _swing(share: Floats, lift_mps: Floats, on_seat: int, seat_deg: float) -> _S
     length = max(2 * (three_quarters - quarter), round(SHORTEST_SWING_S * RATE_HZ))
     low = max(half - length // 2, 0)
     fastest = low + int(np.argmax(lift_mps[low : half + length // 2 + 1]))
-    leaves_seat = extent(lift_mps, fastest, ON_SEAT_SHARE * lift_mps[fastest])[0]
+    # A step can lift the thigh faster than a gentle transfer does, so the first lift counts.
+    lifting = lift_mps[low : fastest + 1] >= LIFTING_SHARE * lift_mps[fastest]
+    leaves_seat = extent(
+        lift_mps, low + int(np.argmax(lifting)), ON_SEAT_SHARE * lift_mps[fastest]
+    )[0]
     full_height = extent(lift_mps, fastest, FULL_HEIGHT_SHARE * lift_mps[fastest])[1]
     rate = -np.gradient(share)
     return _Swing(

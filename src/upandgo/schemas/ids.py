@@ -7,12 +7,14 @@ and nobody if there are several. So `7` finds `007`, unless `participants` lists
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
 # R writes a round number in this form where that is shorter, and loses no digit. A spreadsheet's
 # `1.23457E+11` has a capital letter and more digits, and has lost some.
 _R_NUMBER = re.compile(r"[1-9](?:\.[0-9]{1,2})?e\+[01][0-9]")
 
 
+@lru_cache(maxsize=1 << 16)
 def id_key(text: str) -> str:
     """Return the form in which ids, visits and trials are compared when they do not match exactly.
 

@@ -35,3 +35,18 @@ def test_names_that_no_file_can_have_get_distinct_plain_ones():
     stems = {file_stem(name) for name in ("a/b", "a:b", "a_b", "../a", "x" * 300)}
     assert len(stems) == 5
     assert all(len(stem) < 100 and not set(stem) & set("/:.") for stem in stems)
+
+
+def test_files_that_are_written_together_are_kept_until_one_is_lost_or_the_inputs_change(tmp_path):
+    def was_written(digest):
+        folder, calls = ReportFolder(tmp_path), []
+        folder.write_together(
+            "list", digest, lambda: calls.append(folder.write_if_changed("a/page.html", "text"))
+        )
+        folder.sweep("a")
+        assert (tmp_path / "a/page.html").exists()
+        return bool(calls)
+
+    assert [was_written(digest) for digest in "112"] == [True, False, True]
+    (tmp_path / "a/page.html").unlink()
+    assert was_written("2")

@@ -64,6 +64,7 @@ def test_an_excluded_trial_needs_no_more_attention(tmp_path):
     page = published.page("sites/north")
     assert "Nothing needs your attention" in page.text
     assert "Sent in error." in page.text
+    assert page.row("files", "N1_1_1.csv")["Status"] == "excluded"
     assert "error-empty" not in (published.reports / "index.html").read_text()
 
 

@@ -1,6 +1,7 @@
 """Writes a study's reports folder from its warehouse."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +25,20 @@ from upandgo.warehouse.access import sql_text
 
 # Past this DuckDB spills to disk, so that a study of 100,000 trials needs under 4 GB in all.
 _LIMITS: dict[str, Any] = {"memory_limit": "1500MB", "threads": 2}
-# The overview comes last: it is where a reader starts.
-_STUDY_PAGES: tuple[tuple[str, str, Callable[[Views], Mapping[str, Any]]], ...] = (
-    ("validity.html", "validity.html", validity_report),
-    ("cohorts.html", "cohorts.html", cohorts_report),
-    ("correlations.html", "correlations.html", correlations_report),
-    ("methods.html", "methods.html", methods_report),
-    ("explorer.html", "explorer.html", explorer_report),
-    ("index.html", "overview.html", overview),
-)
+# These take long to gather, and show nothing of a run itself.
+_ANALYSIS_PAGES = {
+    "validity.html": validity_report,
+    "cohorts.html": cohorts_report,
+    "correlations.html": correlations_report,
+    "explorer.html": explorer_report,
+}
+# The tables that change with every run, or that are large, and which those pages do not show.
+_NOT_IN_ANALYSIS_PAGES = [
+    *("runs", "site_runs", "sites", "files", "site_tables"),
+    *("checks", "check_inputs", "change_log", "steps", "trial_evidence"),
+]
+# Most queries join these views, so each is computed once, as a table of the same name.
+_COMPUTED_ONCE = ("recordings", "findings")
 
 
 def write_reports(warehouse: Path, output: Path) -> None:
@@ -48,18 +54,48 @@ def write_reports(warehouse: Path, output: Path) -> None:
     ) as connection:
         connection.execute(f"ATTACH {sql_text(warehouse)} AS warehouse (READ_ONLY); USE warehouse")
         connection.execute("SET enable_progress_bar = false")
+        for view in _COMPUTED_ONCE:
+            connection.execute(f"CREATE TEMP TABLE {view} AS FROM warehouse.{view} ORDER BY site")
         views = Views(connection)
         assets = {name: str(asset(name)) for name in ASSETS} | {"ranges.js": ranges_script(views)}
         for name, text in assets.items():
-            folder.write_if_changed(f"assets/{name}", text)
-        for name, text in explorer_scripts(views):
             folder.write_if_changed(f"assets/{name}", text)
         write_recording_pages(views, folder, output)
         write_participant_pages(views, folder)
         for site in views.rows("SELECT * FROM sites ORDER BY site"):
             folder.write_if_changed(site_page(site["site"]), site_html(views, site, folder))
-        for name, template, report in _STUDY_PAGES:
-            context = {"study": views.study, **report(views)}
-            if not folder.keep_if_current(name, digest := page_digest(context)):
-                folder.write(name, digest, render(template, context))
+        write = partial(_write_analysis_pages, views, folder)
+        folder.write_together(".analysis-pages", _analysis_inputs(views), write)
+        _write_page(views, folder, "methods.html", "methods.html", methods_report(views))
+        # The overview comes last, because it is where a reader starts.
+        _write_page(views, folder, "index.html", "overview.html", overview(views))
     folder.sweep("sites", "participants", "recordings", "assets")
+
+
+def _write_page(
+    views: Views, folder: ReportFolder, name: str, template: str, shown: Mapping[str, Any]
+) -> None:
+    context = {"study": views.study, **shown}
+    if not folder.keep_if_current(name, digest := page_digest(context)):
+        folder.write(name, digest, render(template, context))
+
+
+def _write_analysis_pages(views: Views, folder: ReportFolder) -> None:
+    for name, text in explorer_scripts(views):
+        folder.write_if_changed(f"assets/{name}", text)
+    for name, report in _ANALYSIS_PAGES.items():
+        _write_page(views, folder, name, name, report(views))
+
+
+def _analysis_inputs(views: Views) -> str:
+    """Digest every table that the analyses' pages can show."""
+    tables = views.tuples(
+        """SELECT schema_name || '.' || table_name FROM duckdb_tables()
+        WHERE database_name = 'warehouse' AND NOT list_contains(?, table_name)""",
+        _NOT_IN_ANALYSIS_PAGES,
+    )
+    sums = " UNION ALL ".join(
+        f"SELECT '{table}', sum(hash(hash(whole_row)))::VARCHAR FROM {table} whole_row"
+        for (table,) in tables
+    )
+    return page_digest(views.tuples(f"{sums} ORDER BY ALL"))

@@ -1,8 +1,10 @@
 """The reports folder: files are replaced whole, and only when what they show has changed."""
 
 import hashlib
+import json
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 _UNFINISHED = ".unfinished"
@@ -29,11 +31,14 @@ class ReportFolder:
 
     def __init__(self, root: Path) -> None:
         self._root = root
-        self._wanted: set[str] = set()
+        self._wanted: dict[str, str] = {}
 
     def keep_if_current(self, name: str, digest: str) -> bool:
         """Keep this file at the sweep, and say whether it was drawn from these inputs."""
-        self._wanted.add(name)
+        self._wanted[name] = digest
+        return self._is_current(name, digest)
+
+    def _is_current(self, name: str, digest: str) -> bool:
         stamp = _stamp(name, digest)
         try:
             with (self._root / name).open("rb") as file:
@@ -55,7 +60,7 @@ class ReportFolder:
             self.write(name, digest, text)
 
     def write(self, name: str, digest: str, text: str) -> None:
-        self._wanted.add(name)
+        self._wanted[name] = digest
         target = self._root / name
         target.parent.mkdir(parents=True, exist_ok=True)
         unfinished = target.with_name(target.name + _UNFINISHED)
@@ -64,6 +69,22 @@ class ReportFolder:
             unfinished.replace(target)
         finally:
             unfinished.unlink(missing_ok=True)
+
+    def write_together(self, name: str, digest: str, write: Callable[[], None]) -> None:
+        """Call `write`, unless it was last called for this digest and all its files are whole.
+
+        The file `name` lists those files, with their own digests.
+        """
+        if self.keep_if_current(name, digest):
+            files = json.loads(self.read(name).partition("\n")[0])
+            if all(self._is_current(*file) for file in files.items()):
+                self._wanted |= files
+                return
+        others = set(self._wanted)
+        write()
+        self.write(
+            name, digest, json.dumps({n: d for n, d in self._wanted.items() if n not in others})
+        )
 
     def sweep(self, *subfolders: str) -> None:
         """Delete what a killed run left, and all in `subfolders` that this run did not ask for."""

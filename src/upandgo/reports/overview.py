@@ -41,7 +41,7 @@ def overview(views: Views) -> dict[str, Any]:
         GROUP BY ALL ORDER BY s.site"""
     )
     checks = views.rows("SELECT * FROM checks ORDER BY passed, suite, expectation, detail")
-    counts = ("n_people", "n_trials", "n_new", *(f"n_{state}" for state in STATES))
+    counts = ("n_people", "n_trials", "n_new")
     held_back = views.rows(
         "SELECT site, title, message, suggestion FROM findings WHERE list_contains(?, code) "
         "ORDER BY ALL",
@@ -51,6 +51,7 @@ def overview(views: Views) -> dict[str, Any]:
     return {
         "run": views.last_run,
         "totals": {name: sum(site[name] for site in sites) for name in counts},
+        "by_state": {state: sum(site[f"n_{state}"] for site in sites) for state in STATES},
         "unreached": [s["site"] for s in sites if not (s["reached"] or s["site"] in held_sites)],
         "n_active_sites": sum(site["n_people"] > 0 for site in sites),
         "looks": [[code, c["name"], *c["look"]] for code, c in views.cohorts.items()],
@@ -77,6 +78,12 @@ def _site() -> Field:
 
 
 def _sites(sites: list[Row], held_sites: set[str]) -> Table:
+    states = [
+        state
+        for state in STATES
+        if state not in ("reviewed", "excluded") or any(site[f"n_{state}"] for site in sites)
+    ]
+
     def contact(site: Row) -> str:
         if site["site"] in held_sites:
             return "held back"
@@ -90,10 +97,7 @@ def _sites(sites: list[Row], held_sites: set[str]) -> Table:
             badge("Last run", contact),
             whole("Trials", "n_trials"),
             whole("New", "n_new"),
-            whole("Accepted", "n_accepted"),
-            whole("Flagged", "n_flagged"),
-            *([whole("Reviewed", "n_reviewed")] if any(s["n_reviewed"] for s in sites) else []),
-            whole("Rejected", "n_rejected"),
+            *(whole(state.capitalize(), f"n_{state}") for state in states),
             text("Last contact", lambda row: wording.moment(row["last_contact_at"])),
             text("Newest file", lambda row: wording.moment(row["newest_file_at"])),
         ],

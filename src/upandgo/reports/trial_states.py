@@ -9,14 +9,16 @@ OPEN_FINDINGS = f"""(
         USING (recording_id)
     WHERE severity <> 'info' AND NOT accepted
 )"""
-# The rows of `recordings` with a `state`: their status, or `reviewed` for a flagged trial whose
-# warnings were all accepted.
-TRIALS = """(
-    SELECT r.*,
-        CASE WHEN status = 'flagged' AND all_accepted THEN 'reviewed' ELSE status END AS state
+# The rows of `recordings` with a `state`. It is their status, unless a review has settled them.
+TRIALS = f"""(
+    SELECT r.*, CASE
+        WHEN is_excluded THEN 'excluded'
+        WHEN status = 'flagged' AND all_accepted THEN 'reviewed'
+        ELSE status END AS state
     FROM recordings r LEFT JOIN (
-        SELECT recording_id, bool_and(accepted) AS all_accepted FROM findings
-        WHERE severity = 'warning' GROUP BY ALL
+        SELECT recording_id, bool_or(code = '{EXCLUDED.code}') AS is_excluded,
+            bool_and(accepted) FILTER (severity = 'warning') AS all_accepted
+        FROM findings WHERE severity <> 'info' GROUP BY ALL
     ) USING (recording_id)
 )"""
-STATES = ("accepted", "flagged", "reviewed", "rejected")
+STATES = ("accepted", "flagged", "reviewed", "rejected", "excluded")

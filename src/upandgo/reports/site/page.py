@@ -1,6 +1,5 @@
 """Puts a site's page together, within a size that can be mailed."""
 
-from collections import Counter
 from typing import Any
 
 from upandgo.reports import fields, wording
@@ -10,6 +9,7 @@ from upandgo.reports.site.people import whats_missing
 from upandgo.reports.site.problems import distinct, problems, remedy, site_findings
 from upandgo.reports.site.trials import SiteTrials, trial_link
 from upandgo.reports.tables import Table, badge, number, percent, prose, table, text, whole
+from upandgo.reports.trial_states import STATES
 from upandgo.reports.views import Views
 from upandgo.schemas.columns import Row
 from upandgo.schemas.keys import STRATUM_SQL
@@ -51,7 +51,7 @@ def _report(views: Views, site: Row, findings: list[Row], trials: SiteTrials) ->
         "site": site,
         "run": run,
         "patterns": distinct(views.settings["sites"].get(name, ()), "recordings"),
-        "n_trials": Counter(trial["state"] for trial in trials.all),
+        "n_trials": {state: sum(t["state"] == state for t in trials.all) for state in STATES},
         "n_new": sum(file["recording_id"] is not None for file in new),
         "subjects": trials.subjects(),
         "reviews": trials.reviews(),

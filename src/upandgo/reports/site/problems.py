@@ -97,6 +97,7 @@ def _entries(findings: list[Row], link: Link) -> list[Row]:
             {
                 "severity": severity,
                 "code": code,
+                "badge": "excluded" if code == EXCLUDED.code else severity,
                 "title": cases[0]["title"],
                 "n_files": len({case["source_path"] for case in cases} - {None}),
                 "n_acceptable": len(distinct(filter(can_be_accepted, cases), "recording_id")),

@@ -24,6 +24,10 @@ def open_page(tab, output, name):
     tab.goto((output.reports / f"{name}.html").as_uri())
 
 
+def unfold_all(tab):
+    tab.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+
+
 def look_at_each_kind(tab, reports):
     recordings = sorted(reports.glob("recordings/*.html"), key=lambda path: path.stat().st_size)
     largest_site = max(reports.glob("sites/*.html"), key=lambda path: path.stat().st_size)
@@ -106,15 +110,16 @@ def test_a_download_has_every_row_and_no_formula(tab, small):
 
 def test_a_download_has_exact_numbers_with_their_signs(tab, rich):
     open_page(tab, rich, "cohorts")
-    tab.get_by_text("The reliability of every feature").click()
+    unfold_all(tab)
     _, rows = downloaded(tab, tab.locator("[data-name=tug-lower-back-reliability]"))
     exact = [bias for (bias,) in rich.sql("SELECT bias FROM reliability ORDER BY bias")]
     assert exact[0] < 0
-    assert sorted(float(row["Second less first"]) for row in rows) == pytest.approx(exact)
+    assert sorted(float(row["Second minus first"]) for row in rows) == pytest.approx(exact)
 
 
 def test_an_outlier_opens_a_page_that_sets_it_against_the_reference_range(tab, rich):
     open_page(tab, rich, "cohorts")
+    unfold_all(tab)
     tab.locator(f"svg a[href='{rich.recording(f'Odd{MARKUP}')}.html']").first.click()
     assert f"Odd{MARKUP}" in tab.locator("h1").inner_text()
     assert "above" in tab.locator("tr[title=w_speed]").inner_text()
@@ -180,6 +185,7 @@ def test_a_figure_downloads_with_its_labels_and_names_nobody(tab, rich, page, ch
     from matplotlib.image import imread
 
     open_page(tab, rich, page or rich.recording("HA-north-0"))
+    unfold_all(tab)
     drawing = ElementTree.parse(saved_figure(tab, tab.locator(chart).first, "SVG")).getroot()
     text = " ".join(drawing.itertext())
     assert drawing.tag == "{http://www.w3.org/2000/svg}svg"

@@ -5,6 +5,7 @@ import shutil
 import signal
 from datetime import UTC, datetime, timedelta
 
+import duckdb
 import httpx
 import pytest
 
@@ -38,6 +39,14 @@ def test_each_service_gets_the_message_in_a_form_that_it_shows(address, text, ha
 def test_the_webhook_is_found_in_settings_that_cannot_be_read(tmp_path, line):
     (tmp_path / "study.yaml").write_text(f"# webhook_env: OLD\nsites: [\n{line}\n")
     assert Alerts.find(tmp_path, None).webhook_env == "HOOK"
+
+
+@slow
+def test_without_any_settings_the_webhook_of_the_last_run_is_used(study):
+    with duckdb.connect(study.output.warehouse) as connection:
+        connection.execute("""UPDATE core.study SET settings = '{"webhook_env": "HOOK"}'""")
+    (study.folder / "study.yaml").unlink()
+    assert Alerts.find(study.folder, None) == Alerts("A simulated study", "HOOK")
 
 
 @slow

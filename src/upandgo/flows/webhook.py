@@ -12,6 +12,7 @@ import httpx
 
 from upandgo.config.study_file import find_study_file, load_study
 from upandgo.flows.summary import RunSummary
+from upandgo.operations.run_context import RunUnderWay
 from upandgo.schemas.errors import UpandgoError, UsageError
 from upandgo.schemas.output import OutputFolder
 from upandgo.schemas.study import Study
@@ -80,6 +81,8 @@ def public_cause(error: Exception) -> str:
     """Describe a failure without the error's own text, which can name a participant's file."""
     if isinstance(error, UsageError):
         return "The run failed because of a mistake in the settings. `upandgo check` shows it."
+    if isinstance(error, RunUnderWay):
+        return "The run did not start, because another run is under way."
     return "The run failed. `upandgo status` says why."
 
 

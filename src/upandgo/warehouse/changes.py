@@ -4,13 +4,15 @@ No description holds a file's name or hash, or names a second person. So deletin
 rows is enough to erase them from the change log.
 """
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pydantic import ValidationError
+
 from upandgo.schemas.columns import Row
+from upandgo.schemas.plan import MeasurePlan
 from upandgo.schemas.study import STANDARD_CONDITION
 from upandgo.warehouse.access import select
 from upandgo.warehouse.runs import stored_settings
@@ -279,13 +281,20 @@ def _describe_changed(row: Row) -> Iterator[str]:
 
 
 def _describe_reasons(row: Row) -> Iterator[str]:
-    plans = [json.loads(row[plan] or "{}") for plan in ("old_plan", "new_plan")]
-    if keys := _differing_settings(*plans):
+    if keys := _differing_settings(_read_plan(row["old_plan"]), _read_plan(row["new_plan"])):
         yield f"It was measured again because of a change to {keys}."
     if row["is_new_software"]:
         yield "It was measured again with another version of the software."
     if row["old"]["withheld"] != row["new"]["withheld"]:
         yield "A check of the whole site now withholds other values."
+
+
+def _read_plan(stored: str | None) -> dict[str, Any]:
+    """Read a trial's stored settings, with defaults for those that an earlier release lacked."""
+    try:
+        return MeasurePlan.model_validate_json(stored or "").model_dump()
+    except ValidationError:
+        return {}
 
 
 _DESCRIBERS = {"added": _describe_added, "removed": _describe_removed, "changed": _describe_changed}

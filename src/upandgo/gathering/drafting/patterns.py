@@ -48,7 +48,7 @@ def guess_patterns(
         parts = pieces[1::2]
         tests = (part.casefold() if words.test_meant(part) else "" for part in parts)
         forms[suffix, *pieces[0::2], *tests][path] = pieces
-    guesses = []
+    guesses: list[GuessedPattern] = []
     for (suffix, *_), files in sorted(forms.items(), key=lambda form: -len(form[1])):
         if guesses and len(files) < max(2, MIN_SHARE_OF_FILES * len(paths)):
             break

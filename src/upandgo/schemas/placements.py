@@ -68,7 +68,7 @@ POCKET = PlacementProfile(
     max_slip_deg=35.0,
     # A thigh blurs the two, so each is a cue to the other.
     max_turn_to_sit_shift_s=0.2,
-    boundary_offsets_s={"rise": (0.18, 0.2), "turn": (0.26, -0.27), "sit": (-0.33, 0.11)},
+    boundary_offsets_s={"rise": (0.18, 0.2), "turn": (0.26, -0.27), "sit": (-0.33, 0.1)},
 )
 
 PLACEMENTS: dict[str, PlacementProfile] = {

@@ -1,15 +1,23 @@
 import json
 import shutil
+from itertools import groupby
+from operator import itemgetter
 
 import duckdb
 import pytest
 
 import upandgo
+from docs.generate import view_columns
 from tests.compatibility.keep import FORMATS, interface
 from tests.studies import SmallStudy
+from upandgo.warehouse.export import DATA_DICTIONARY
 from upandgo.warehouse.format import FORMAT_VERSION
 
 each_format = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+
+
+def columns_by_view(dictionary):
+    return {view: [row[2] for row in rows] for view, rows in groupby(dictionary, itemgetter(0))}
 
 
 @each_format
@@ -17,6 +25,19 @@ def test_no_name_that_a_release_had_is_gone(version):
     released = (FORMATS / str(version) / "interface.txt").read_text().splitlines()
     assert "view features.value DOUBLE" in released
     assert set(released) - set(interface()) == set()
+
+
+@pytest.mark.slow
+@each_format
+def test_new_columns_of_a_view_come_after_the_released_ones(version, tmp_path):
+    shutil.unpack_archive(
+        FORMATS / str(version) / "simulated-study.tar.xz", tmp_path, filter="data"
+    )
+    with upandgo.connect(tmp_path / "study") as released:
+        before = columns_by_view(released.execute(DATA_DICTIONARY).fetchall())
+    now = columns_by_view(view_columns())
+    assert "features_wide" in before
+    assert [view for view, names in before.items() if now[view][: len(names)] != names] == []
 
 
 @pytest.mark.slow

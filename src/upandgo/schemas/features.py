@@ -3,6 +3,7 @@
 Published features and their labels are those of Albites-Sanabria et al. 2025, Table III.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -207,19 +208,25 @@ _OF_WHOLE_TEST = (
 )
 # fmt: on
 
+_IN_TEST_ORDER = (
+    *_OF_WHOLE_TEST,
+    *_of_signal_phase("StW"),
+    *_OF_WALKING,
+    *_OF_TIMED_WALK,
+    *_of_signal_phase("T1"),
+    *_of_signal_phase("T2"),
+    *_of_signal_phase("T3"),
+    _SIT_INITIATION,
+    *_of_signal_phase("TtS"),
+)
+# The order is that of the columns of `features_wide`, so each release's features come last.
+_ADDED_IN_0_2 = re.compile(
+    r"w_(steady_.*|step_time_asymmetry|.*_regularity|harmonic_.*|distance|turns|rest.*)"
+    r"|.*_peak_vertical_speed"
+)
 FEATURES: dict[str, Feature] = {
     feature.name: feature
-    for feature in (
-        *_OF_WHOLE_TEST,
-        *_of_signal_phase("StW"),
-        *_OF_WALKING,
-        *_OF_TIMED_WALK,
-        *_of_signal_phase("T1"),
-        *_of_signal_phase("T2"),
-        *_of_signal_phase("T3"),
-        _SIT_INITIATION,
-        *_of_signal_phase("TtS"),
-    )
+    for feature in sorted(_IN_TEST_ORDER, key=lambda one: bool(_ADDED_IN_0_2.fullmatch(one.name)))
 }
 
 

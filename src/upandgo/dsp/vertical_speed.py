@@ -37,17 +37,21 @@ MAX_LOST_IMPULSES = 6
 CONTEXT_S = 15.0
 
 
-def vertical_speed_mps(signal: BodySignal, step_time_s: float) -> Floats:
-    """Estimate the vertical speed at each sample, positive upwards."""
+def vertical_speed_mps(
+    signal: BodySignal, step_time_s: float, *, use_posture: bool = True
+) -> Floats:
+    """Estimate the vertical speed at each sample, positive upwards.
+
+    A thigh never holds a steady posture while it moves, so `use_posture` is false for it.
+    """
     up, rest = signal.up, at_rest(signal)
     thinned = np.arange(0, len(up), round(RATE_HZ / DRIFT_RATE_HZ))
     if len(thinned) < 3:
         return np.zeros(len(up))
     # Gravity's error in any direction is a quadratic in that direction: offsets, then gains.
     first, second = np.triu_indices(3)
-    causes = np.column_stack(
-        [signal.vertical_acc_mps2, up, up[:, first] * up[:, second], *_lost_impulses(signal)]
-    )
+    postures = [up, up[:, first] * up[:, second]] if use_posture else []
+    causes = np.column_stack([signal.vertical_acc_mps2, *postures, *_lost_impulses(signal)])
     integrals = np.cumsum(causes - causes.mean(axis=0), axis=0) / RATE_HZ
     levels = np.where(
         rest[thinned, None], integrals[thinned], running_mean(integrals, step_time_s)[thinned]
@@ -57,7 +61,7 @@ def vertical_speed_mps(signal: BodySignal, step_time_s: float) -> Floats:
         levels[:, 1:],
         rest[thinned],
         _walking_share(signal)[thinned],
-        _steadiness(up, thinned, step_time_s),
+        _steadiness(up, thinned, step_time_s) if use_posture else np.ones(len(thinned)),
         max(DRIFT_TIME_S, DRIFT_STEPS * step_time_s),
     )
     speed_mps = integrals[:, 0] - integrals[:, 1:] @ errors_mps2

@@ -10,7 +10,7 @@ from upandgo.schemas.findings.sites import AXIS_REVERSED, GYRO_SCALE_DOUBTFUL
 GAIN_LIMITS = (0.7, 1.4)
 GAIN_LIMITS_WITH_TURN = (0.9, 1.15)
 HALF_TURN_LIMITS_DEG = (160.0, 210.0)
-# Sound sensors on the back give about +0.7, and no real trial gave less than -0.4.
+# Sound sensors on the back give about +0.7, and one real walk in about 300 gave less than this.
 MIN_TWIST_CORRELATION = -0.5
 
 

@@ -67,7 +67,7 @@ class _Swing:
 def find_transfers(signal: BodySignal, steps_s: Floats, step_time_s: float) -> list[Transfer]:
     """Find every change between a seated and an upright thigh."""
     raised_deg = smoothed(-signal.pitch_deg, SMOOTHING_S)
-    lift_mps = smoothed(vertical_speed_mps(signal, step_time_s), SMOOTHING_S)
+    lift_mps = smoothed(vertical_speed_mps(signal, step_time_s, use_posture=False), SMOOTHING_S)
     turning_dps = smoothed(np.linalg.norm(signal.gyro_dps, axis=1), ACTIVITY_SMOOTHING_S)
     shaking = shaking_of(signal.acc_mps2, ACTIVITY_SMOOTHING_S)
     in_walking = np.interp(steps_s, signal.time_s, shaking) if len(steps_s) else shaking.max()

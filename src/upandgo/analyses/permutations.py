@@ -19,7 +19,7 @@ from upandgo.analyses.ranks import Correlation, Vector, rho_interval
 MAX_EXACT_ORDERS = math.factorial(8)
 # Enough for one strong feature among hundreds to stay significant after adjustment.
 RANDOM_ORDERS = 19_999
-# The people, less one for each site, that an interval needs.
+# The people, minus one for each site, that an interval needs.
 _MIN_DEGREES_OF_FREEDOM = 4
 # The product of the two kurtoses over the degrees of freedom. Below this the permutations follow
 # a normal curve: that takes about 60 people, and more where most values are tied.

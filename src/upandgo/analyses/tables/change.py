@@ -3,6 +3,7 @@
 from upandgo.analyses.tables.clinimetrics import PERCENT_MDC
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     FEATURE,
     FEATURE_UNIT,
     MISSING_WARNING,
@@ -41,7 +42,7 @@ _PERCENT_CHANGE = {
 DETECTABLE_CHANGES = ResultTable(
     "detectable_changes",
     "The MDCs by which change between visits is judged. mdc95_percent is used where it is given.",
-    COHORT | FEATURE | _MDC | PERCENT_MDC,
+    COHORT | FEATURE | _MDC | PERCENT_MDC | CONDITION,
 )
 VISIT_CHANGES = ResultTable(
     "visit_changes",
@@ -64,7 +65,8 @@ VISIT_CHANGES = ResultTable(
         "percent_change": number("The change as a percentage of a positive first value.", "%"),
     }
     | PERCENT_MDC
-    | _ORDER,
+    | _ORDER
+    | CONDITION,
 )
 COHORT_CHANGES = ResultTable(
     "cohort_changes",
@@ -87,7 +89,8 @@ COHORT_CHANGES = ResultTable(
     | PERCENT_MDC
     | _PERCENT_CHANGE
     | MISSING_WARNING
-    | _ORDER,
+    | _ORDER
+    | CONDITION,
 )
 CHANGE_MODELS = ResultTable(
     "change_models",
@@ -109,7 +112,8 @@ CHANGE_MODELS = ResultTable(
         "person_sd": amount("The SD of the people's random intercepts."),
         "residual_sd": amount("The SD within people."),
     }
-    | _ORDER,
+    | _ORDER
+    | CONDITION,
 )
 CONDITION_EFFECTS = ResultTable(
     "condition_effects",
@@ -126,5 +130,6 @@ CONDITION_EFFECTS = ResultTable(
     }
     | _PERCENT_CHANGE
     | significance(f"the features of one cohort and pair of conditions{PRIMARY_APART}")
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )

@@ -2,6 +2,7 @@
 
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     FEATURE,
     MISSING_WARNING,
     PEOPLE,
@@ -38,14 +39,16 @@ CORRELATIONS = ResultTable(
         "p_within_site_adjusted": number(f"That, adjusted as p_adjusted is{PRIMARY_APART}."),
         "site_warning": text("A sentence where rho may come from the sites; otherwise null."),
     }
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 FIRST_VISITS = ResultTable(
     "first_visits",
     "The visit that stands for each person in the cross-sectional analyses; joins visit_features.",
     PERSON
     | COHORT
-    | {"visit": text("The person's baseline: `baseline_visit`, or their first measured visit.")},
+    | {"visit": text("The person's baseline: `baseline_visit`, or their first measured visit.")}
+    | CONDITION,
 )
 FIRST_VISIT_SCORES = ResultTable(
     "first_visit_scores",
@@ -54,7 +57,8 @@ FIRST_VISIT_SCORES = ResultTable(
     | COHORT
     | {"visit": FIRST_VISITS.columns["visit"]}
     | _SCALE
-    | {"value": number("The score.", "the scale's")},
+    | {"value": number("The score.", "the scale's")}
+    | CONDITION,
 )
 
 PERCENT_MDC = {
@@ -86,10 +90,14 @@ RELIABILITY = ResultTable(
             "day-to-day variation, so do not judge change between visits by it."
         )
     }
-    | PERCENT_MDC,
+    | PERCENT_MDC
+    | CONDITION,
 )
 RETEST_RELIABILITY = ResultTable(
     "retest_reliability",
     "Reliability between the study's two retest visits, from each visit's median.",
-    _RELIABILITY | {"mdc95": amount("The minimal detectable change between visits.")} | PERCENT_MDC,
+    _RELIABILITY
+    | {"mdc95": amount("The minimal detectable change between visits.")}
+    | PERCENT_MDC
+    | CONDITION,
 )

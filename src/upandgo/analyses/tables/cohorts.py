@@ -2,6 +2,7 @@
 
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     FEATURE,
     PEOPLE,
     RECORDING,
@@ -21,7 +22,8 @@ COHORT_SIZES = ResultTable(
         "n_female": count("Those whose sex is F."),
         "n_male": count("Those whose sex is M."),
         "n_sites": count("The number of sites that they come from."),
-    },
+    }
+    | CONDITION,
 )
 _OWN_UNIT = "the characteristic's"
 COHORT_CHARACTERISTICS = ResultTable(
@@ -37,7 +39,8 @@ COHORT_CHARACTERISTICS = ResultTable(
         "median": number("The median.", _OWN_UNIT),
         "min": number("The lowest value.", _OWN_UNIT),
         "max": number("The highest value.", _OWN_UNIT),
-    },
+    }
+    | CONDITION,
 )
 REFERENCE_VALUES = ResultTable(
     "reference_values",
@@ -56,7 +59,8 @@ REFERENCE_VALUES = ResultTable(
         "p95": amount("The 95th percentile; null under 5 people."),
         "max": amount("The highest value."),
         "n_missing": count("People who were measured but have no value; see missingness."),
-    },
+    }
+    | CONDITION,
 )
 OUTLIERS = ResultTable(
     "outliers",
@@ -71,5 +75,6 @@ OUTLIERS = ResultTable(
             "The distance from that median in scaled MADs; for a positive feature, the lesser of "
             "that and the same on a log scale."
         ),
-    },
+    }
+    | CONDITION,
 )

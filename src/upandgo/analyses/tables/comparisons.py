@@ -2,6 +2,7 @@
 
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     CONFOUNDED,
     FEATURE,
     FEATURE_UNIT,
@@ -9,7 +10,7 @@ from upandgo.analyses.tables.shared import (
     PEOPLE,
     PRIMARY_APART,
     REFERENCE_COHORT,
-    STRATUM,
+    TEST,
     amount,
     count,
     flag,
@@ -28,7 +29,8 @@ NORMALITY_TESTS = ResultTable(
     | FEATURE
     | PEOPLE
     | {"statistic": number("Shapiro-Wilk's W.")}
-    | significance("the features of one cohort"),
+    | significance("the features of one cohort")
+    | CONDITION,
 )
 _KRUSKAL = {
     "n_groups": count("The groups compared: those with at least 5 people who have the feature."),
@@ -38,12 +40,13 @@ _KRUSKAL = {
 GROUP_TESTS = ResultTable(
     "group_tests",
     "One Kruskal-Wallis test across the cohorts for each feature.",
-    STRATUM
+    TEST
     | FEATURE
     | PEOPLE
     | _KRUSKAL
     | significance("the features of one test, placement and condition")
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 PAIRWISE_TESTS = ResultTable(
     "pairwise_tests",
@@ -70,7 +73,8 @@ PAIRWISE_TESTS = ResultTable(
             "Whether it is significant, and p_adjusted_across_features is under 0.05 too."
         ),
     }
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 SIGNIFICANT_FEATURES = ResultTable(
     "significant_features",
@@ -84,7 +88,8 @@ SIGNIFICANT_FEATURES = ResultTable(
         "n_significant_published": count("Those of them among the iL-test's 164."),
     }
     | CONFOUNDED
-    | {"n_significant_across_features": count("Those that are significant_across_features.")},
+    | {"n_significant_across_features": count("Those that are significant_across_features.")}
+    | CONDITION,
 )
 ADJUSTED_DIFFERENCES = ResultTable(
     "adjusted_differences",
@@ -110,7 +115,8 @@ ADJUSTED_DIFFERENCES = ResultTable(
             "separate their effect from the cohort's; null if none."
         ),
     }
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 SITE_EFFECTS = ResultTable(
     "site_effects",
@@ -121,12 +127,13 @@ SITE_EFFECTS = ResultTable(
     | PEOPLE
     | _KRUSKAL
     | significance("the features of one cohort and factor")
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 SITE_EFFECTS_ALL_COHORTS = ResultTable(
     "site_effects_all_cohorts",
     "One test across sites for each feature, on ranks that are taken within each cohort.",
-    STRATUM
+    TEST
     | FEATURE
     | {
         "n": count("People of the cohorts that have the feature at two sites or more."),
@@ -139,7 +146,8 @@ SITE_EFFECTS_ALL_COHORTS = ResultTable(
         "most_different_site": text("The site whose ranks lie furthest from the others'."),
         "site_z": number("That site's z; positive where its values are higher."),
     }
-    | MISSING_WARNING,
+    | MISSING_WARNING
+    | CONDITION,
 )
 CONFOUNDS = ResultTable(
     "confounds",
@@ -153,7 +161,8 @@ CONFOUNDS = ResultTable(
         "overlap": share("How far the two spreads over those levels overlap; 0 is not at all."),
         "message": text("The warning to show beside the cohort's results."),
         "degree": text("complete (no overlap), strong (under 0.25) or partial (under 0.75)."),
-    },
+    }
+    | CONDITION,
 )
 
 _FOLD_SCORES = {
@@ -188,7 +197,8 @@ CLASSIFIERS = ResultTable(
         "total_time_feature": text("The feature that stands for a stopwatch and a tape measure."),
         "auc_total_time": share("The AUC of that feature alone, in its better direction."),
         "auc_total_time_within_site": share("The same, over pairs of people from the same site."),
-    },
+    }
+    | CONDITION,
 )
 CLASSIFIER_FOLDS = ResultTable(
     "classifier_folds",
@@ -199,7 +209,8 @@ CLASSIFIER_FOLDS = ResultTable(
     | {
         "n_trees": count("The number of trees chosen."),
         "min_leaf": count("The fewest people in a leaf, as chosen."),
-    },
+    }
+    | CONDITION,
 )
 ROC_CURVES = ResultTable(
     "roc_curves",
@@ -209,7 +220,8 @@ ROC_CURVES = ResultTable(
         "false_positive_rate": share("Reference people classed as the cohort, in steps of 0.01."),
         "true_positive_rate": share("The cohort's people classed rightly: the mean over folds."),
         "true_positive_rate_sd": number("Its SD over the folds."),
-    },
+    }
+    | CONDITION,
 )
 CLASSIFIER_FEATURES = ResultTable(
     "classifier_features",
@@ -221,10 +233,11 @@ CLASSIFIER_FEATURES = ResultTable(
         "share_chosen": share("That, as a share of the folds."),
         "importance": share("Its mean impurity importance over all folds, 0 where not kept."),
         "rank": count("Its place by n_chosen, then importance, from 1."),
-    },
+    }
+    | CONDITION,
 )
 CLASSIFIER_EXCLUSIONS = ResultTable(
     "classifier_exclusions",
     "The features that a classifier was not offered, and why.",
-    COHORT | {"feature": FEATURE["feature"], "reason": text("Why it was left out.")},
+    COHORT | {"feature": FEATURE["feature"], "reason": text("Why it was left out.")} | CONDITION,
 )

@@ -2,6 +2,7 @@
 
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     PERSON,
     SITE,
     count,
@@ -53,7 +54,8 @@ PARTICIPANT_FLOW = ResultTable(
             "at another visit. With `baseline_visit` they are left out; without it, a later visit "
             "takes its place."
         ),
-    },
+    }
+    | CONDITION,
 )
 PARTICIPANT_OUTCOMES = ResultTable(
     "participant_outcomes",
@@ -66,7 +68,8 @@ PARTICIPANT_OUTCOMES = ResultTable(
             "(analysed at a later visit) or analysed."
         ),
         "reason": text("Why no trial was measured, for not_measured; otherwise null."),
-    },
+    }
+    | CONDITION,
 )
 MISSINGNESS = ResultTable(
     "missingness",
@@ -81,5 +84,6 @@ MISSINGNESS = ResultTable(
         "n": count("People with a measured trial; where feature is null, with a recording."),
         "n_missing": count("Those who have no value. Each is counted under one cause."),
         "n_trials_missing": count("Measured trials that lack the feature for this cause."),
-    },
+    }
+    | CONDITION,
 )

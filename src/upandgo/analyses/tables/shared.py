@@ -61,8 +61,12 @@ _STRATUM_DESCRIPTIONS = {
     "placement": "Where the sensor was worn.",
     "test_condition": "The condition in which the test was done, such as dual_task.",
 }
-STRATUM = {name: text(_STRATUM_DESCRIPTIONS[name]) for name in STRATUM_COLUMNS}
-COHORT = STRATUM | {"cohort": text("The cohort's code.")}
+TEST = {name: text(_STRATUM_DESCRIPTIONS[name]) for name in ("test", "placement")}
+# The rest of the stratum. It follows the columns of release 0.1.0, which keep their positions.
+CONDITION = {
+    name: text(_STRATUM_DESCRIPTIONS[name]) for name in STRATUM_COLUMNS if name not in TEST
+}
+COHORT = TEST | {"cohort": text("The cohort's code.")}
 METHOD = {"method": text("The segmentation method.")}
 FEATURE = {
     "feature": text("The feature; see feature_dictionary."),
@@ -86,5 +90,5 @@ PRIMARY_APART = " (the primary features are a family of their own)"
 NOTES = ResultTable(
     "notes",
     "What an analysis could not do, or wants its reader to know.",
-    COHORT | {"scale": text("The clinical scale."), "note": text("The sentence.")},
+    COHORT | {"scale": text("The clinical scale."), "note": text("The sentence.")} | CONDITION,
 )

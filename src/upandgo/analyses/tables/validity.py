@@ -2,11 +2,12 @@
 
 from upandgo.analyses.tables.shared import (
     COHORT,
+    CONDITION,
     FEATURE,
     METHOD,
     RECORDING,
     SITE,
-    STRATUM,
+    TEST,
     amount,
     count,
     flag,
@@ -66,17 +67,18 @@ AGREEMENT = ResultTable(
     | METHOD
     | _PHASE
     | _SCORES
-    | {"n_trained_on": count("Those of the n trials by people whom the model was trained on.")},
+    | {"n_trained_on": count("Those of the n trials by people whom the model was trained on.")}
+    | CONDITION,
 )
 AGREEMENT_BY_COHORT = ResultTable(
     "agreement_by_cohort",
     "As agreement, pooled over sites. People whom a model was trained on have rows of their own.",
-    COHORT | METHOD | _TRAINED_ON | _PHASE | _SCORES,
+    COHORT | METHOD | _TRAINED_ON | _PHASE | _SCORES | CONDITION,
 )
 AGREEMENT_BY_METHOD = ResultTable(
     "agreement_by_method",
     "As agreement_by_cohort, pooled over cohorts too.",
-    STRATUM | METHOD | _TRAINED_ON | _PHASE | _SCORES,
+    TEST | METHOD | _TRAINED_ON | _PHASE | _SCORES | CONDITION,
 )
 AGREEMENT_TRIALS = ResultTable(
     "agreement_trials",
@@ -97,12 +99,13 @@ AGREEMENT_TRIALS = ResultTable(
         "duration_error_s": seconds("The method's duration minus the reference's."),
         "jaccard": share("Overlap over union; 0 if not found; null if a time is unknown."),
         "step_time_s": seconds("The person's mean step time in this test, from w_cadence."),
-    },
+    }
+    | CONDITION,
 )
 METHOD_SUMMARY = ResultTable(
     "method_summary",
     "The methods side by side: failures and speed on all trials, errors on those with references.",
-    STRATUM
+    TEST
     | METHOD
     | _TRAINED_ON
     | {
@@ -124,7 +127,8 @@ METHOD_SUMMARY = ResultTable(
         "accuracy_ad": share("AccuracyAD over the starts and ends of transfers and turns."),
         "total_time_mae_s": seconds("The mean absolute error of the total time."),
         **interval("total_time_mae_s", "s", _BY_PEOPLE),
-    },
+    }
+    | CONDITION,
 )
 CONDITION_RATES = ResultTable(
     "condition_rates",
@@ -137,7 +141,8 @@ CONDITION_RATES = ResultTable(
         "n": count("Trials that the method was given; an unreadable file passes nothing."),
         "n_passed": count("Those that pass."),
         "pass_rate": share("n_passed over n."),
-    },
+    }
+    | CONDITION,
 )
 
 _SOURCE = {"source": text("What gave the reference value, such as a stopwatch.")}
@@ -157,12 +162,12 @@ _FEATURE_SCORES = {
 FEATURE_AGREEMENT = ResultTable(
     "feature_agreement",
     "The study's features against reference values, by site, test and cohort.",
-    SITE | COHORT | FEATURE | _SOURCE | _FEATURE_SCORES,
+    SITE | COHORT | FEATURE | _SOURCE | _FEATURE_SCORES | CONDITION,
 )
 FEATURE_AGREEMENT_POOLED = ResultTable(
     "feature_agreement_pooled",
     "As feature_agreement, pooled over sites and cohorts.",
-    STRATUM | FEATURE | _SOURCE | _FEATURE_SCORES,
+    TEST | FEATURE | _SOURCE | _FEATURE_SCORES | CONDITION,
 )
 FEATURE_AGREEMENT_TRIALS = ResultTable(
     "feature_agreement_trials",
@@ -176,5 +181,6 @@ FEATURE_AGREEMENT_TRIALS = ResultTable(
         "value": amount("The measured value; null if there is none."),
         "difference": amount("Measured minus reference."),
         "corrected": flag("Whether a reviewer corrected the trial's segments."),
-    },
+    }
+    | CONDITION,
 )

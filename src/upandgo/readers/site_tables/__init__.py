@@ -53,7 +53,9 @@ def read_site_table(
     if name := layout.value_column:
         texts = {number: row for number, row in texts.items() if not is_missing(row[name])}
     apply_aliases(texts, header, context, faults)
-    drop_undeclared_conditions(texts, study, faults)
+    # In a log, the column is about the trials. Ignoring it there would pool the conditions.
+    if table != "trial_log":
+        drop_undeclared_conditions(texts, study, faults)
     if table == "corrections":
         _clear_phases_of_exclusions(texts, faults)
     if table == "scores" and texts and header.places.keys() <= set(layout.key):

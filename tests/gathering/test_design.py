@@ -246,3 +246,11 @@ def test_a_baseline_visit_that_no_recording_has_is_reported(study):
     send(study, "N01_1.csv")
     study.change_settings(baseline_visit="basline")
     assert study.night().codes(None) == {"baseline_not_found"}
+
+
+def test_logged_conditions_that_the_study_does_not_name_are_not_pooled(study):
+    study.change_settings(site="north", recordings="*.csv")
+    send(study, "a.csv", "b.csv")
+    study.table("north/trial_log", "file,participant_id,condition", "a.csv,N01,ON", "b.csv,N01,OFF")
+    assert used(study) == []
+    assert "ON" in " ".join(finding.message for finding in study.findings("trial_log.csv"))

@@ -190,7 +190,7 @@ def test_a_figure_downloads_with_its_labels_and_names_nobody(tab, rich, page, ch
     text = " ".join(drawing.itertext())
     assert drawing.tag == "{http://www.w3.org/2000/svg}svg"
     assert [word for word in (*words, "Simulated data") if word not in text] == []
-    assert "Odd" not in text
+    assert not re.search("Odd|HA-north", text)
     with saved_figure(tab, tab.locator(chart).first, "PNG").open("rb") as file:
         pixels = imread(file, format="png")
     assert pixels.shape[1] >= 2000

@@ -65,7 +65,7 @@
 
   const titleOf = (box) => box.dataset.title ?? box.querySelector("h4")?.textContent ?? document.title;
 
-  const standAlone = (box) => {
+  const standAlone = (box, shownWidthPx) => {
     const original = box.querySelector("svg");
     // A plot of signals has no viewBox: it stretches, and its labels stand to the left of it.
     const view = original.hasAttribute("viewBox") ? original.viewBox.baseVal : null;
@@ -106,9 +106,14 @@
       sheet.append(svg("g", { transform: `translate(${x + 5} ${y - 6})` }, legendSymbol(entry.firstElementChild), text));
       x += needed;
     }
+    y += 3;
     if (isSimulated) write("Simulated data", 10.5, 700, "#566272");
 
     const size = { width: room + 2 * MARGIN_PX, height: y + 2 * MARGIN_PX };
+    // Lines that do not stretch with a plot would otherwise stay as thin in a large image.
+    for (const line of shownWidthPx ? drawing.querySelectorAll("[style*=non-scaling-stroke]") : []) {
+      line.style.strokeWidth = (parseFloat(line.style.strokeWidth || 1) * shownWidthPx) / size.width;
+    }
     const attributes = { ...size, viewBox: `0 0 ${size.width} ${size.height}`, "font-family": FONT };
     const whole = svg("svg", attributes, svg("rect", { ...size, fill: "#fff" }), sheet);
     return { ...size, file: new Blob([new XMLSerializer().serializeToString(whole)], { type: "image/svg+xml" }) };
@@ -132,7 +137,7 @@
       };
       return Object.assign(button(kind, download), { title: `Download this figure as ${kind}` });
     };
-    const offers = [offer("SVG", () => standAlone(box).file), offer("PNG", () => asPng(standAlone(box)))];
+    const offers = [offer("SVG", () => standAlone(box).file), offer("PNG", () => asPng(standAlone(box, PNG_WIDTH_PX)))];
     box.append(element("div", { className: "tools save-figure" }, "Download", ...offers));
   };
 

@@ -47,7 +47,7 @@ def test_name(row: Row) -> str:
 
 
 def confounded() -> Field:
-    """Goes with the rows into a download, where the page's warning does not."""
+    """Show a row's confounds, so that a download has them even without the page's warning."""
 
     def cell(row: Row) -> Cell:
         factors = row["confounded_with"]

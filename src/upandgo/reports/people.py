@@ -13,7 +13,7 @@ FeatureKey = tuple[str, str | None]
 
 
 def feature_key(row: Row) -> FeatureKey:
-    """A path-dependent feature is another feature on each path."""
+    """Identify a feature by its name and, if it depends on one, its path."""
     return row["feature"], row["path_m"]
 
 

@@ -12,7 +12,7 @@ Source = str | Callable[[Row], Any]
 
 
 class Cell(NamedTuple):
-    """`value` is what sorts and downloads, where that is more exact than `text`."""
+    """A table's cell. `value` sorts and downloads, where that is more exact than `text`."""
 
     text: str
     value: str | None = None
@@ -38,7 +38,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is also the name of the downloaded file."""
+    """A table, whose `name` is also the name of its downloaded file."""
 
     name: str
     headings: tuple[Heading, ...]
@@ -81,7 +81,7 @@ def prose(label: str, source: Source) -> Field:
 
 
 def badge(label: str, source: Source) -> Field:
-    """A status word, in that status's colour."""
+    """Show a status word in that status's colour."""
     return custom(label, lambda row: Cell(_get(row, source), mark=f"badge {_get(row, source)}"))
 
 
@@ -101,7 +101,7 @@ def whole(label: str, source: Source) -> Field:
 
 
 def percent(label: str, source: Source, decimals: int = 1) -> Field:
-    """A share from 0 to 1, shown and downloaded in per cent."""
+    """Show a share from 0 to 1 in per cent, also in a download."""
 
     def cell(row: Row) -> Cell:
         share = _get(row, source)
@@ -111,7 +111,7 @@ def percent(label: str, source: Source, decimals: int = 1) -> Field:
 
 
 def p_value(label: str, source: Source, *, marked: bool = False) -> Field:
-    """`marked` sets a significant value in bold; use it for adjusted p-values only."""
+    """Show a p-value. `marked` sets a significant one in bold, and is for adjusted values only."""
 
     def cell(row: Row) -> Cell:
         value = _get(row, source)
@@ -126,7 +126,7 @@ def p_value(label: str, source: Source, *, marked: bool = False) -> Field:
 
 
 def interval(label: str, low: Source, high: Source, decimals: int | None = None) -> Field:
-    """Two bounds in one cell. It sorts by the lower."""
+    """Show two bounds in one cell, which sorts by the lower."""
 
     def cell(row: Row) -> Cell:
         return Cell(wording.interval(_get(row, low), _get(row, high), decimals))

@@ -48,7 +48,7 @@ def is_number(value: float | None) -> bool:
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
-    """A value with fixed decimals or, by default, at least three significant digits."""
+    """Write a value with fixed decimals or, by default, at least three significant digits."""
     if value is None or not math.isfinite(value):
         return MISSING
     size = abs(value)
@@ -64,7 +64,7 @@ def number(value: float | None, decimals: int | None = None) -> str:
 
 
 def p_value(value: float | None) -> str:
-    """Three decimals, or more where three would round a significant value up to 0.05."""
+    """Write three decimals, or more where three would round a significant value up to 0.05."""
     if value is None or not math.isfinite(value):
         return MISSING
     if value < 0.001:
@@ -93,13 +93,13 @@ def people(n: int) -> str:
 
 
 def listing(words: Iterable[str]) -> str:
-    """`a`, `a and b`, `a, b and c`."""
+    """Join words as `a`, `a and b` or `a, b and c`."""
     *first, last = list(words) or [""]
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def moment(time: datetime | None) -> str:
-    """The warehouse's times are UTC. This form sorts as text."""
+    """Write one of the warehouse's times, which are in UTC, in a form that sorts as text."""
     return MISSING if time is None else f"{time:%Y-%m-%d %H:%M} UTC"
 
 
@@ -157,5 +157,5 @@ def feature_phase_label(phase: str) -> str:
 
 
 def with_code(sentence: str) -> Markup:
-    """One of our own sentences, with what it has between backticks set as code."""
+    """Escape a sentence, and set what it has between backticks as code."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))

@@ -29,7 +29,7 @@ class Box(NamedTuple):
 
 
 def fences(quartiles: tuple[float, float, float]) -> tuple[float, float]:
-    """Tukey's: a value beyond them is drawn as an outlier."""
+    """Return Tukey's fences. A value beyond them is drawn as an outlier."""
     lower, _, upper = quartiles
     return lower - 1.5 * (upper - lower), upper + 1.5 * (upper - lower)
 

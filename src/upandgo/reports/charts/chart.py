@@ -92,7 +92,7 @@ class Chart(ABC):
 
 
 def _inlined(svg: str) -> str:
-    """matplotlib's drawing without its header, its page-wide style, its fonts and its bulk."""
+    """Return matplotlib's drawing without its header, page-wide style, fonts and bulk."""
     svg = svg[svg.index('<g id="figure_1">') :]
 
     def tidied(tag: re.Match[str]) -> str:
@@ -106,7 +106,7 @@ def _inlined(svg: str) -> str:
 
 
 def draw_points(axes: Axes, points: Sequence[Point], *, size_px: float) -> None:
-    """Points that link have a dark rim, and lie above the others."""
+    """Draw points. Those that link have a dark rim, and lie above the others."""
     plain = _thinned([point for point in points if not point.href])
     for look in dict.fromkeys(point.look for point in plain):
         x, y = zip(*((point.x, point.y) for point in plain if point.look == look), strict=True)
@@ -135,7 +135,7 @@ def _thinned(points: list[Point]) -> list[Point]:
 
 
 def scale_values(axes: Axes, values: Sequence[float], label: str) -> None:
-    """The vertical axis: logarithmic where positive values span orders of magnitude."""
+    """Set the vertical axis: logarithmic where positive values span orders of magnitude."""
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
     if min(values) > 0 and max(values) > 50 * min(values):

@@ -128,18 +128,17 @@ def test_a_scale_of_pure_noise_correlates_with_almost_nothing(query, demo):
         values = [noise[key] for key in zip(scores["site"], scores["participant_id"], strict=True)]
         drawn = frames | {"scores": scores.assign(value=values)}
         tables.append(BY_NAME["correlations"].run(drawn, study)["correlations"])
-    smallest = pd.concat(
-        [table.groupby("cohort")["p_within_site_adjusted"].min() for table in tables]
-    )
+    columns = ["p_adjusted", "p_within_site_adjusted"]
+    smallest = pd.concat([table.groupby("cohort")[columns].min() for table in tables])
     # One family in twenty may find something.
     assert len(smallest) == 42
-    assert (smallest < 0.05).sum() <= stats.binom.ppf(0.99, 42, 0.05)
+    assert (smallest < 0.05).sum().max() <= stats.binom.ppf(0.99, 42, 0.05)
 
 
 def test_cohorts_drawn_by_lot_give_a_mean_auc_near_a_half(query, demo):
     frames, study = inputs_of("classifiers", query), load_study(demo)
     aucs = []
-    for seed in range(6):
+    for seed in range(10):
         people = frames["people"].sample(39, random_state=seed)
         drawn = frames | {"people": people.assign(cohort=["HA"] * 20 + ["PD"] * 19)}
         aucs.append(BY_NAME["classifiers"].run(drawn, study)["classifiers"]["auc"].item())

@@ -178,7 +178,7 @@ def ragged_study(seed):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_ragged_study_gives_no_crash_and_no_test_without_its_p_value(seed):
     study = ragged_study(seed)
     inputs = inputs_of(study)

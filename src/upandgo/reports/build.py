@@ -32,11 +32,13 @@ _ANALYSIS_PAGES = {
     "correlations.html": correlations_report,
     "explorer.html": explorer_report,
 }
-# The tables that change with every run, or that are large, and which those pages do not show.
+# Those pages show nothing of these tables, except of `study`, which is digested in part.
 _NOT_IN_ANALYSIS_PAGES = [
-    *("runs", "site_runs", "sites", "files", "site_tables"),
+    *("runs", "site_runs", "sites", "files", "site_tables", "study"),
     *("checks", "check_inputs", "change_log", "steps", "trial_evidence"),
 ]
+# These settings hold paths, which change when the study's folder is moved.
+_SETTINGS_WITH_PATHS = ("sites", "output", "models")
 # Most queries join these views, so each is computed once, as a table of the same name.
 _COMPUTED_ONCE = ("recordings", "findings")
 
@@ -98,4 +100,6 @@ def _analysis_inputs(views: Views) -> str:
         f"SELECT '{table}', sum(hash(hash(whole_row)))::VARCHAR FROM {table} whole_row"
         for (table,) in tables
     )
-    return page_digest(views.tuples(f"{sums} ORDER BY ALL"))
+    study = views.rows("SELECT * EXCLUDE (settings) FROM study")
+    settings = views.settings | dict.fromkeys(_SETTINGS_WITH_PATHS)
+    return page_digest([study, settings, views.tuples(f"{sums} ORDER BY ALL")])

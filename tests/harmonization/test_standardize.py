@@ -213,6 +213,11 @@ class TestClipping:
         gyro[500:505, 1] = [60.2, 61.18, 61.18, 61.18, 60.62]
         assert not signal_of(recording(TEN_S, gyro=gyro)).gyro_clipped.any()
 
+    def test_clipping_is_found_where_calibration_gave_the_axes_different_ranges(self):
+        gyro = waves(TEN_S) * [700, 600, 100]
+        gyro[:, 1] = gyro[:, 1].clip(-550, 550) + np.linspace(0, 0.01, len(gyro))
+        assert signal_of(recording(TEN_S, gyro=gyro)).gyro_clipped.any()
+
     def test_clipping_is_found_in_8_bits_too(self):
         levels = np.clip(np.round(waves(TEN_S) * [300, 100, 100] * 128 / 250), -128, 127)
         assert "gyro_clipped" in codes(signal_of(recording(TEN_S, gyro=levels * 250 / 128)))

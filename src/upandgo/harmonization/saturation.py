@@ -9,6 +9,9 @@ _RANGE_TOLERANCE = 0.02
 _PASSES_RANGE = 1.15
 # The coarsest converters have 8 bits, which is 128 levels from zero to the end of the range.
 _MIN_LEVELS = 120
+# Calibration leaves the ends of the axes' ranges within this factor of each other. A flat top that
+# is further under another axis's peak counts only if it is long.
+_MAX_AXES_RATIO = 1.4
 _MIN_LONG_TOP_SAMPLES = 10
 
 
@@ -18,15 +21,13 @@ def passes_range(values: Floats, limit: float | None) -> bool:
 
 def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Mask:
     """Mark samples at the stated limit, or on a flat top that is at least `narrowest` high."""
+    highest = np.abs(values).max()
     tops = [
         top
         for side in (*values.T, *-values.T)
         if (top := float(side.max())) >= narrowest
         and _is_flat_top(side, top)
-        # All axes share one range, so only a long flat top counts where another axis passes it.
-        and (
-            not passes_range(values, top) or np.count_nonzero(side == top) >= _MIN_LONG_TOP_SAMPLES
-        )
+        and (highest < _MAX_AXES_RATIO * top or np.sum(side == top) >= _MIN_LONG_TOP_SAMPLES)
     ]
     if limit is not None and not passes_range(values, limit):
         tops.append(limit)

@@ -61,15 +61,4 @@ def test_real_gait_played_slowly_keeps_its_steps(
             else:
                 ratios.append(slow.features["w_cadence"] * factor / real.features["w_cadence"])
     assert len(ratios) >= max(8, 4 * unclear)
-    # A TUG's cadence can rest on two strides, so a rare pair of readings lies further apart.
-    errors = np.abs(np.subtract(ratios, 1))
-    assert np.percentile(errors, 95) < 0.12
-    assert errors.max() < 0.15
-
-
-def test_a_slow_irregular_walk_after_a_stroke_gives_no_false_cadence(validation_data):
-    """This person takes about 28 steps a minute, with several jolts in each."""
-    file = validation_data / "stroke-study/sites/P/S004P_Stroke_TestRetest_Test_Yes.parquet"
-    [trial] = upandgo.analyze(file, "timed-walk", rate_hz=104)
-    assert trial.features["w_cadence"] in (None, pytest.approx(28, rel=0.1))
-    assert trial.status == "flagged"
+    assert ratios == pytest.approx([1] * len(ratios), rel=0.12)

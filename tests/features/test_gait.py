@@ -40,7 +40,7 @@ def test_a_few_steps_give_no_variability():
 
 def test_walks_too_short_for_a_whole_stride_use_those_that_are_mostly_straight():
     strides = strides_of([0.5] * 12, (1.3, 2.3), (4.3, 5.3))
-    assert strides[:, 1].tolist() == [1.5, 2, 4.5, 5]
+    assert strides[:, 1].tolist() == [2, 4.5, 5]
 
 
 @pytest.mark.parametrize("steps_s", [[], [0.5, 0.5], [0.3, 0.3, 1.5, 1.6, 0.2, 0.25, 2.9, 3, 0.5]])

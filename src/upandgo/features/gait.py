@@ -44,10 +44,10 @@ def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) ->
     strides = np.column_stack([contacts_s[:-2], contacts_s[1:-1], contacts_s[2:]])
     lost_so_far = np.cumsum(in_gap)[np.round(strides * RATE_HZ).astype(int)]
     strides = strides[lost_so_far[:, 0] == lost_so_far[:, 2]]
-    starts_s, ends_s = np.array(walks).T[:, :, None]
-    inside_s = np.minimum(strides[:, 2], ends_s + BOUNDARY_SLACK_S) - np.maximum(
-        strides[:, 0], starts_s - BOUNDARY_SLACK_S
-    )
+    starts_s, ends_s = np.add(walks, [-BOUNDARY_SLACK_S, BOUNDARY_SLACK_S]).T[:, :, None]
+    # A jolt just before the first walk may be the end of rising, and no step.
+    starts_s[0] = walks[0].start_s
+    inside_s = np.minimum(strides[:, 2], ends_s) - np.maximum(strides[:, 0], starts_s)
     straight_share = inside_s.max(axis=0) / (strides[:, 2] - strides[:, 0])
     for least_share in STRAIGHT_SHARES:
         if len(regular := _regular(strides[straight_share >= least_share])):

@@ -215,7 +215,7 @@ class TestClipping:
 
     def test_clipping_is_found_where_calibration_gave_the_axes_different_ranges(self):
         gyro = waves(TEN_S) * [700, 600, 100]
-        gyro[:, 1] = gyro[:, 1].clip(-550, 550) + np.linspace(0, 0.01, len(gyro))
+        gyro[:, 1] = gyro[:, 1].clip(-550, 550) + np.random.default_rng(0).normal(0, 0.01, 1001)
         assert signal_of(recording(TEN_S, gyro=gyro)).gyro_clipped.any()
 
     def test_clipping_is_found_in_8_bits_too(self):

@@ -104,13 +104,13 @@ def mean_absolute_s(*errors_s: Floats) -> float:
 def section(data: Path) -> str:
     """The part of the validation page on the calibration."""
     rows = [row for item in calibrate(data).items() for row in _rows(*item)]
-    header = ["Real data", "Bound", "Offset in use (s)", "Fitted now (s)"]
+    header = ["Real data", "Bound", "Offset in use (s)", "Offset from all people (s)"]
     return "\n\n".join(
         [
             "`guided` adds one offset to each kind of bound, for each placement. The last column "
             "scores each person with offsets fitted to the other people only. The cues that the "
-            "offsets are added to were chosen with all of these people in view, so new people may "
-            "fare a little worse still. Errors are mean absolute errors.",
+            "offsets are added to were chosen with all of these people in view, so errors in new "
+            "people may be a little larger. Errors are mean absolute errors.",
             table([*header, "Error (s)", "Error, left out (s)"], rows),
         ]
     )

@@ -5,3 +5,6 @@
   lower back shows steady walking for the whole 120 s. We think that the reference is wrong there.
 "very_slow_steps: `iltest` measured": >-
   The paper finds walking with GSD A or GSD B, which do not detect soft steps at about 30 steps/min.
+"castellon: starts and ends of transfers and turns": >-
+  A thigh leads or follows the body in a turn, depending on the leg's swing. Drawing each turn
+  towards a usual duration would lower this error, but would hide real differences between people.

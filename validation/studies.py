@@ -85,7 +85,7 @@ def real_figures(output: Path) -> list[Figure]:
     )
     return [
         castellon.measured(144),
-        castellon.boundaries("starts and ends of transfers and turns", EVENTS, 0.12),
+        castellon.boundaries("starts and ends of transfers and turns", EVENTS, 0.115),
         castellon.boundaries("starts and ends of the turns alone", TURNS, 0.115),
         castellon.error("total time", "duration_error_s", WHOLE_TEST, 0.25),
         paris.measured(72),

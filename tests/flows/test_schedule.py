@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import httpx
 import pytest
+from prefect.client.base import PrefectHttpxSyncClient
 
 from tests.flows.traps import Trap, armed
 from tests.nights import PATIENCE_S, ended, upandgo_process, wait_until
@@ -101,7 +102,8 @@ def test_the_work_pool_deployment_runs_on_a_process_worker_once_for_all_missed_r
 
     prefect("work-pool", "create", "upandgo", "--type", "process")
     prefect("deploy", "--all", "--prefect-file", "prefect.yaml")
-    api = httpx.Client(base_url=prefect_api, timeout=60)
+    # Prefect's own client tries again when the server answers that its database is busy.
+    api = PrefectHttpxSyncClient(base_url=prefect_api, timeout=60)
     deployment = api.get("/deployments/name/upandgo-nightly/nightly").json()
     assert deployment["schedules"][0]["schedule"]["cron"] == "0 2 * * *"
     missed = []

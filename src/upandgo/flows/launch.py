@@ -4,6 +4,7 @@ import gc
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from upandgo.config.study_file import load_study
 from upandgo.flows.server import prefect_server
@@ -45,9 +46,10 @@ def run_study(
             from upandgo.flows.nightly import COMMAND_TAG, nightly
 
             with tags(COMMAND_TAG):
-                return nightly(
-                    str(study_path.resolve()), str(folder.root), workers, dask, **switches
-                )
+                study_file = str(study_path.resolve())
+                ended = nightly(study_file, str(folder.root), workers, dask, **switches)
+            # Prefect hands the caller the data of the state that the flow returns.
+            return cast(RunSummary, ended)
     except RunUnderWay:
         raise
     except Exception as error:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from prefect import Flow, flow
 from prefect.artifacts import create_markdown_artifact
@@ -46,6 +46,8 @@ CATCH_UP_TAG = "catch-up"
 COMMAND_TAG = "command-line"
 ARTIFACT_KEY = "upandgo-night"
 SITES_AT_ONCE = 8
+
+Argument = TypeVar("Argument")
 
 log = logging.getLogger("upandgo")
 
@@ -117,18 +119,17 @@ def nightly(
 
 
 def run_stages(context: RunContext) -> RunSummary:
-    # `opaque` keeps Prefect from searching thousands of records for futures.
     previous = load_previous(context)
     gathered = {} if context.options.offline else _gather(context, previous)
     draft = Draft.of(context.study, previous, gathered)
     draft, plan, accepted = _measure_and_load(context, draft, previous)
-    faults = publish.log_run(context, opaque(previous), accepted)
+    faults = publish.log_run(context, _unsearched(previous), accepted)
 
     log.info("Analysing the cohorts")
-    if not publish.analyse(context, opaque(plan), context.options.workers or count_cores()):
+    if not publish.analyse(context, _unsearched(plan), context.options.workers or count_cores()):
         log.info("No analysis had new input")
     log.info("Checking the warehouse")
-    publish.check(context, opaque(plan))
+    publish.check(context, _unsearched(plan))
 
     unreached = _site_findings(gathered, SITE_UNREACHABLE)
     held_back = _site_findings(gathered, SITE_HELD_BACK) | {
@@ -137,7 +138,7 @@ def run_stages(context: RunContext) -> RunSummary:
     is_partial = unreached or held_back or any(fault.is_the_machines for fault in faults)
     outcome: Outcome = "partial" if is_partial else "complete"
     sites = publish.publish(context, outcome)
-    publish.clean_up(context, opaque(plan))
+    publish.clean_up(context, _unsearched(plan))
     log.info("Writing the pages")
     publish.report(context)
     return RunSummary(
@@ -156,7 +157,7 @@ def run_stages(context: RunContext) -> RunSummary:
 def _gather(context: RunContext, previous: PreviousState) -> dict[str, SiteInventory]:
     sites = context.study.sites
     log.info("Gathering the sites: %s", ", ".join(sites))
-    futures = {site: gather_site.submit(context, site, opaque(previous)) for site in sites}
+    futures = {site: gather_site.submit(context, site, _unsearched(previous)) for site in sites}
     # All must end before one's failure empties the scratch folder that the others write to.
     for future in futures.values():
         future.wait()
@@ -168,16 +169,21 @@ def _measure_and_load(
 ) -> tuple[Draft, Plan, dict[str, Loss]]:
     """Fill the staging file. Return what went into it, and the losses that were accepted."""
     while True:
-        workload = plan_run(context, opaque(draft))
+        workload = plan_run(context, _unsearched(draft))
         if count := len(workload.finished):
             log.info("Reusing %d recordings that were measured but not published", count)
         measure_jobs(context, workload.to_do)
         log.info("Loading the warehouse")
-        losses = publish.load(context, opaque(workload), is_again=bool(draft.held_back))
+        losses = publish.load(context, _unsearched(workload), is_again=bool(draft.held_back))
         if not losses or context.options.accept_losses:
             return draft, workload.plan, losses
         log.warning("Going back to the last good state of: %s", ", ".join(losses))
         draft = draft.holding_back(losses, previous)
+
+
+def _unsearched(argument: Argument) -> Argument:
+    """Keep Prefect from searching a task's argument, with its thousands of records, for futures."""
+    return cast(Argument, opaque(argument))
 
 
 def _site_findings(

@@ -129,7 +129,8 @@ class Ownership:
         owners = self._owning_entries()
         for its_site, entries in self.ledgers.items():
             for entry in entries:
-                theirs, others = set(), set()
+                theirs: set[tuple[str, str]] = set()
+                others: set[tuple[str, str]] = set()
                 for owner_site, owner in owners[entry.sha256]:
                     is_theirs = person.has_person(owner_site, owner.participant)
                     (theirs if is_theirs else others).add((owner_site, owner.source_path))

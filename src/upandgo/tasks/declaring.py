@@ -27,11 +27,7 @@ def run_task(
                 raise StageFailed.hiding(error) from None
 
         return task(
-            without_details,
-            name=name,
-            task_run_name=task_run_name,
-            cache_policy=NO_CACHE,
-            persist_result=False,
-        )
+            name=name, task_run_name=task_run_name, cache_policy=NO_CACHE, persist_result=False
+        )(without_details)
 
     return declare

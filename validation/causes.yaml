@@ -8,3 +8,5 @@
 "castellon: starts and ends of transfers and turns": >-
   A thigh leads or follows the body in a turn, depending on the leg's swing. Drawing each turn
   towards a usual duration would lower this error, but would hide real differences between people.
+"walking_aid: `iltest` measured": >-
+  The paper keeps only transfers of under 4.5 s, and walking that GSD A or GSD B detects.

@@ -72,7 +72,7 @@ def has_clear_rhythm(steps: Steps, walks: Sequence[Span], *, on_trunk: bool) -> 
     step_s = np.median(np.diff(steps.contacts_s)) if len(steps.contacts_s) > 1 else 0
     by_walk = (steps.confidence[is_within(steps.contacts_s, [walk])] for walk in walks)
     judged = [own for own in by_walk if len(own) * step_s >= MIN_JUDGED_WALK_S]
-    least = np.interp(step_s, AT_STEP_TIMES_S, MIN_MEDIAN_CONFIDENCE)
+    least = float(np.interp(step_s, AT_STEP_TIMES_S, MIN_MEDIAN_CONFIDENCE))
     least = least if on_trunk else MIN_THIGH_CONFIDENCE
     return not judged or bool(np.median(np.concatenate(judged)) >= least)
 

@@ -50,7 +50,7 @@ def test_every_link_leads_to_a_file_and_a_heading_and_every_page_is_linked_to():
             assert target.exists(), (page.name, link)
             assert not anchor or anchor in anchors(target), (page.name, link)
             linked.add(target)
-    assert set(PAGES) - linked == {ROOT / "README.md"}
+    assert set(PAGES) - linked == set()
 
 
 @pages_with("yaml")

@@ -35,6 +35,10 @@ def test_new_columns_of_a_view_come_after_the_released_ones(version, tmp_path):
     )
     with upandgo.connect(tmp_path / "study") as released:
         before = columns_by_view(released.execute(DATA_DICTIONARY).fetchall())
+        scales = {scale for (scale,) in released.sql("SELECT scale FROM scales").fetchall()}
+    if "visits_wide" in before:
+        # It has a column for each scale of a study, and the empty warehouse below has no study.
+        before["visits_wide"] = [name for name in before["visits_wide"] if name not in scales]
     now = columns_by_view(view_columns())
     assert "features_wide" in before
     assert [view for view, names in before.items() if now[view][: len(names)] != names] == []

@@ -122,6 +122,8 @@ def test_an_outlier_opens_a_page_that_sets_it_against_the_reference_range(tab, r
     unfold_all(tab)
     tab.locator(f"svg a[href='{rich.recording(f'Odd{MARKUP}')}.html']").first.click()
     assert f"Odd{MARKUP}" in tab.locator("h1").inner_text()
+    # The ranges come from a script, which may still be loading when the heading shows.
+    tab.wait_for_load_state()
     assert "above" in tab.locator("tr[title=w_speed]").inner_text()
     assert "within" in tab.locator("tr[title=t2_duration]").inner_text()
     assert "above HA" in tab.locator(".result[data-feature=w_speed]").inner_text()

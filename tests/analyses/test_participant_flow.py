@@ -59,6 +59,28 @@ def test_everybody_is_counted_at_each_stage(baseline, outcome, at_follow_up, sen
     assert sentence in sentences(results)
 
 
+def test_somebody_who_is_not_in_the_participants_table_is_not_counted_as_listed():
+    study = MadeUpStudy()
+    study.cohort("PD", {"w_speed": [0.5, 0.6]})
+    for site, test in (("north", "l-test"), ("north", "l-test"), ("south", "tug")):
+        unlisted = {"site": site, "participant_id": "mistyped"}
+        study.trial(unlisted, status="rejected", test=test)
+    results = study.run("participant_flow")
+    assert list(results["participant_flow"][COUNTS].sum()) == [2, 2, 2, 2, 2, 0]
+    assert list(results["participant_outcomes"]["outcome"]) == ["analysed", "analysed"]
+    assert sentences(results).count("leave out 1 id that has recordings") == 2
+
+
+def test_a_study_with_recordings_but_no_participants_table_lists_nobody():
+    study = MadeUpStudy()
+    for name in ("a", "b"):
+        study.trial({"site": "north", "participant_id": name}, status="rejected")
+    results = study.run("participant_flow")
+    assert results["participant_flow"].empty
+    assert results["participant_outcomes"].empty
+    assert "leave out 2 ids that have recordings" in sentences(results)
+
+
 def test_a_visit_before_the_baseline_is_not_compared_and_is_no_change():
     study = with_losses(baseline_visit="2")
     assert row_of(study.run("cohorts")["reference_values"])["min"] == 2

@@ -18,9 +18,7 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
     recorded, baseline = frames["recorded"], visit_setting(frames, "baseline_visit")
     if recorded.empty:
         return {"participant_flow": [], "participant_outcomes": []}
-    # Somebody who has a recording but is not in the participants table has no cohort.
-    known = pd.concat([frames["listed"], recorded[PERSON]]).drop_duplicates(PERSON)
-    known = known.sort_values(PERSON, ignore_index=True)
+    known = frames["listed"].sort_values(PERSON, ignore_index=True)
     order = dict(frames["visits"][["visit", "visit_order"]].itertuples(index=False))
     # A site that has sent nothing may owe any test. One that has sent others does not do this one.
     silent = set(known["site"]) - set(recorded["site"])
@@ -29,6 +27,9 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
         if where["test_condition"] not in study.conditions:
             continue
         listed = known[known["site"].isin(silent | set(visits["site"]))]
+        _note_unlisted(where, listed, visits, notes)
+        if listed.empty:
+            continue
         listed = _with_outcomes(listed, visits, baseline, order)
         outcomes.append(listed.assign(**where))
         flow.append(_count(listed, visits, order).assign(**where))
@@ -93,6 +94,20 @@ def _count(listed: pd.DataFrame, visits: pd.DataFrame, order: dict[str, int]) ->
     return by_visit[list(counts)].sum()
 
 
+def _note_unlisted(
+    where: dict[str, Any], listed: pd.DataFrame, visits: pd.DataFrame, notes: Notes
+) -> None:
+    """Report the ids that only files give. Such an id may be a mistyped one, and not a person."""
+    ids = visits[PERSON].drop_duplicates().merge(listed[PERSON], "left", indicator=True)
+    if n := int((ids["_merge"] == "left_only").sum()):
+        notes.add(
+            where,
+            f"The counts of people leave out {n} {'id that has' if n == 1 else 'ids that have'} "
+            "recordings but no usable row in a participants table. The sites' pages name the "
+            "files.",
+        )
+
+
 def _note_lost_baselines(
     where: dict[str, Any], listed: pd.DataFrame, baseline: str | None, notes: Notes
 ) -> None:
@@ -104,6 +119,6 @@ def _note_lost_baselines(
             f"{who} the baseline visit, {baseline}. They are left out of the comparisons of "
             "cohorts, and no other visit takes its place."
             if baseline
-            else f"{who} the baseline, so a later visit stands for them in the comparisons of "
+            else f"{who} the baseline, so a later visit is used for them in the comparisons of "
             "cohorts. To leave them out, set `baseline_visit` in the study's settings.",
         )

@@ -15,7 +15,9 @@ FILE_COUNTS = ResultTable(
     "How many of each site's files and trials were received, measured and analysed.",
     SITE
     | {
-        "n_files_received": count("Files other than site tables; a recording's folder is one."),
+        "n_files_received": count(
+            "Files other than site tables. A recording's folder counts as one file."
+        ),
         "n_files_measured": count("Files with a trial that was not rejected."),
         "n_files_analysed": count("Files with a trial that enters the cross-sectional analyses."),
         "n_trials_received": count("Trials in the files that match the site's pattern."),
@@ -25,13 +27,13 @@ FILE_COUNTS = ResultTable(
 )
 FILE_LOSSES = ResultTable(
     "file_losses",
-    "Why the rest were not analysed. Each file and each trial is counted once.",
+    "Why the other files and trials were not analysed. Each file and each trial is counted once.",
     SITE
     | {
         "stage": text("`not measured`, or `not analysed` though measured."),
         "code": text("A finding's code; or unmatched, no_cohort, before_baseline or later_visit."),
         "reason": text("The reason, in words."),
-        "n_files": count("Files none of whose trials got further."),
+        "n_files": count("Files in which no trial passed this stage."),
         "n_trials": count("Trials lost for this reason."),
     },
 )
@@ -44,7 +46,9 @@ PARTICIPANT_FLOW = ResultTable(
     | SITE
     | _VISIT
     | {
-        "n_listed": count("People known at the site. It is the same number for every visit."),
+        "n_listed": count(
+            "People in the site's participants table. It is the same number for every visit."
+        ),
         "n_recorded": count("Those with a recording of this visit."),
         "n_measured": count("Those with a trial of this visit that was not rejected."),
         "n_analysed": count("Those for whom this visit is the baseline, or is compared with it."),
@@ -59,7 +63,8 @@ PARTICIPANT_FLOW = ResultTable(
 )
 PARTICIPANT_OUTCOMES = ResultTable(
     "participant_outcomes",
-    "How far each person got towards the comparisons of cohorts: the rows of a flow diagram.",
+    "One row per listed person and stratum: whether the person is in the comparisons of cohorts, "
+    "and if not, why. The flow diagram is drawn from it.",
     PERSON
     | COHORT
     | {

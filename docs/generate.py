@@ -85,8 +85,9 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def _features() -> Iterator[str]:
     yield (
-        "*Published* marks the 164 of Albites-Sanabria 2025. A *path-dependent* feature is pooled "
-        "only among trials with the same path. [How they are computed](../methods/features.md)."
+        "*Published* marks the 164 features of Albites-Sanabria 2025. A *path-dependent* feature "
+        "is pooled only among trials with the same path. See also [how the features are "
+        "calculated](../methods/features.md)."
     )
     yield _table(
         ("Feature", "Label", "Unit", "Meaning", "Published", "Path-dependent"),
@@ -106,8 +107,9 @@ def _features() -> Iterator[str]:
 
 def _findings() -> Iterator[str]:
     yield (
-        "An `error` rejects its recording, a `warning` flags it, and an `info` leaves it accepted. "
-        "Each finding's own message says what was seen, and where."
+        "A finding is a message about a site, a file or a trial. A trial with an `error` is "
+        "rejected, and a trial with a `warning` is flagged. An `info` does not change the trial's "
+        "status. Each finding's own message says what was seen, and where."
     )
     stages = (s for s in vars(findings).values() if isinstance(s, ModuleType))
     for stage in stages:
@@ -121,7 +123,10 @@ def _findings() -> Iterator[str]:
 
 
 def _views() -> Iterator[str]:
-    yield "The warehouse carries these same descriptions as comments. [Using it](../warehouse.md)."
+    yield (
+        "The warehouse stores these descriptions as comments. See also [how to use the "
+        "warehouse](../warehouse.md)."
+    )
     views = {key: list(rows) for key, rows in groupby(view_columns(), lambda row: row[:2])}
     yield _table(("View", "Holds"), ((f"[`{name}`](#{name})", text) for name, text in views))
     for (name, _), rows in views.items():
@@ -135,11 +140,13 @@ def _views() -> Iterator[str]:
             ),
         )
         if any(row[2] in FEATURES for row in rows):
-            yield "A column for each [feature](features.md) follows."
+            yield "After these columns, there is one column for each [feature](features.md)."
 
 
 def _settings() -> Iterator[str]:
-    yield "Every key of `study.yaml`. [Describing a study](../study.md) has examples."
+    yield (
+        "This page lists every key of `study.yaml`. [Describing a study](../study.md) has examples."
+    )
     for title, model in SETTINGS.items():
         yield f"## {title}"
         yield _table(
@@ -180,13 +187,22 @@ def _commands() -> Iterator[str]:
     yield _table(
         ("Exit status", "Meaning"),
         (
-            (0, "Done. This includes a run with nothing new, and a run that rejected some files."),
+            (
+                0,
+                "The command finished. This includes a run with nothing new, and a run that "
+                "rejected some files.",
+            ),
             (
                 1,
-                "Failed, a run is active, or `analyze`, `inspect` or `check` rejected a file.",
+                "The command failed, or another run is in progress, or `analyze`, `inspect` or "
+                "`check` rejected a file.",
             ),
             (2, "An argument or a setting is not valid."),
-            (3, "Partly done: a site was not reached, or data were held back or will be retried."),
+            (
+                3,
+                "The run is partial. A site was not reached, or a site's new data were held back, "
+                "or a file will be tried again.",
+            ),
         ),
     )
     for name, command in commands().items():

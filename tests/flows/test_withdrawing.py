@@ -62,10 +62,10 @@ def test_a_withdrawal_leaves_no_byte_of_the_person_and_keeps_them_out(cli, study
 
     result = cli("withdraw", study.folder, *WITHDRAWAL, "--yes")
     assert result.exit_code == 0, result.stderr
-    assert f"still holds them: {study.output.freezes / 'before'}" in result.stdout
+    assert f"still holds their data: {study.output.freezes / 'before'}" in result.stdout
     assert holders(study, traces) == set()
     assert "N-4711" not in delivered.read_text()
-    assert "Withdrawal at" in cli("status", study.folder).stdout
+    assert "Site of withdrawal" in cli("status", study.folder).stdout
     assert "The person withdrew" in cli("diff", study.folder, "before").stdout
     assert night(study).outcome == "complete"
     assert holders(study, traces) == set()

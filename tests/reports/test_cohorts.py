@@ -91,4 +91,5 @@ class TestWithEnoughPeople:
         within = page.row(f"{TUG}-reliability", "PD", "W-Speed, 4 m path")["Within-session MDC95"]
         assert number(within) == pytest.approx(mdc95, rel=0.005)
         change = page.row(f"{TUG}-changes", "HA", "W-Speed, 3 m path")
-        assert (change["Between-visit MDC95"], change["Rose by more"]) == ("0.300", "6")
+        assert change["Between-visit MDC95"] == "0.300"
+        assert change["Rose by more than the MDC"] == "6"

@@ -43,7 +43,7 @@ def test_an_accepted_warning_and_the_reviews_that_disagree_stay_visible(reviewed
     page = reviewed.page(reviewed.recording("A1"))
     assert f"Accepted by Nurse 1 on 2026-01-01: {MARKUP}" in page.text
     assert page.row("reviews", "Sitting down ends at 13.00 s")["State"].startswith("replaced")
-    assert page.row("reviews", "Sitting down ends at 14.00 s")["State"] == "in force"
+    assert page.row("reviews", "Sitting down ends at 14.00 s")["State"] == "applied"
 
 
 @pytest.mark.slow

@@ -52,7 +52,7 @@ def test_a_sites_page_holds_nothing_of_another_site(small):
 
 
 def test_the_page_shows_how_to_name_a_recording(small):
-    assert "Name your recordings {participant}" in small.page("sites/north").text
+    assert "must follow this pattern: {participant}" in small.page("sites/north").text
 
 
 def test_an_excluded_trial_needs_no_more_attention(tmp_path):

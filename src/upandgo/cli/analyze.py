@@ -19,12 +19,26 @@ Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Files, zips or folders. Each is one recording."),
 ]
-RateHz = Annotated[float | None, typer.Option(help="The sampling rate, for a file with no clock.")]
-Select = Annotated[str | None, typer.Option(help="The sensor or test to take from a file.")]
-AccUnit = Annotated[str | None, typer.Option(help="m/s^2, g or mg, if the file does not say.")]
-GyroUnit = Annotated[str | None, typer.Option(help="deg/s or rad/s, if the file does not say.")]
+RateHz = Annotated[
+    float | None, typer.Option(help="The sampling rate, for a file with no time stamps.")
+]
+Select = Annotated[
+    str | None, typer.Option(help="The sensor or test to use, if a file holds several.")
+]
+AccUnit = Annotated[
+    str | None,
+    typer.Option(help="The unit of acceleration, if the file does not give it: m/s^2, g or mg."),
+]
+GyroUnit = Annotated[
+    str | None,
+    typer.Option(help="The unit of the gyroscope, if the file does not give it: deg/s or rad/s."),
+]
 AccSign = Annotated[
-    str | None, typer.Option(help="standard, or apple if a sensor at rest reads -1 g upwards.")
+    str | None,
+    typer.Option(
+        help="The sign of the acceleration. At rest, the axis that points up reads +1 g (standard) "
+        "or -1 g (apple)."
+    ),
 ]
 Format = Annotated[
     str | None, typer.Option(help="The file format. By default it is recognised from the content.")
@@ -52,9 +66,14 @@ def analyze(
     ],
     placement: Placement = "lower-back",
     method: Annotated[str, typer.Option(help="The method that finds the phases.")] = "guided",
-    model: Annotated[Path | None, typer.Option(help="The model of a trained method.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(help="The model file, for a trained method.")
+    ] = None,
     path_m: Annotated[
-        str | None, typer.Option(metavar="7,3", help="The lengths of the path in metres, one way.")
+        str | None,
+        typer.Option(
+            metavar="7,3", help="The length of each straight part of the path in metres, one way."
+        ),
     ] = None,
     height_cm: Annotated[
         float | None, typer.Option(help="The person's height, for the stride length.")
@@ -62,9 +81,12 @@ def analyze(
     sensor_height_cm: Annotated[
         float | None, typer.Option(help="The sensor's height above the floor, if known.")
     ] = None,
-    gait: Annotated[str, typer.Option(help="fast or slow, for the iltest method.")] = "fast",
+    gait: Annotated[
+        str,
+        typer.Option(help="How the person walks: fast or slow. Only the method iltest uses it."),
+    ] = "fast",
     duration_s: Annotated[
-        float | None, typer.Option(help="The time that was set for a timed walk, such as 120.")
+        float | None, typer.Option(help="The set time of a timed walk in seconds, such as 120.")
     ] = None,
     rate_hz: RateHz = None,
     select: Select = None,
@@ -80,7 +102,10 @@ def analyze(
     """Measure recordings that are not in a study."""
     _require_all(files)
     if html and html.exists() and html.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"--html names the page to write, and would overwrite {html}.")
+        raise UsageError(
+            f"--html would overwrite {html}. Give it the name of the page to write, such as "
+            "trial.html."
+        )
     drawn: list[TrialResult] = []
     any_rejected = False
     for file in files:
@@ -127,7 +152,7 @@ def inspect(
     format: Format = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show the format, the rate and the units that are read in a file."""
+    """Show the format, the sampling rate and the units of a recording."""
     _require_all(files)
     any_rejected = False
     for file in files:
@@ -155,7 +180,9 @@ def _lengths(text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(n) for n in text.replace("+", ",").split(",")]
     except ValueError as error:
-        raise UsageError(f"--path-m takes metres, such as 3 or 7,3, and not '{text}'.") from error
+        raise UsageError(
+            f"--path-m takes metres, such as 3 for one length or 7,3 for two. You gave '{text}'."
+        ) from error
 
 
 def _print(result: "TrialResult | Inspection", as_json: bool) -> None:

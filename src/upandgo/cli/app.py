@@ -13,7 +13,8 @@ from upandgo.cli import analyze, operations, results, run, setup, train
 from upandgo.schemas.errors import UpandgoError
 
 app = typer.Typer(
-    help="From raw L-test and Timed Up and Go recordings to a checked warehouse and reports.",
+    help="Turn sensor recordings of the L-test, the Timed Up and Go and walks into a checked "
+    "warehouse and reports.",
     no_args_is_help=True,
     add_completion=False,
     # A traceback with its local values would show participants' data.

@@ -10,12 +10,19 @@ StudyPath = Annotated[
 ]
 Output = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="The study's output folder, if not the one in its settings."),
+    typer.Option(
+        metavar="DIR", help="The study's output folder. The default is the one in its settings."
+    ),
 ]
 Workers = Annotated[
     int | None,
-    typer.Option(min=1, help="How many processes measure; by default, up to one for each core."),
+    typer.Option(
+        min=1,
+        help="The number of processes that measure recordings. The default is up to one for each "
+        "core.",
+    ),
 ]
 Dask = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Measure on this Dask cluster instead.")
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Measure on this Dask cluster instead of this computer."),
 ]

@@ -17,17 +17,19 @@ if TYPE_CHECKING:
 _FATES = {
     "erased": "These files will be erased from the archive:",
     "shared": "These files also hold other people's trials, so they stay in the archive:",
-    "copy": "These files are identical to files that belong to others, which stay:",
-    "unarchived": "These files were never archived. Their names will be forgotten:",
+    "copy": "These files are identical to other people's files, and those stay in the archive:",
+    "unarchived": "These files were never archived. Their names will be erased:",
 }
 
 
 def freeze(
     study: StudyPath,
-    name: Annotated[str, typer.Argument(metavar="NAME", help="Such as paper-2027.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="A name for the copy, such as paper-2027.")
+    ],
     output: Output = None,
 ) -> None:
-    """Keep a read-only copy of the results, with checksums."""
+    """Make a freeze: a read-only copy of the results, with checksums."""
     from upandgo.config.study_file import find_study_file, load_study
     from upandgo.core.files import sha256_of
     from upandgo.operations import freeze as freezing
@@ -49,7 +51,7 @@ def diff(
     ] = False,
     output: Output = None,
 ) -> None:
-    """Show what differs between a freeze and now."""
+    """Show the differences between a freeze and the current results."""
     from upandgo.config.study_file import load_study
     from upandgo.operations.diff import compare_with_freeze
     from upandgo.schemas.output import OutputFolder
@@ -65,7 +67,7 @@ def diff(
             (tuple(vars(change).values()) for change in found.changes),
         )
         counts = Counter(change.kind for change in found.changes)
-        typer.echo(f"\nIn all: {', '.join(f'{n} {kind}' for kind, n in sorted(counts.items()))}.")
+        typer.echo(f"\nIn total: {', '.join(f'{n} {kind}' for kind, n in sorted(counts.items()))}.")
     if found.statistics:
         typer.echo(f"These views of statistics differ: {', '.join(found.statistics)}.")
     if not found.changes and not found.statistics:
@@ -75,17 +77,19 @@ def diff(
 def withdraw(
     study: StudyPath,
     site: Annotated[str, typer.Option(help="The participant's site.")],
-    participant: Annotated[str | None, typer.Option(help="Their id at that site.")] = None,
-    yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
+    participant: Annotated[
+        str | None, typer.Option(help="The participant's id at that site.")
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")] = False,
     unseen: Annotated[
-        bool, typer.Option("--unseen", help="Keep out someone whom no run has gathered yet.")
+        bool, typer.Option("--unseen", help="Withdraw a person whose files no run has read yet.")
     ] = False,
     whole_site: Annotated[
-        bool, typer.Option("--whole-site", help="Erase a site that has left the settings.")
+        bool, typer.Option("--whole-site", help="Erase a site that is no longer in the settings.")
     ] = False,
     output: Output = None,
 ) -> None:
-    """Erase a participant permanently, and keep them out of later runs."""
+    """Erase a participant permanently, and exclude their data from later runs."""
     from upandgo.config.study_file import load_study
     from upandgo.flows.launch import run_study
     from upandgo.gathering.planning import find_models
@@ -114,16 +118,18 @@ def withdraw(
     typer.echo(f"Verified: {who} is erased from {folder.root}.")
     if any(file.fate == "shared" for file in erasure.files):
         typer.echo(
-            "The shared files above still contain the person's samples. To erase those too, have "
-            "the site replace the files with exports that leave the person out."
+            "The shared files above still contain the person's samples. To erase those too, ask "
+            "the site to replace the files with exports that do not include the person."
         )
     for frozen in erasure.freezes():
-        typer.echo(f"This freeze still holds them: {frozen}")
+        typer.echo(f"This freeze still holds their data: {frozen}")
     if cause := summary.undelivered.get(erasure.site):
-        typer.echo(f"The page that was last delivered to the site may still show them. {cause}")
+        typer.echo(
+            f"The page that was last delivered to the site may still show their data. {cause}"
+        )
     for held_back, cause in summary.held_back.items():
         typer.echo(f"{held_back} is held back. {cause}")
-    typer.echo("The site's own files, backups, and copies made elsewhere are not touched.")
+    typer.echo("The site's own files, backups, and copies made elsewhere were not changed.")
 
 
 def _list_files(erasure: "Erasure") -> None:

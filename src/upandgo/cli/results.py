@@ -32,7 +32,7 @@ def query(
     study: StudyPath,
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A query over the views.")],
     format: Annotated[
-        Shape, typer.Option(help="With json, each line is one object.")
+        Shape, typer.Option(help="The format of the result. With json, each line is one object.")
     ] = Shape.table,
     as_csv: Annotated[bool, typer.Option("--csv", help="Short for --format csv.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Short for --format json.")] = False,
@@ -62,7 +62,7 @@ def query(
         except duckdb.Error as error:
             raise UsageError(
                 f"{error}\nThe warehouse is read-only. SHOW TABLES lists its views, and DESCRIBE "
-                "gives a view's columns. Join recordings to get the person and the site."
+                "gives a view's columns. Join the view recordings to get the person and the site."
             ) from error
 
 
@@ -71,7 +71,9 @@ def export(
     format: Annotated[ExportFormat, typer.Option(help="The format to write.")] = ExportFormat.csv,
     to: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A new folder, if not OUTPUT/exports/FORMAT."),
+        typer.Option(
+            metavar="DIR", help="A new folder to write to. The default is OUTPUT/exports/FORMAT."
+        ),
     ] = None,
     view: Annotated[
         list[str] | None,

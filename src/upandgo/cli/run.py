@@ -21,25 +21,38 @@ def run(
     workers: Workers = None,
     dask: Dask = None,
     rebuild: Annotated[
-        bool, typer.Option("--rebuild", help="Measure everything again from the archive alone.")
+        bool,
+        typer.Option(
+            "--rebuild",
+            help="Measure everything again from the archive, without contacting the sites.",
+        ),
     ] = False,
     accept_losses: Annotated[
-        bool, typer.Option("--accept-losses", help="Publish a loss of data that a run held back.")
+        bool,
+        typer.Option(
+            "--accept-losses", help="Publish the results even if a site loses much of its data."
+        ),
     ] = False,
     rehash: Annotated[
         bool, typer.Option("--rehash", help="Read every file at the sites again, to find changes.")
     ] = False,
 ) -> None:
-    """Gather the sites, measure what is new, and publish."""
+    """Fetch the sites' files, measure what is new, and publish the results."""
     from upandgo.flows.launch import run_study
 
     if rebuild and rehash:
-        raise UsageError("--rebuild asks no site, so it cannot be used with --rehash.")
+        raise UsageError(
+            "--rebuild does not contact the sites, so it cannot be used with --rehash."
+        )
     switches = {"rebuild": rebuild, "accept_losses": accept_losses, "rehash": rehash}
     try:
         summary = run_study(study, output, workers=workers, dask=dask, **switches)
     except KeyboardInterrupt:
-        typer.echo("Stopped. What was published is whole, and the next run continues.", err=True)
+        typer.echo(
+            "The run was stopped. The published results are not damaged, and the next run "
+            "continues the work.",
+            err=True,
+        )
         raise
     finish(summary)
 
@@ -57,19 +70,27 @@ def finish(summary: "RunSummary") -> None:
 
 def serve(
     study: StudyPath,
-    cron: Annotated[str, typer.Option(help="When to run.")] = "0 2 * * *",
+    cron: Annotated[
+        str,
+        typer.Option(help="When to run, as a cron schedule: minute, hour, day, month and weekday."),
+    ] = "0 2 * * *",
     timezone: Annotated[
-        str | None, typer.Option(help="Such as Europe/Rome; by default, this machine's.")
+        str | None,
+        typer.Option(
+            help="The schedule's time zone, such as Europe/Rome. The default is this computer's."
+        ),
     ] = None,
     port: Annotated[
         int | None,
-        typer.Option(min=1, max=65535, help="For the Prefect server that it starts, if it does."),
+        typer.Option(
+            min=1, max=65535, help="The port of the Prefect server, if this command starts one."
+        ),
     ] = None,
     output: Output = None,
     workers: Workers = None,
     dask: Dask = None,
 ) -> None:
-    """Run the study on a schedule, until stopped."""
+    """Run the study on a schedule, until you stop this command."""
     from upandgo.flows.schedule import serve_study
 
     serve_study(
@@ -85,7 +106,7 @@ def serve(
 
 
 def status(study: StudyPath, output: Output = None) -> None:
-    """Show the last runs, the sites, and any run under way."""
+    """Show the last runs, the sites, and any run that is in progress."""
     from upandgo.config.study_file import load_study
     from upandgo.operations.status import study_status
 
@@ -117,5 +138,6 @@ def status(study: StudyPath, output: Output = None) -> None:
     if state.withdrawals:
         typer.echo()
         print_table(
-            ("Withdrawal at", "Date (UTC)"), ((w.site, w.withdrawn_on) for w in state.withdrawals)
+            ("Site of withdrawal", "Date (UTC)"),
+            ((w.site, w.withdrawn_on) for w in state.withdrawals),
         )

@@ -7,9 +7,17 @@ import typer
 
 
 def train(
-    study: Annotated[Path, typer.Argument(help="A folder with a study.yaml, or that file.")],
-    method: Annotated[str, typer.Option(help="forest, window-rf, window-svm or window-xgb.")],
-    model: Annotated[Path, typer.Option(help="The file to write; its card goes beside it.")],
+    study: Annotated[Path, typer.Argument(help="The study's folder, or its study.yaml.")],
+    method: Annotated[
+        str, typer.Option(help="The method to train: forest, window-rf, window-svm or window-xgb.")
+    ],
+    model: Annotated[
+        Path,
+        typer.Option(
+            help="The model file to write. Its model card, a report on its accuracy, is written to "
+            "the same folder."
+        ),
+    ],
     test: Annotated[str | None, typer.Option(help="The test, if the study has several.")] = None,
     placement: Annotated[
         str | None, typer.Option(help="The placement, if the study has several.")
@@ -17,19 +25,24 @@ def train(
     labels: Annotated[
         Literal["references", "rules"] | None,
         typer.Option(
-            help="What to learn from. By default, rules for a window classifier at the lower "
-            "back, as in its paper, and references otherwise."
+            help="The source of the labels. By default, a window classifier at the lower back "
+            "learns from rules, as in its paper. Every other model learns from the reference "
+            "times."
         ),
     ] = None,
     full_grid: Annotated[
         bool,
-        typer.Option("--full-grid", help="Search forest's whole published grid. It takes hours."),
+        typer.Option(
+            "--full-grid",
+            help="For the method forest, try every combination of parameters in its paper. This "
+            "takes hours.",
+        ),
     ] = False,
     output: Annotated[
         Path | None, typer.Option(help="The study's output folder, which is not changed.")
     ] = None,
 ) -> None:
-    """Train a method on a study, judge it on people left out, and write the model and its card."""
+    """Train a method on a study, and test it on people who were left out of the training."""
     from upandgo.config.study_file import load_study
     from upandgo.training.card import card_summary
     from upandgo.training.study import card_path, train_study

@@ -17,7 +17,7 @@ _TRIAL_COLUMNS = ("participant_id", "visit", "trial", "test", "placement", "test
 REVIEW_COLUMNS = """reviewed_on, action, phase, start_s, end_s, accepted_code, reason, reviewer,
     corrections_file, state"""
 _STATES = {
-    "applied": "in force",
+    "applied": "applied",
     "superseded": "replaced by a later review",
     "conflicting": "not used: another row disagrees",
     "outdated": "not used: the recording has changed",

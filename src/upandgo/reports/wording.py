@@ -33,7 +33,7 @@ MAIN_FEATURES = (
 CONDITIONS = {
     "C1": "One rise from the chair",
     "C2": "One walk",
-    "C3": "The turns while walking are as the test asks",
+    "C3": "The turns during the walk are those that the test requires",
     "C3.1": "Every turn is found",
     "C3.2": "The first corner is near 90°",
     "C3.3": "The turn around is near 180°",

@@ -56,7 +56,7 @@ _STATISTIC_WORDS = {
     "max": ("Max", "Maximum"),
     "range": ("Range", "Maximum minus minimum"),
     "mean": ("Mean", "Mean"),
-    "rms": ("RMS", "Root mean square, about its mean,"),
+    "rms": ("RMS", "Root mean square, after subtracting the mean,"),
     "njs": ("NJS", "Normalized jerk score"),
 }
 # What a trunk or a thigh stays well within, once filtered at 5 Hz.
@@ -89,7 +89,9 @@ def _feature(
 def _signal_statistic(phase: FeaturePhase, statistic: str, sensor: str, axis: str) -> Feature:
     label, words = _STATISTIC_WORDS[statistic]
     if phase == "StW" and is_lateral(sensor, axis):
-        words = {"max": "Largest size", "mean": "Size of the mean"}.get(statistic, words)
+        words = {"max": "Largest absolute value", "mean": "Absolute value of the mean"}.get(
+            statistic, words
+        )
     if sensor == "acc":
         quantity = f"the {_AXIS_WORDS[axis]} acceleration"
         unit = "m" if statistic == "njs" else "m/s^2"
@@ -120,12 +122,14 @@ def _of_signal_phase(phase: FeaturePhase) -> Iterator[Feature]:
     if phase != "StW":
         # Wider than the protocol's own ranges, which have a finding of their own.
         angle_deg = (20, 180) if phase in ("T1", "T3") else (45, 360)
-        description = f"Unsigned angle turned in {words}"
+        description = f"Angle turned in {words}, always positive"
         yield _feature(phase, "angle", "V Angle", "deg", description, angle_deg, published=True)
         description = f"Steps taken while turning in {words}"
         yield _feature(phase, "steps", "Steps", "steps", description, (0, 100))
     if is_transfer:
-        description = f"Range of the trunk's pitch (the thigh's, in a pocket) in {words}"
+        description = (
+            f"Range of the forward tilt of the trunk (or of the thigh, for a pocket) in {words}"
+        )
         yield _feature(phase, "flexion_range", "Flexion Range", "deg", description, (2, 150))
         description = f"Peak speed of the lower back, up or down, in the transfer of {words}"
         label = "Peak Vertical Speed"

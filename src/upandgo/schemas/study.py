@@ -57,7 +57,7 @@ def check_path(path_m: tuple[float, ...], test: str) -> None:
             else "two lengths, chair to corner and corner to cone, such as [7, 3]"
         )
         decimals = " Write decimals with a point." if len(path_m) > protocol.path_legs else ""
-        raise UsageError(f"{protocol.name} needs {wanted}; here are {len(path_m)}.{decimals}")
+        raise UsageError(f"{protocol.name} needs {wanted}, but you gave {len(path_m)}.{decimals}")
     if max(path_m, default=0) > MAX_LEG_M:
         raise UsageError(f"{max(path_m):g} m is too long for a path. Give it in metres.")
 
@@ -93,7 +93,7 @@ class Destination(Settings):
     address: Address = Field(description="A folder, or an SFTP or S3 address.")
     connection: Connection | None = Field(
         default=None,
-        description="How the address is reached. By default, the group's `connection` is used "
+        description="How to connect to the address. By default, the group's `connection` is used "
         "if the address is on the same server as the source.",
     )
 
@@ -102,31 +102,42 @@ class RecordingGroup(Settings):
     """Recordings of one test, with one device, at one site."""
 
     source: Address = Field(description="A folder, relative to the study file, or an fsspec URL.")
-    recordings: str = Field(description="The pattern of the recordings' paths in the source.")
+    recordings: str = Field(
+        description="The pattern that the names of the recordings follow, with any folders inside "
+        "the source."
+    )
     test: str = Field(description="The test that was done.")
     path_m: Annotated[tuple[Positive, ...], _ONE_OR_MORE] = Field(
-        description="The lengths of the path, one way."
+        description="The length of each straight part of the path in metres, one way."
     )
     placement: Placement = Field(default="lower-back", description="Where the sensor was worn.")
     sensor: Sensor = Field(
-        default=Sensor(), description="What the files do not say about the sensor."
+        default=Sensor(), description="Facts about the sensor that the files do not give."
     )
-    connection: Connection = Field(default=Connection(), description="How the source is reached.")
+    connection: Connection = Field(
+        default=Connection(), description="How to connect to the source."
+    )
     condition: str | None = Field(
         default=None, description="The condition of these recordings, if their names give none."
     )
-    duration_s: Positive | None = Field(default=None, description="The time set for a timed walk.")
+    duration_s: Positive | None = Field(
+        default=None, description="The set time of a timed walk, in seconds."
+    )
     aliases: Aliases = Field(
-        default=Aliases(), description="Aliases of this group, which overrule the study's."
+        default=Aliases(),
+        description="Aliases for this group only. They take priority over the study's.",
     )
     ignore: Names = Field(
         default=(), description="Patterns of files that are neither read nor reported."
     )
     id_column: str | None = Field(
-        default=None, description="The name of the participant id's column in the site's tables."
+        default=None,
+        description="The name of the column that holds the participant id in the site's tables.",
     )
     confirmed: Annotated[tuple[Confirmable, ...], _ONE_OR_MORE] = Field(
-        default=(), description="Settings that you have checked, so that no warning doubts them."
+        default=(),
+        description="Settings that you have checked. The checks of the whole site give no warning "
+        "about them.",
     )
     formerly: Names = Field(default=(), description="Earlier names of this site.")
     reports_to: Annotated[Destination | None, BeforeValidator(_as_destination)] = Field(
@@ -153,7 +164,10 @@ class Cohort(Settings):
     """A group of participants."""
 
     name: str = Field(description="The cohort's full name.")
-    gait: Gait = Field(default="fast", description="Chooses `iltest`'s gait algorithms.")
+    gait: Gait = Field(
+        default="fast",
+        description="`fast` or `slow`. It chooses the gait algorithms of the method `iltest`.",
+    )
     scales: Names = Field(default=(), description="The scales to correlate features with.")
 
 
@@ -161,19 +175,24 @@ class Variable(Settings):
     """A further column of `participants` that the study keeps."""
 
     name: str = Field(description="The variable's full name.")
-    type: Literal["number", "category"] = Field(description="The kind of its values.")
+    type: Literal["number", "category"] = Field(description="`number` or `category`.")
 
 
 class Statistics(Settings):
     """Choices for the cohort analyses."""
 
-    seed: int = Field(default=0, ge=0, description="Seeds every resampling and classifier.")
+    seed: int = Field(
+        default=0, ge=0, description="The random seed of every resampling and classifier."
+    )
     classifier_search: Literal["quick", "full"] = Field(
         default="quick",
-        description="`full` drops one feature at a time and searches a larger grid.",
+        description="`quick` or `full`. With `full`, a classifier removes one feature at a time "
+        "and tries more combinations of its parameters.",
     )
     retest_visits: tuple[str, str] | None = Field(
-        default=None, description="Two visits with no true change between them, for the MDC."
+        default=None,
+        description="Two visits with no true change between them. The minimal detectable change "
+        "(MDC) is calculated from them.",
     )
     mdc95: dict[str, Positive] = Field(
         default={}, description="A known minimal detectable change between visits, by feature."
@@ -190,24 +209,30 @@ class Statistics(Settings):
 class Study(Settings):
     """A study. Once loaded, local paths are absolute and every site is a list of groups."""
 
-    name: str = Field(description="Shown on every page.")
+    name: str = Field(description="The study's name, which is shown on every page.")
     reference_cohort: str = Field(description="The cohort that the others are compared with.")
     cohorts: dict[str, Cohort] = Field(description="The cohorts, by their code in `participants`.")
     sites: dict[str, Annotated[tuple[RecordingGroup, ...], _ONE_OR_MORE]] = Field(
         description="The sites, each with one group of recordings or a list of them."
     )
-    output: Path = Field(default=Path("output"), description="The folder for warehouse and pages.")
+    output: Path = Field(
+        default=Path("output"), description="The folder for the warehouse and the pages."
+    )
     visits: Names = Field(
         default=(),
-        description="The visits, in order. Without it, the order comes from dates or from names.",
+        description="The visits, in order. Without this setting, the order comes from dates or "
+        "from names.",
     )
     baseline_visit: str | None = Field(
         default=None,
-        description="The visit at which cohorts are compared. Without it, each person's first "
-        "measured visit is used.",
+        description="The visit at which cohorts are compared. Without this setting, each person's "
+        "first measured visit is used.",
     )
     visit_window_days: int = Field(
-        default=14, ge=0, description="How many days a file's date may be from its visit's date."
+        default=14,
+        ge=0,
+        description="The largest allowed difference between a file's date and its visit's date, in "
+        "days.",
     )
     conditions: Names = Field(
         default=(STANDARD_CONDITION,),
@@ -215,17 +240,26 @@ class Study(Settings):
         description="The conditions in which tests are done. The first is the default.",
     )
     aliases: Aliases = Field(
-        default=Aliases(), description="What sites write, and the study's name for it."
+        default=Aliases(),
+        description="Other names that the sites use, each with the study's own name.",
     )
     variables: dict[str, Variable] = Field(
         default={}, description="Further columns of `participants` to keep, by column name."
     )
-    method: str = Field(default="guided", description="The segmentation that feeds the features.")
-    compare_methods: Names = Field(default=(), description="Further methods, run and scored.")
+    method: str = Field(
+        default="guided",
+        description="The method that finds the phases from which the features are calculated.",
+    )
+    compare_methods: Names = Field(
+        default=(),
+        description="Other methods that are also run, so that you can compare their results.",
+    )
     models: dict[str, Path] = Field(
         default={}, description="The model file of each trained method."
     )
-    scales: dict[str, Scale] = Field(default={}, description="Scales beyond the built-in ones.")
+    scales: dict[str, Scale] = Field(
+        default={}, description="The study's own scales, in addition to the built-in ones."
+    )
     statistics: Statistics = Field(
         default=Statistics(), description="Choices for the cohort analyses."
     )
@@ -233,15 +267,19 @@ class Study(Settings):
         default=False, description="Marks every page as made from simulated data."
     )
     file_timeout_s: Positive = Field(
-        default=300, description="A recording that takes longer is rejected."
+        default=300,
+        description="The time limit for measuring one recording, in seconds. A recording that "
+        "takes longer is rejected.",
     )
     webhook_env: VariableName | None = Field(
         default=None,
-        description="The environment variable with the URL that is told when a run goes wrong.",
+        description="The environment variable that holds a URL. A message is sent to that URL when "
+        "a run has a problem.",
     )
     heartbeat_env: VariableName | None = Field(
         default=None,
-        description="The environment variable with the URL that is called after each good run.",
+        description="The environment variable that holds a URL. That URL is called after each "
+        "successful run.",
     )
 
     @property

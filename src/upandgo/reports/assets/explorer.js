@@ -110,7 +110,7 @@
     if (!feature) return show("No feature has a value in this test.", about, null, [], "");
     const { name, unit, phase, description } = features[feature];
     if (!values[feature]) {
-      const failed = () => show(name, about, null, [], "The values could not be loaded. Keep this page with its folder of assets.");
+      const failed = () => show(name, about, null, [], "The values could not be loaded. Keep this page in the same folder as the folder 'assets'.");
       return loadValues(phase).then(() => (values[feature] ? draw() : failed()), failed);
     }
     const people = chosen

@@ -103,14 +103,14 @@
       [true, "This person", { className: "swatch value" }],
       [some((s) => s.own), `Reference range (${reference})`, { className: "key band" }],
       [some((s) => s.range && !s.own), `Reference range in another condition (${reference}, ${charts[0].usual})`, { className: "key band usual" }],
-      [some((s) => s.limits), "Smallest detectable change from the baseline", { className: "key limit" }],
-      [some((s) => s.lines && !s.limits), `Smallest detectable change in another condition (${charts[0].usual})`, { className: "key limit usual" }],
-      [some((s) => s.points.some((p) => p.isBeyond)), "Beyond that change", { className: "swatch beyond", shape: "D" }],
+      [some((s) => s.limits), "Minimal detectable change from the baseline", { className: "key limit" }],
+      [some((s) => s.lines && !s.limits), `Minimal detectable change in another condition (${charts[0].usual})`, { className: "key limit usual" }],
+      [some((s) => s.points.some((p) => p.isBeyond)), "Larger than that change", { className: "swatch beyond", shape: "D" }],
     ];
     const lacking = [
       some((s) => !s.range) && `A chart has no band if too few people of the cohort ${reference} did the test in the same way.`,
       some((s) => !s.lines && s.points.length > 1) &&
-        "A chart has no dashed lines if the smallest detectable change is unknown. It needs a baseline value, and retest visits or a value in the study's settings.",
+        "A chart has no dashed lines if the minimal detectable change is unknown. The lines need the person's baseline value, and either retest visits or a known minimal detectable change in the study's settings.",
     ];
     figure.append(
       legend(entries.filter(([isUsed]) => isUsed).map((entry) => entry.slice(1))),

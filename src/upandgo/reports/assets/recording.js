@@ -44,6 +44,6 @@
   }
   sentence.textContent =
     `The grey bar is the middle 90% of the people in the reference cohort, ${reference}, who did this test in the same way. ` +
-    `Of ${compared} values, ${outside} lie outside it. A typical member of that cohort has one in ten outside, ` +
-    "and more where the cohort is small, so look for many on one side.";
+    `Of ${compared} values, ${outside} lie outside it. Even a typical member of that cohort has one value in ten outside it, ` +
+    "or more if the cohort is small. So look for many values on the same side of the bar.";
 })();

@@ -51,7 +51,10 @@ def cautions(results: StratumResults) -> str:
         return ""
     compared = results.rows("adjusted_differences") or results.rows("group_tests")
     uneven = {row["feature"] for row in compared if row["missing_warning"]}
-    missing = f"In {wording.count(len(uneven), 'feature')}, some cohorts lack values more often."
+    missing = (
+        f"In {wording.count(len(uneven), 'feature')}, values are missing more often in some "
+        "cohorts than in others."
+    )
     sentences = [*confounding(results), inseparable_cohorts(results), missing * bool(uneven)]
     return " ".join(filter(None, sentences))
 

@@ -57,7 +57,10 @@ def flow_diagram(results: StratumResults) -> FlowDiagram:
         "Listed": {},
         "Recorded": {"not_recorded": "No recording of this test"},
         "Measured": {"not_measured": "Every trial was rejected"},
-        "Analysed": {"no_cohort": "In no known cohort", "baseline_lost": "No measured baseline"},
+        "Analysed": {
+            "no_cohort": "Not in a cohort of the study",
+            "baseline_lost": "No measured baseline",
+        },
     }
     stages = []
     for title, lost in steps.items():
@@ -70,7 +73,7 @@ def flow_diagram(results: StratumResults) -> FlowDiagram:
             f"{why}: {with_outcome[name]}" for name, why in lost.items() if with_outcome[name]
         ]
         if title == "Analysed" and (n := with_outcome["baseline_replaced"]):
-            detail += f". For {n}, a later visit replaces a lost baseline."
+            detail += f". For {n}, a later visit replaces a missing baseline."
         losses += rejected if title == "Measured" else []
         stages.append(Stage(f"{title}: {wording.people(len(people))}", detail, losses))
     return FlowDiagram(title="Participant flow", subtitle=results.label, stages=stages)
@@ -91,7 +94,7 @@ def participant_flow(results: StratumResults) -> dict[str, Any]:
                 fields.cohort(views),
                 text("Site", "site"),
                 *(whole(stage.capitalize(), f"n_{stage}") for stage in stages),
-                whole("Baseline lost", "n_baseline_lost"),
+                whole("Baseline missing", "n_baseline_lost"),
             ],
         ),
         "notes": results.notes("participant_flow"),

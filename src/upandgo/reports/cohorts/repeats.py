@@ -99,8 +99,8 @@ def changes(results: StratumResults) -> dict[str, Any]:
     if any(row["mdc95"] is not None for row in rows):
         columns += [
             text("Between-visit MDC95", mdc),
-            whole("Rose by more", "n_increased"),
-            whole("Fell by more", "n_decreased"),
+            whole("Rose by more than the MDC", "n_increased"),
+            whole("Fell by more than the MDC", "n_decreased"),
         ]
     models = in_visit_order(results, "change_models")
     return {

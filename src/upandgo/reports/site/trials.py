@@ -17,8 +17,8 @@ _MOST_UNFOLDED = 12
 _LEFT_OUT = (
     '<div class="note warning"><p>To keep this page small enough to send, it shows only the newest '
     "{shown:,} of {troubled:,} flagged and rejected trials, with those that need attention first. "
-    "The others appear as you settle these, and the data manager has a page for every trial."
-    "</p></div>"
+    "The others will appear when you have fixed or reviewed these. The data manager has a page "
+    "for every trial.</p></div>"
 )
 
 

@@ -19,7 +19,7 @@ FILE_BEING_WRITTEN = FindingKind(
     "file_being_written",
     "info",
     "A file was still being written",
-    "You do not need to do anything. A later run will take the file.",
+    "You do not need to do anything. A later run will read the file.",
 )
 FILE_UNAVAILABLE = FindingKind(
     "file_unavailable",
@@ -36,7 +36,7 @@ FILE_OVER_LIMIT = FindingKind(
 FILE_GONE = FindingKind(
     "file_gone",
     "info",
-    "A file has gone from the site's folder",
+    "A file is no longer in the site's folder",
     "Its data stay in the warehouse. To remove a trial, exclude it in the corrections table. "
     "To empty a table, send a file that has only the row of column names.",
 )
@@ -44,19 +44,19 @@ DUPLICATE_FILE = FindingKind(
     "duplicate_file",
     "error",
     "A file is a copy of another",
-    "Send the right recording under this name, or delete the copy. If it is the other file "
-    "that has the wrong name, delete that one.",
+    "Send the correct recording under this name, or delete the copy. If the other file has the "
+    "wrong name, delete the other file.",
 )
 OWNER_IN_DOUBT = FindingKind(
     "owner_in_doubt",
     "warning",
     "The same recording was sent for two people",
-    "Find out whose it is, and delete the file with the wrong name.",
+    "Find out which person was recorded, and delete the file with the wrong name.",
 )
 CONFLICTING_FILES = FindingKind(
     "conflicting_files",
     "error",
-    "Two different files are named as the same trial",
+    "Two different files have names that give the same trial",
     "Give each trial its own number in the file's name, or delete the wrong file.",
 )
 UNKNOWN_PARTICIPANT = FindingKind(
@@ -69,7 +69,7 @@ UNKNOWN_PARTICIPANT = FindingKind(
 UNKNOWN_VISIT = FindingKind(
     "unknown_visit",
     "warning",
-    "A visit is not among the study's visits",
+    "A visit is not one of the study's visits",
     "Correct the visit's name, or ask the data manager to add it to `visits` or `aliases`.",
 )
 EXCLUDED = FindingKind(
@@ -83,20 +83,20 @@ WITHDRAWN_FILES = FindingKind(
     "withdrawn_files",
     "info",
     "Files of a withdrawn participant are still in the folder",
-    "upandgo does not read them. Delete them at the site if the withdrawal asks for that.",
+    "upandgo does not read them. Delete them at the site if the withdrawal requires it.",
 )
 PARTICIPANTS_MISSING = FindingKind(
     "participants_missing",
     "error",
     "The site has no participants table",
-    "Put `participants.csv` or `participants.xlsx`, with the columns `participant_id` and "
-    "`cohort`, beside the recordings.",
+    "Put `participants.csv` or `participants.xlsx` in the site's folder. It needs the columns "
+    "`participant_id` and `cohort`.",
 )
 TABLE_KEPT = FindingKind(
     "table_kept",
     "warning",
     "An earlier version of a table is still being used",
-    "Fix the table. Its other findings say what is wrong.",
+    "Fix the table. The other messages about this table say what is wrong.",
 )
 TABLE_TWICE = FindingKind(
     "table_twice",
@@ -108,7 +108,8 @@ ROWS_OF_STRANGERS = FindingKind(
     "unknown_participant_in_table",
     "warning",
     "Rows of a table name a person who is not in the participants table",
-    "Add the person to the participants table, fix their row there, or correct the id here.",
+    "Add the person to the participants table, fix their row there, or correct the id in these "
+    "rows.",
 )
 ROWS_WITHOUT_MATCH = FindingKind(
     "rows_without_match",
@@ -120,14 +121,14 @@ ROWS_WITHOUT_MATCH = FindingKind(
 SCORES_AT_OTHER_VISITS = FindingKind(
     "scores_at_other_visits",
     "warning",
-    "A person's scores and recordings share no visit",
+    "A person's scores and recordings belong to different visits",
     "Use the same name for a visit in the scores table and in the files' names, so that the two "
     "can be compared. A row or a file that names no visit belongs to visit 1.",
 )
 ROWS_AMBIGUOUS = FindingKind(
     "rows_ambiguous",
     "warning",
-    "Rows of a table fit more than one recording, or disagree",
+    "Rows of a table fit more than one recording, or contradict each other",
     "Add a column named test, placement or condition that says which recording is meant. Keep "
     "each row in one folder only.",
 )
@@ -155,14 +156,14 @@ ARCHIVE_DAMAGED = FindingKind(
     "archive_damaged",
     "error",
     "The archived copy of a file is missing or damaged",
-    "The data manager must restore the archive from a backup, unless the site still has the "
-    "file. If it has, the next run fetches it again.",
+    "If the site still has the file, the next run fetches it again. If not, the data manager must "
+    "restore the archive from a backup.",
 )
 UNKNOWN_CONDITION = FindingKind(
     "unknown_condition",
     "error",
     "A recording's condition is not one of the study's conditions",
-    "Correct the condition in the file's name. If the name is right, ask the data manager to add "
+    "Correct the condition in the file's name. If the name is correct, ask the data manager to add "
     "it to `conditions` or `aliases`.",
 )
 CONDITION_ASSUMED = FindingKind(
@@ -174,14 +175,14 @@ CONDITION_ASSUMED = FindingKind(
 DURATIONS_DIFFER = FindingKind(
     "durations_differ",
     "error",
-    "Timed walks of different lengths have the same condition",
-    "The data manager must give each `duration_s` a condition of its own.",
+    "Timed walks with different set times have the same condition",
+    "The data manager must use a separate condition for each value of `duration_s`.",
 )
 GROUPS_OVERLAP = FindingKind(
     "groups_overlap",
     "info",
     "A file's name fits two of the site's patterns",
-    "The data manager can change a pattern, or use `ignore`, if the wrong one was chosen.",
+    "If the wrong pattern was chosen, the data manager can change a pattern or use `ignore`.",
 )
 BASELINE_NOT_FOUND = FindingKind(
     "baseline_not_found",
@@ -221,13 +222,13 @@ LOGGED_FILE_MISSING = FindingKind(
     "warning",
     "The trial log names a file that was not found",
     "Send the file, or correct its name or its test in the trial log. If the test was not done, "
-    "leave the file's name empty and write the reason as a note.",
+    "leave the column `file` empty and write the reason in the column `note`.",
 )
 LOG_AMBIGUOUS = FindingKind(
     "trial_log_ambiguous",
     "error",
     "The trial log does not say clearly what a file holds",
-    "Give each row the start and the end of its own trial, or keep only one row for the file.",
+    "In each row, give the start and the end of the trial, or keep only one row for the file.",
 )
 REFERENCE_OUTSIDE_RECORDING = FindingKind(
     "reference_outside_recording",
@@ -240,8 +241,8 @@ CORRECTION_OUTDATED = FindingKind(
     "correction_outdated",
     "warning",
     "A correction was made for another version of the file",
-    "Review the new recording, and delete the old row. If the row is still right, write the "
-    "present file's hash in a column named sha256.",
+    "Review the new recording, and delete the old row. If the row is still correct, keep it and "
+    "write the current file's hash in a column named sha256.",
 )
 CORRECTIONS_DISAGREE = FindingKind(
     "corrections_disagree",

@@ -6,13 +6,14 @@ LARGE_GYRO_BIAS = FindingKind(
     "large_gyro_bias",
     "info",
     "The gyroscope is far from zero at rest",
-    "Calibrate the device, and keep starting each recording with two still seconds.",
+    "Calibrate the device, and continue to keep the sensor still for the first two seconds of each "
+    "recording.",
 )
 ROUGH_GYRO_BIAS = FindingKind(
     "rough_gyro_bias",
     "warning",
-    "The gyroscope has a large bias, and no still moment to measure it in",
-    "Calibrate the device, and start each recording with two still seconds.",
+    "The gyroscope has a large bias, which cannot be measured because the sensor is never still",
+    "Calibrate the device, and keep the sensor still for the first two seconds of each recording.",
 )
 AXES_UNKNOWN = FindingKind(
     "axes_unknown",
@@ -24,32 +25,33 @@ FORWARD_UNKNOWN = FindingKind(
     "forward_unknown",
     "info",
     "The signal does not show which way is forward",
-    "Check the declared placement, and that the sensor is fixed firmly.",
+    "Check that the sensor was worn at the declared placement, and that it was attached firmly.",
 )
 FEATURES_NEED_AXES = FindingKind(
     "features_need_axes",
     "warning",
     "Features are withheld because the body's axes are uncertain",
-    "Check the declared placement and the export's axes, and fix the sensor firmly so that it "
-    "cannot slide or swing.",
+    "Check that the sensor was worn at the declared placement, and that the export has the correct "
+    "axes. Attach the sensor firmly, so that it cannot slide or swing.",
 )
 FEATURES_CLIPPED = FindingKind(
     "features_clipped",
     "warning",
-    "Features are withheld because clipping would distort them",
+    "Features are withheld because the sensor reached the limit of its range",
     "Set the device to a wider range, such as ±8 g and ±1000 deg/s.",
 )
 FEATURES_IN_GAP = FindingKind(
     "features_in_gap",
     "warning",
-    "Features are withheld because a gap falls in their phase",
-    "Record on the device itself, or keep the receiver near the whole path.",
+    "Features are withheld because the recording has a gap in their phase",
+    "Record to the sensor's own memory, or keep the receiver near the sensor along the whole path.",
 )
 FEATURES_CUT_OFF = FindingKind(
     "features_cut_off",
     "warning",
     "Features are withheld because the recording misses part of the test",
-    "Start recording two seconds before the test, and stop two seconds after the person is still.",
+    "Start recording two seconds before the test, and stop two seconds after the person has "
+    "stopped moving.",
 )
 PHASE_UNMEASURABLE = FindingKind(
     "phase_unmeasurable",
@@ -61,20 +63,21 @@ TOO_FEW_STRIDES = FindingKind(
     "too_few_strides",
     "warning",
     "The straight walks have too few regular strides",
-    "Look at the trial's plot. Fix the sensor firmly, and check that no samples are being lost.",
+    "Look at the trial's plot. Attach the sensor firmly, and check that the device does not lose "
+    "samples.",
 )
 RHYTHM_UNCLEAR = FindingKind(
     "rhythm_unclear",
     "warning",
     "The steps cannot be counted reliably",
-    "Look at the trial's plot, and check that the sensor was fixed firmly. If the person walks "
-    "very slowly or irregularly, use the times, and count the steps by eye.",
+    "Look at the trial's plot, and check that the sensor was attached firmly. If the person walks "
+    "very slowly or irregularly, use the durations, and count the steps yourself.",
 )
 TOO_FEW_STEADY_STRIDES = FindingKind(
     "too_few_steady_strides",
     "info",
     "The straight walks are too short for the features of steady walking",
-    "Nothing needs to be done. This is usual in a Timed Up and Go, whose path is short.",
+    "You do not need to do anything. This is usual in a Timed Up and Go, whose path is short.",
 )
 RATE_TOO_LOW_FOR_HARMONICS = FindingKind(
     "harmonics_need_rate",
@@ -86,66 +89,71 @@ SIDES_UNKNOWN = FindingKind(
     "step_sides_unknown",
     "info",
     "The signal does not show which foot takes each step",
-    "Check that the sensor is fixed firmly, in the middle of the lower back.",
+    "Check that the sensor is attached firmly, in the middle of the lower back.",
 )
 TOO_FEW_FOR_VARIABILITY = FindingKind(
     "too_few_steps_for_variability",
     "info",
     "The straight walks are too short for step-time variability",
-    "Nothing needs to be done. This feature needs walks of about 6 m or more.",
+    "You do not need to do anything. This feature needs walks of about 6 m or more.",
 )
 STEPS_UNSEEN = FindingKind(
     "steps_unseen",
     "info",
     "The steps of a turn cannot be counted",
-    "Use the turn's duration. Pivoting and very soft steps do not show at the trunk.",
+    "Use the turn's duration instead. The sensor cannot detect very soft steps, or a turn on one "
+    "foot.",
 )
 NO_HEIGHT = FindingKind(
     "no_height",
     "info",
-    "Stride length and speed need a height or a long path",
+    "Stride length and speed need the person's height",
     "Give `height_cm` or `sensor_height_cm` in the participants table (--height-cm).",
 )
 NEEDS_LOWER_BACK = FindingKind(
     "needs_lower_back",
     "info",
-    "Some features of walking and rising need a sensor on the lower back",
-    "For speed use w_path_speed, which needs only the length of the path.",
+    "Some features of walking and standing up need a sensor on the lower back",
+    "Use w_path_speed instead of w_speed. It needs only the length of the path.",
 )
 STEPS_TOO_FLAT = FindingKind(
     "steps_too_flat",
     "info",
-    "The steps are too small or flat for the model of stride length",
-    "For speed use w_path_speed, which needs only the length of the path.",
+    "The body moves up and down too little for the model of stride length",
+    "Use w_path_speed instead of w_speed. It needs only the length of the path.",
 )
 STRIDE_MODEL_UNCERTAIN = FindingKind(
     "stride_model_uncertain",
     "warning",
-    "Stride length and speed come from a model that is rough for this gait",
-    "Give `path_m` in the site's settings (--path-m), so that the distance walked can be used.",
+    "Stride length and speed come from a model that is not accurate for this way of walking",
+    "Check that `path_m` is given and correct (--path-m), so that the distance walked can replace "
+    "the model. If it is already correct, use these values with care: the distance is too short or "
+    "too uncertain to replace the model.",
 )
 STRIDE_MODEL_UNUSABLE = FindingKind(
     "stride_model_unusable",
     "warning",
-    "Stride length and speed need the distance walked in this gait",
-    "Give `path_m` in the site's settings (--path-m). A timed walk also needs one whole length.",
+    "For this way of walking, stride length and speed need the distance walked",
+    "Check that `path_m` is given and correct (--path-m). If it is already correct, the distance "
+    "is too short or too uncertain to give these values. In a timed walk, the person must walk the "
+    "whole path at least once.",
 )
 NO_WHOLE_LENGTH = FindingKind(
     "no_whole_length",
     "warning",
-    "A timed walk ends before its first turn, so the path does not give its distance",
+    "A timed walk ends before its first turn, so its distance cannot be calculated from the path",
     "Measure the distance by hand, or use a shorter path for this person.",
 )
 NO_WHOLE_TURN = FindingKind(
     "no_whole_turn",
     "info",
-    "A timed walk has no whole turn",
+    "A timed walk has no complete turn",
     "Use a shorter path for this person if the study needs the features of turning.",
 )
 LENGTHS_UNEQUAL = FindingKind(
     "lengths_unequal",
     "warning",
-    "The lengths of a timed walk differ from each other",
+    "In a timed walk, the distances between the turns are not equal",
     "Look at the trial's plot. Check that the person started at one end of the path and turned "
     "only at its ends. If a turn is missing, set the phases in the corrections table.",
 )

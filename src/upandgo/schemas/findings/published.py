@@ -4,7 +4,7 @@ from upandgo.schemas.findings.kind import FindingKind
 
 _TRY_GUIDED = (
     "Check that the recording holds one whole test of the declared kind. If it does, measure it "
-    "with the method guided, or set the phases in the corrections table."
+    "with the method 'guided', or set the phases in the corrections table."
 )
 
 METHOD_MISSED_PHASE = FindingKind(
@@ -19,7 +19,7 @@ METHOD_PHASES_IMPLAUSIBLE = FindingKind(
 METHOD_PHASES_DOUBTFUL = FindingKind(
     "method_phases_doubtful",
     "warning",
-    "A published method's phases leave movement unexplained",
-    "Look at the recording's page. If the phases are wrong, measure it with the method guided, "
-    "or set them in the corrections table.",
+    "A published method's phases do not explain all of the movement",
+    "Look at the trial's plot. If the phases are wrong, measure the trial with the method "
+    "'guided', or set the phases in the corrections table.",
 )

@@ -2,7 +2,9 @@
 
 from upandgo.schemas.findings.kind import FindingKind
 
-_EXPORT_AGAIN = "Export the recording again from the device's software, and send it unedited."
+_EXPORT_AGAIN = (
+    "Export the recording again from the device's software, and send it without editing it."
+)
 
 EMPTY_FILE = FindingKind("empty_file", "error", "The file is empty", _EXPORT_AGAIN)
 DAMAGED_FILE = FindingKind("damaged_file", "error", "The file is damaged", _EXPORT_AGAIN)
@@ -31,41 +33,44 @@ UNKNOWN_FORMAT = FindingKind(
 SUMMARY_REPORT = FindingKind(
     "summary_report",
     "error",
-    "The file is a report, not the samples",
+    "The file is a report, and holds no sensor samples",
     "Export the raw accelerometer and gyroscope data of the trial instead of its report.",
 )
 NO_SAMPLES = FindingKind("no_samples", "error", "The file holds no samples", _EXPORT_AGAIN)
 MISALIGNED_COLUMNS = FindingKind(
     "misaligned_columns",
     "error",
-    "The rows do not line up with the header",
-    "Give every column a name. With decimal commas, separate the cells by semicolons or tabs.",
+    "The cells of the rows do not match the columns of the header",
+    "Give every column a name. If the numbers have decimal commas, separate the cells with "
+    "semicolons or tabs.",
 )
 LAST_LINE_CUT = FindingKind(
     "last_line_cut",
     "info",
-    "The last line is cut short",
+    "The last line of the file is incomplete",
     "If the recording should be longer, copy the file again.",
 )
 NO_GYROSCOPE = FindingKind(
     "no_gyroscope",
     "error",
     "The recording has no gyroscope",
-    "Turns are measured from rotation: record and export the gyroscope. If it has a file of its "
-    "own, send both as one folder or zip; if it has other names, give them under `sensor.columns`.",
+    "Record and export the gyroscope, because turns are measured from rotation. If it is in a "
+    "separate file, send both files in one folder or zip. If its columns have other names, give "
+    "them under `sensor.columns`.",
 )
 NO_ACCELEROMETER = FindingKind(
     "no_accelerometer",
     "error",
     "The recording has no accelerometer",
-    "Record and export the accelerometer with the gyroscope; if the file has it under other "
-    "names, give them under `sensor.columns`.",
+    "Record and export the accelerometer with the gyroscope. If its columns have other names, give "
+    "them under `sensor.columns`.",
 )
 MISSING_AXIS = FindingKind(
     "missing_axis",
     "error",
     "An axis is missing",
-    "Export all three axes of both sensors, or give their columns under `sensor.columns`.",
+    "Export all three axes of the accelerometer and the gyroscope, or give their columns under "
+    "`sensor.columns`.",
 )
 COLUMN_NOT_FOUND = FindingKind(
     "column_not_found",
@@ -77,13 +82,14 @@ AMBIGUOUS_COLUMNS = FindingKind(
     "ambiguous_columns",
     "error",
     "The names of the columns are ambiguous",
-    "Give each column a name of its own, and one unit to the three axes of a sensor.",
+    "Give each column a different name. Use the same unit for the three axes of a sensor.",
 )
 SIDECAR_MISSING = FindingKind(
     "sidecar_missing",
     "error",
     "The list of channels of a BIDS recording is missing",
-    "Send _motion.tsv with its _channels.tsv and _motion.json, and end the pattern in _{part}.",
+    "Send the file _motion.tsv with its _channels.tsv and _motion.json. The site's file name "
+    "pattern must end in _{part}.",
 )
 BAD_CHANNEL = FindingKind(
     "bad_channel",
@@ -100,14 +106,14 @@ CHOICE_NEEDED = FindingKind(
 CHOICE_MADE = FindingKind(
     "choice_made",
     "info",
-    "One of several sensors was taken",
-    "To take another, name it with `sensor.select` or `--select`.",
+    "The file holds several sensors, and one of them was used",
+    "To use another sensor, name it with `sensor.select` or `--select`.",
 )
 SENSOR_ELSEWHERE = FindingKind(
     "sensor_elsewhere",
     "warning",
     "The sensor's label names another part of the body",
-    "Check where the sensor was worn, and send the right sensor's recording. If only the label "
+    "Check where the sensor was worn, and send the correct sensor's recording. If only the label "
     "is wrong, give that label as `sensor.select` or `--select`.",
 )
 
@@ -120,7 +126,7 @@ NO_GRAVITY = FindingKind(
 RAW_COUNTS = FindingKind(
     "raw_counts",
     "error",
-    "The values are raw counts",
+    "The values are the sensor's raw counts, with no physical unit",
     "Export calibrated values: acceleration in g or m/s^2, rotation in deg/s or rad/s.",
 )
 ACC_SCALED_TWICE = FindingKind(
@@ -132,27 +138,28 @@ ACC_SCALED_TWICE = FindingKind(
 ACC_SCALE_UNKNOWN = FindingKind(
     "acc_scale_unknown",
     "error",
-    "The acceleration is in no known unit",
-    "Export calibrated acceleration, gravity included, in g, mg or m/s^2.",
+    "The unit of the acceleration is not recognised",
+    "Export calibrated acceleration in g, mg or m/s^2. It must include gravity.",
 )
 ACC_MISCALIBRATED = FindingKind(
     "acc_miscalibrated",
     "warning",
     "The accelerometer does not read 1 g at rest",
-    "Calibrate the sensor. Measures of acceleration have about the same error.",
+    "Calibrate the sensor. The features of acceleration may be wrong by about the same proportion "
+    "as this reading.",
 )
 SIGN_ASSUMED = FindingKind(
     "sign_assumed",
     "warning",
     "The sign of the acceleration is assumed",
     "Send the app's whole export, or tell the data manager whether the phone is an iPhone. The "
-    "setting `sensor.acc_sign` (`apple` or `standard`) then removes the doubt.",
+    "setting `sensor.acc_sign` (`apple` or `standard`) can then state the sign.",
 )
 UNIT_INFERRED = FindingKind(
     "unit_inferred",
     "info",
-    "A unit was taken from the data",
-    "To state it instead, set `sensor.acc_unit` or `sensor.gyro_unit`.",
+    "A unit was inferred from the values",
+    "To state the unit yourself, set `sensor.acc_unit` or `sensor.gyro_unit`.",
 )
 UNIT_CONFLICT = FindingKind(
     "unit_conflict",
@@ -169,7 +176,7 @@ GYRO_UNIT_UNCERTAIN = FindingKind(
 GYRO_UNIT_WRONG = FindingKind(
     "gyro_unit_wrong",
     "error",
-    "The rotation cannot be in its stated unit",
+    "The gyroscope's values do not fit their stated unit",
     "Check which unit the device exports, and set `sensor.gyro_unit` to it.",
 )
 AXES_DISAGREE = FindingKind(
@@ -183,72 +190,75 @@ AXES_DISAGREE = FindingKind(
 NO_TIME_BASE = FindingKind(
     "no_time_base",
     "error",
-    "The file gives neither times nor a rate",
+    "The file has no time stamps and no sampling rate",
     "Give the sampling rate with `sensor.rate_hz` or `--rate-hz`, or export a time column.",
 )
 TIME_ROUNDED = FindingKind(
     "time_rounded",
     "error",
-    "The time stamps have lost their digits",
-    "Send the device's own export: Excel rounds long numbers when it saves. If that is lost, give "
-    "the rate with `sensor.rate_hz` or `--rate-hz`.",
+    "The time stamps have been rounded too much",
+    "Send the device's own export: Excel rounds long numbers when it saves. If that export is "
+    "lost, give the rate with `sensor.rate_hz` or `--rate-hz`.",
 )
 TIME_UNREADABLE = FindingKind(
     "time_unreadable",
     "error",
     "The time stamps cannot be read",
-    "Export times as numbers or ISO stamps, or give the rate with `sensor.rate_hz` or `--rate-hz`.",
+    "Export times as numbers or in the ISO 8601 format, or give the rate with `sensor.rate_hz` or "
+    "`--rate-hz`.",
 )
 TIME_REBUILT = FindingKind(
     "time_rebuilt",
     "warning",
-    "The time stamps cannot be used, so even sampling was assumed",
-    "Send the device's own export, in which lost samples can be seen.",
+    "The time stamps cannot be used, so a constant sampling rate was assumed",
+    "Send the device's own export. Its time stamps show whether samples were lost.",
 )
 TIME_BACKWARDS = FindingKind(
     "time_backwards",
     "error",
-    "Time runs backwards",
-    "Keep one recording in a file, with its rows in the order in which they were recorded.",
+    "The time stamps go backwards",
+    "Keep only one recording in each file, and keep its rows in the order in which they were "
+    "recorded.",
 )
 COUNTER_IGNORED = FindingKind(
     "counter_ignored",
     "info",
-    "The packet counter is not a clock, so the stated rate was used",
-    "You need to do nothing if the stated rate is right.",
+    "The packet counter does not give the time, so the stated rate was used",
+    "You do not need to do anything if the stated rate is correct.",
 )
 CLOCK_REPAIRED = FindingKind(
-    "clock_repaired", "info", "The time stamps were put in order", "You need to do nothing."
+    "clock_repaired", "info", "The time stamps were put in order", "You do not need to do anything."
 )
 CLOCKS_APART = FindingKind(
     "clocks_apart",
     "error",
-    "Accelerometer and gyroscope do not cover the same time",
+    "The accelerometer and the gyroscope do not cover the same time",
     "Check that both files are of the same trial, and have time stamps from the same clock.",
 )
 RECORDING_PAUSED = FindingKind(
     "recording_paused",
     "warning",
     "The recording was paused, and its times do not include the pause",
-    "Clear the app's data before each trial, and do not pause during it.",
+    "Clear the app's data before each trial, and do not pause the recording during the trial.",
 )
 SENSOR_CUT_SHORT = FindingKind(
     "sensor_cut_short",
     "warning",
-    "One sensor starts late or stops early",
-    "Only the time that both cover is measured. Check that each file was copied whole.",
+    "The accelerometer or the gyroscope starts late or stops early",
+    "Check that each file was copied completely. Only the time that both sensors cover is "
+    "measured.",
 )
 RATE_CONFLICT = FindingKind(
     "rate_conflict",
     "warning",
-    "The stated rate is not that of the file's clock",
-    "Correct or remove `rate_hz`: it is only for files that have no clock.",
+    "The stated rate does not match the file's time stamps",
+    "Correct or remove `rate_hz`. It is needed only for files that have no time stamps.",
 )
 RATE_OFF_NOMINAL = FindingKind(
     "rate_off_nominal",
     "info",
     "The sensor's rate differs slightly from the stated rate",
-    "You need to do nothing. The times come from the file's clock.",
+    "You do not need to do anything. The file's own time stamps were used.",
 )
 RATE_TOO_LOW = FindingKind(
     "rate_too_low", "error", "The sampling rate is too low", "Record at 100 Hz if the device can."
@@ -285,7 +295,9 @@ DEAD_AXIS = FindingKind(
     "Check the sensor and its export settings, and record the trial again.",
 )
 _KEEP_IN_RANGE = "Keep the receiver near the sensor, or record to the sensor's own memory."
-SHORT_GAPS = FindingKind("short_gaps", "info", "Short gaps were bridged", _KEEP_IN_RANGE)
+SHORT_GAPS = FindingKind(
+    "short_gaps", "info", "Short gaps were filled by interpolation", _KEEP_IN_RANGE
+)
 MANY_SAMPLES_LOST = FindingKind(
     "many_samples_lost", "warning", "Many samples are lost", _KEEP_IN_RANGE
 )

@@ -1,4 +1,4 @@
-"""Measuring a recording in a run."""
+"""Findings about measuring a recording in a run."""
 
 from upandgo.schemas.findings.kind import FindingKind
 
@@ -6,7 +6,7 @@ MEASURING_INTERRUPTED = FindingKind(
     "measuring_interrupted",
     "error",
     "A problem on the computer stopped the measurement",
-    "The file does not need to be sent again: the next run tries again. If the problem stays, "
+    "The file does not need to be sent again: the next run tries again. If the problem continues, "
     "the data manager must check the disk, the permissions and the installation.",
 )
 WINDOW_OUTSIDE_RECORDING = FindingKind(

@@ -3,7 +3,7 @@
 from upandgo.schemas.findings.kind import FindingKind
 
 _REVIEW = (
-    "Look at the trial's plot. If the phases are wrong, set them or exclude the trial in the "
+    "Look at the trial's plot. If the phases are wrong, correct them or exclude the trial in the "
     "corrections table."
 )
 _RATE = (
@@ -26,28 +26,28 @@ WRONG_TEST = FindingKind(
     "wrong_test",
     "error",
     "The recording contains a different test from the declared one",
-    "If the recording is cut short, send the whole of it. Otherwise move the file to the "
-    "recordings of that test, or correct `test` in the settings (--test).",
+    "If a part of the recording is missing, send the complete recording. Otherwise put the file "
+    "with the recordings of the test that it contains, or correct `test` in the settings (--test).",
 )
 PLACEMENT_DOUBTFUL = FindingKind(
     "placement_doubtful",
     "warning",
-    "The sensor does not move as it would at the declared place",
-    "Check where it was worn, and correct `placement` in the settings (--placement).",
+    "The sensor does not move as it would at the declared placement",
+    "Check where the sensor was worn, and correct `placement` in the settings (--placement).",
 )
 TEST_INCOMPLETE = FindingKind(
     "test_incomplete",
     "error",
     "The test or its recording is incomplete",
-    "If the file was cut short in copying, send the whole of it. Otherwise record the test again, "
-    "from two seconds before it starts to two seconds after it ends.",
+    "If only a part of the file was copied, send the complete file. Otherwise record the test "
+    "again, from two seconds before it starts to two seconds after it ends.",
 )
 TEST_NOT_FOUND = FindingKind(
     "test_not_found",
     "error",
     "The movement is not the declared test",
-    f"Check that this is the file of the test. {_RATE} Otherwise cut the file down to the test, "
-    "or give every phase in the corrections table.",
+    f"Check that this is the file of the test. {_RATE} Otherwise export only the part that holds "
+    "the test, or give every phase in the corrections table.",
 )
 PHASE_MISSING = FindingKind(
     "phase_missing",
@@ -58,13 +58,13 @@ PHASE_MISSING = FindingKind(
 TURN_ANGLE_UNUSUAL = FindingKind(
     "turn_angle_out_of_range",
     "warning",
-    "A turn's angle is outside its range",
-    f"Check that the path is laid out as the test asks. {_RATE} {_REVIEW}",
+    "A turn's angle is outside the expected range",
+    f"Check that the path has the shape that the test requires. {_RATE} {_REVIEW}",
 )
 TURNS_SAME_WAY = FindingKind(
     "turns_same_direction",
     "warning",
-    "Two turns that should undo each other go the same way",
+    "Two turns go in the same direction, but should go in opposite directions",
     f"Check that the person came back along the same path. {_REVIEW}",
 )
 UNEXPECTED_MOVEMENT = FindingKind(
@@ -77,14 +77,14 @@ PATH_MISMATCH = FindingKind(
     "steps_do_not_fit_path",
     "warning",
     "The steps do not fit the path",
-    f"Check that the whole path was walked, and that `path_m` is right. {_REVIEW}",
+    f"Check that the whole path was walked, and that `path_m` is correct. {_REVIEW}",
 )
 LONG_STOP = FindingKind(
     "long_stop",
     "warning",
-    "The person stood still during the test, which counts in its times",
-    "If the test was interrupted, exclude the trial in the corrections table. Keep it if the "
-    "person froze or had to rest.",
+    "The person stood still during the test, and the times include this stop",
+    "If the test was interrupted, exclude the trial in the corrections table. Keep the trial if "
+    "the person had freezing of gait or had to rest.",
 )
 DURATION_DIFFERS = FindingKind(
     "duration_differs",
@@ -98,7 +98,8 @@ WALK_ENDS_UNCLEAR = FindingKind(
     "warning",
     "It is not clear when a timed walk starts or ends",
     "Look at the trial's plot, and set its first and last phase in the corrections table if they "
-    "are wrong. With `duration_s` in the settings (--duration-s), the set time decides.",
+    "are wrong. If `duration_s` is given (--duration-s), the set time is used to find the start "
+    "and the end.",
 )
 TRANSFER_UNCLEAR = FindingKind(
     "transfer_unclear", "warning", "Standing up or sitting down is not clear in the signal", _REVIEW
@@ -107,18 +108,19 @@ BOUNDARY_IN_GAP = FindingKind(
     "boundary_in_gap",
     "warning",
     "A phase starts or ends in a gap of the recording",
-    f"Record on the device itself, or keep the receiver near the whole path. {_REVIEW}",
+    "Record to the sensor's own memory, or keep the receiver near the sensor along the whole path. "
+    f"{_REVIEW}",
 )
 OTHER_WALKING = FindingKind(
     "walking_outside_test",
     "warning",
-    "The recording contains much walking outside the test",
+    "The recording contains a lot of walking outside the test",
     "Look at the trial's plot, and check that the part measured is the test.",
 )
 SEVERAL_ATTEMPTS = FindingKind(
     "several_attempts_to_rise",
     "warning",
-    "Rising took more than one attempt",
-    "Look at the trial's plot. If the first was only a lean, or to time the last attempt alone, "
-    "set the start of stand_up in the corrections table.",
+    "Standing up took more than one attempt",
+    "Look at the trial's plot. If the person only leaned forward at first, or if you want to time "
+    "only the last attempt, set the start of stand_up in the corrections table.",
 )

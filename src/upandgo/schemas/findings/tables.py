@@ -1,4 +1,4 @@
-"""Findings about a site's tables. After an error a row is skipped; after a warning, a cell."""
+"""Findings about a site's tables. An error skips a row, and a warning can skip a cell."""
 
 from upandgo.schemas.findings.kind import FindingKind
 
@@ -18,13 +18,13 @@ TABLE_COLUMN_REPEATED = FindingKind(
     "table_column_repeated",
     "error",
     "A table has a column twice, with different values",
-    "Delete or rename one of the two.",
+    "Delete or rename one of the two columns.",
 )
 TABLE_COLUMN_MISSPELT = FindingKind(
     "table_column_misspelt",
     "warning",
     "A column's name looks misspelt, so its values are not used",
-    "Give the column the name that was meant. If it holds something else, delete it.",
+    "Correct the column's name. If the column holds something else, delete it.",
 )
 TABLE_COLUMN_UNUSED = FindingKind(
     "table_column_unused",
@@ -36,13 +36,14 @@ TABLE_INTERPRETED = FindingKind(
     "table_interpreted",
     "info",
     "A table's names or units were converted",
-    "You need to do nothing if this is what you meant.",
+    "You do not need to do anything if this is what you meant.",
 )
 TABLE_ROW_MALFORMED = FindingKind(
     "table_row_malformed",
     "error",
     "A row does not fit its table's header",
-    "Put quotes around a cell that holds the separator, or save the table as .xlsx.",
+    "If a cell contains the separator, such as a comma, put quotes around that cell, or save the "
+    "table as .xlsx.",
 )
 TABLE_CUT_SHORT = FindingKind(
     "table_cut_short",
@@ -66,7 +67,7 @@ TABLE_ROW_AMBIGUOUS = FindingKind(
     "table_row_ambiguous",
     "warning",
     "A row can be read in more than one way",
-    "Check that the row was read as it was meant, and make it explicit.",
+    "Check that the row was read as you intended. Then change it so that it has only one meaning.",
 )
 TABLE_ROWS_REPEATED = FindingKind(
     "table_rows_repeated",
@@ -78,26 +79,27 @@ TABLE_ROWS_CONFLICT = FindingKind(
     "table_rows_conflict",
     "error",
     "Rows of a table contradict each other",
-    "Keep the right row and delete the others.",
+    "Keep the correct row and delete the others.",
 )
 UNKNOWN_COHORT = FindingKind(
     "unknown_cohort",
     "error",
-    "A participant's cohort is not one of the study's",
+    "A participant's cohort is not one of the study's cohorts",
     "Correct the cohort. If the cells hold codes, export the table with labels instead, or ask "
     "the data manager to list the codes under `aliases`.",
 )
 SCORE_OUT_OF_RANGE = FindingKind(
     "score_out_of_range",
     "warning",
-    "A clinical score is outside its scale",
-    "Correct the score. Leave the cell empty if there is none, and use no code such as 999.",
+    "A clinical score is outside the range of its scale",
+    "Correct the score. If there is no score, leave the cell empty. Do not use a code such as 999.",
 )
 NO_SCALE_IN_SCORES = FindingKind(
     "no_scale_in_scores",
     "warning",
-    "The scores table has no column of a known scale",
-    "Name each column after its scale, or ask the data manager to add the scale to study.yaml.",
+    "The scores table has no column for a known scale",
+    "Give each column the name of its scale, or ask the data manager to add the scale to "
+    "study.yaml.",
 )
 TABLE_CODE_DOUBTFUL = FindingKind(
     "table_code_doubtful",
@@ -121,7 +123,7 @@ TABLE_PART_HIDDEN = FindingKind(
     "table_part_hidden",
     "warning",
     "A workbook has hidden rows or columns, which were read",
-    "Show them again, and delete those that should not be used.",
+    "Make these rows or columns visible, and delete those that should not be used.",
 )
 TABLE_SHEET_AMBIGUOUS = FindingKind(
     "table_sheet_ambiguous",

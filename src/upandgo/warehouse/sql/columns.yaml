@@ -3,18 +3,18 @@
 acc_unit: The unit in which the file gave acceleration.
 action: "`exclude` the trial, `set` a phase's times, or `accept` a warning."
 age_years: [The person's age., years]
-algorithm_version: A digest of the code that measured the trial.
+algorithm_version: A hash of the code that measured the trial.
 angle_deg: ["A turn's change of heading, positive to the left.", deg]
 at_source: Whether the site still had the file at the last contact.
 better: Which end of the scale means better health, `higher` or `lower`.
 code: The kind of finding.
 cohort: The cohort's code.
-cohort_order: The cohort's place in the settings.
+cohort_order: The cohort's position in the settings.
 cohorts.name: The cohort's full name.
-condition: C1 to C4, or C3.1 to C3.5 (Albites-Sanabria 2025, Table II).
-conditions.passed: Whether the automatic segmentation met the condition.
-checks.passed: Whether the expectation was met.
-corrected: Whether a reviewer set this phase. A neighbour that only follows it is not marked.
+condition: The logical check, C1 to C4 or C3.1 to C3.5 (Albites-Sanabria 2025, Table II).
+conditions.passed: Whether the phases that the method found passed the check.
+checks.passed: Whether the check passed.
+corrected: Whether a reviewer set this phase. A neighbouring phase that only moved with it is not marked.
 cut_off: Whether the recording started or stopped during the phase.
 description: What the feature is.
 detail: What the check saw.
@@ -24,10 +24,10 @@ elapsed_s: ["The time that the method took; it differs from run to run.", s]
 end_s: ["The end, from the recording's first sample.", s]
 expectation: What was checked.
 feature: The feature's name; see `feature_dictionary`.
-feature_order: The feature's place in the dictionary.
-features.value: ["Null where it cannot be trusted; a finding says why.", that of the feature]
+feature_order: The feature's position in the dictionary.
+features.value: ["The feature's value. It is null if it cannot be trusted, and a finding says why.", that of the feature]
 files.run_id: The run that first saw this content.
-files.sha256: The content's hash, which names it in the archive. Null for a file not archived.
+files.sha256: The hash of the content, which is its name in the archive. Null if it is not archived.
 finished_at: [When the run published or failed., UTC]
 first_step_s: ["The first step, from the recording's first sample, if the method gives it.", s]
 format: The file format that was recognised.
@@ -36,41 +36,41 @@ gait: "`fast` or `slow`; it chooses the gait algorithms of `iltest`."
 gyro_unit: The unit in which the file gave rotation.
 height_cm: [The person's height., cm]
 is_reference: Whether the other cohorts are compared with this one.
-label: The feature's name in print.
+label: The feature's name on the pages.
 last_contact_at: [When the site was last reached., UTC]
 libraries: The versions of Python and the libraries, as JSON.
 lost_share: The share of the samples that the file lacks, from 0 to 1.
 max: [The highest possible score., that of the scale]
-measurement_key: A digest of the file, the settings and the code. Null if it was not measured.
+measurement_key: A hash of the file, the settings and the code. Null if it was not measured.
 message: What was seen, and where.
 method: The segmentation method.
-method_runs.failure: Why the method gave no phases.
+method_runs.failure: Why the method found no phases.
 min: [The lowest possible score., that of the scale]
 modified_at: [When the file was last changed at the site., UTC]
-mount: How the sensor's axes sat on the body.
-n_flagged: Trials measured with a warning, new or not.
+mount: Which of the sensor's axes pointed up and forward on the body.
+n_flagged: All trials that are measured with a warning, including those of earlier runs.
 n_new: Trials that this run measured or first saw.
-n_rejected: Trials rejected, new or not.
-n_trials: The trials that have a value.
-n_unchanged: Trials that this run left as they were, with their person's data.
+n_rejected: All rejected trials, including those of earlier runs.
+n_trials: The number of trials that have a value.
+n_unchanged: Trials that did not change in this run, and whose person's data did not change.
 newest_file_at: [When the site's newest file was last changed., UTC]
 outcome: >-
-  `complete`, `failed` or `partial`. A run is partial if a site was not reached or is held back,
-  or if the machine failed to read a recording.
+  `complete`, `failed` or `partial`. A run is partial if a site was not reached, if a site's new data were held back,
+  or if the computer failed to read a recording.
 participant_id: The person's id at their site.
-path_dependent: Whether it is pooled only among recordings with the same path.
+path_dependent: Whether the feature is pooled only among trials with the same path.
 path_m: ["The lengths of the path, one way, as text such as 4+2.", m]
 phase: The phase of the test.
-feature_dictionary.phase: The phase that it describes, by the iL-test's names.
-phase_order: The phase's place in the test.
+feature_dictionary.phase: The phase that the feature describes, as the iL-test paper names it.
+phase_order: The phase's position in the test.
 placement: Where the sensor was worn, `lower-back` or `pocket`.
-published: Whether it is one of the 164 of Albites-Sanabria 2025.
+published: Whether it is one of the 164 features of Albites-Sanabria 2025.
 rate_hz: [The measured sampling rate., Hz]
 reached: Whether the site answered when it was last asked.
 reason: The reviewer's reason.
-recording_id: The trial's id. It never changes, and never passes to another trial.
-recordings.method: The method whose segments feed the features.
-recordings.run_id: The run that measured the trial, or that first saw it if none did.
+recording_id: The trial's id. It never changes, and is never given to another trial.
+recordings.method: The method that found the phases from which the features are calculated.
+recordings.run_id: The run that measured the trial. If no run did, the run that first saw it.
 recordings.settings: Every setting and participant value that affected the trial, as JSON.
 recordings.sha256: The file's hash; for several files, the hash of their names and hashes.
 reference_cohort: The cohort that the others are compared with.
@@ -89,22 +89,22 @@ signal_path: The harmonized signal's Parquet file, relative to the output folder
 simulated: Whether the data are simulated.
 site: The site's name.
 size_bytes: [The file's size., bytes]
-source: What the reference was measured with.
+source: The system that measured the reference.
 source_path: The file's path, relative to its site's source.
 start_s: ["The start, from the recording's first sample.", s]
 started_at: [When the run started., UTC]
 status: "`accepted`, `flagged` (measured, with a warning) or `rejected` (no features)."
 study.name: The study's name.
-succeeded: Whether the method gave every phase.
+succeeded: Whether the method found every phase.
 suggestion: What to do about it.
 suite: The group of checks.
 test: The test that was done.
 title: The cause in a few words, the same for every finding of its kind.
 trained_on_participant: Whether the method's model was trained on this person.
-trial: The trial. A test done twice in the file of trial 2 gives 2.1 and 2.2.
+trial: The trial. If the file of trial 2 holds the test twice, the trials are 2.1 and 2.2.
 unit: The unit of the feature's values.
 version: The version of upandgo.
 visit: The visit.
 visit_features.value: [The median of the visit's trials., that of the feature]
-visit_order: The visit's place in time, from 1.
+visit_order: The visit's position in time, counted from 1.
 weight_kg: [The person's weight., kg]

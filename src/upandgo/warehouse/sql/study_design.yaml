@@ -4,7 +4,7 @@ accepted_by: The reviewer who accepted the warning.
 accepted_code: The code of the warning that the row accepts.
 accepted_on: [The day on which the warning was accepted., date]
 accepted_reason: The reviewer's comment on the accepted warning.
-condition_order: The condition's place in the settings, from 1. The first is the default.
+condition_order: The condition's position in the settings, counted from 1. The first is the default.
 corrections.test_condition: The condition that the row names, if it names one.
 corrections_file: The file that holds the row.
 file_sha256: The hash of the recording that the reviewer saw, if the row gives it.
@@ -17,22 +17,22 @@ recorded_on: ["The day of the recording, if its name or the trial log gives it."
 recording_corrections.test_condition: The condition that the row names, if it names one.
 reviewed_on: [The day of the review., date]
 reviewer: Who made the correction.
-scores.test_condition: The condition in which the score was taken. Null if it holds for all.
+scores.test_condition: The condition in which the score was taken. Null if it applies to all conditions.
 scores_by_condition.value: [The score., that of the scale]
-set_duration_s: [The time set for a timed walk., s]
+set_duration_s: [The set time of a timed walk., s]
 state: >-
   `applied`; `superseded` by a later row; `conflicting` with another row; `outdated`, because the
   recording has changed; `refused`; or `unused`, because it fits no trial.
-study.baseline_visit: The visit at which cohorts are compared. Null if it is each person's first.
+study.baseline_visit: The visit at which cohorts are compared. Null if each person's first measured visit is used.
 test_condition: The condition in which the test was done, such as `dual_task`.
 tests_not_done.note: Why the test was not done.
 tests_not_done.test: The test that was not done. Null if the row names none.
 tests_not_done.test_condition: The condition that was not done. Null if the row names none.
 variable: The variable's code in the settings.
-variable_order: The variable's place in the settings, from 1.
+variable_order: The variable's position in the settings, counted from 1.
 variables.name: The variable's full name.
 variables.type: "`number` or `category`."
-visit_dates.test_condition: The condition that the date is for. Null if it is for all.
+visit_dates.test_condition: The condition that the date is for. Null if it applies to all conditions.
 visit_order_basis: "Where the order of the visits comes from: `stated`, `numbers`, `dates` or `names`."
 visit_order_note: Which order of the visits was assumed, in a sentence. Null if none was assumed.
 visited_on: [The day of the visit., date]

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps
+from upandgo.harmonization.bias import find_stillness, rough_bias_dps
 from upandgo.harmonization.body import to_body_frame
 from upandgo.schemas.signals import GRAVITY_MPS2, SensorSignal
 from upandgo.simulation.device import Device
@@ -33,33 +33,33 @@ def trembling(trial, bias_dps):
 @pytest.mark.parametrize("case", [None, "shuffling", "sensor_put_on", "pause_in_turn"])
 def test_a_large_bias_is_read_from_the_still_stretches(case):
     trial = simulate_trial(test="tug", hard_case=case, device=Device(gyro_bias_dps=17))
-    assert still_bias_dps(trial.signal) == pytest.approx(trial.fitting.bias[3:], abs=0.3)
+    assert find_stillness(trial.signal).bias_dps == pytest.approx(trial.fitting.bias[3:], abs=0.3)
 
 
 def test_a_steady_turn_is_not_taken_for_rest():
     rate_dps = np.r_[np.zeros(200), np.full(150, 15.0), np.zeros(200)]
-    assert still_bias_dps(upright(rate_dps)) == pytest.approx(BIAS_DPS, abs=0.1)
+    assert find_stillness(upright(rate_dps)).bias_dps == pytest.approx(BIAS_DPS, abs=0.1)
 
 
 def test_the_smooth_line_across_a_gap_is_not_taken_for_rest():
     signal = upright(np.r_[np.zeros(100), np.full(600, 15.0)])
     signal = replace(signal, in_gap=signal.time_s >= 1)
-    assert still_bias_dps(signal) == pytest.approx(BIAS_DPS, abs=0.1)
+    assert find_stillness(signal).bias_dps == pytest.approx(BIAS_DPS, abs=0.1)
 
 
 def test_padding_with_zero_rates_is_not_taken_for_rest():
     signal = upright(np.zeros(800))
     signal.gyro_dps[200:] = 0
-    assert still_bias_dps(signal) == pytest.approx(BIAS_DPS, abs=0.1)
+    assert find_stillness(signal).bias_dps == pytest.approx(BIAS_DPS, abs=0.1)
 
 
 def test_a_moment_is_too_short_to_prove_rest():
-    assert still_bias_dps(upright(np.zeros(30))) is None
+    assert find_stillness(upright(np.zeros(30))).bias_dps is None
 
 
 def test_without_rest_a_small_bias_is_left_to_the_orientation_filter():
     signal = trembling(simulate_trial(test="tug"), 0)
-    assert still_bias_dps(signal) is None
+    assert find_stillness(signal).bias_dps is None
     assert rough_bias_dps(signal) is None
 
 

@@ -50,7 +50,8 @@ def _warped(frequency_hz: float) -> float:
     return float(np.tan(np.pi * frequency_hz / RATE_HZ))
 
 
-@lru_cache(maxsize=4)
+# One trial uses about ten of the quick lengths, and trials of one test share most of them.
+@lru_cache(maxsize=24)
 def _warped_frequencies(size: int) -> Floats:
     return np.tan(np.arange(size) * (np.pi / 2 / size))
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import binary_opening, gaussian_filter1d, maximum_filter1d
 
 from upandgo.dsp.filters import band_pass, running_mean
+from upandgo.dsp.quantiles import median
 from upandgo.dsp.rhythm import Indices, local_maxima, track_beats, usual_step_time_s
 from upandgo.dsp.sides import sides_and_confidence, sway_directions
 from upandgo.dsp.walking import walking_weights
@@ -99,8 +100,10 @@ def _while_standing(signal: BodySignal, contacts_s: Floats, step_s: float) -> Ma
     jolts_mps2 = np.abs(vertical_mps2 - running_mean(vertical_mps2, step_s))
     rate_dps = np.sqrt(np.einsum("ij,ij->i", signal.gyro_dps, signal.gyro_dps))
     at = np.round(contacts_s * RATE_HZ).astype(int)
-    sizes = np.array([running_mean(trace, step_s)[at] for trace in (jolts_mps2, rate_dps)])
-    quiet = (sizes / np.median(sizes, axis=1, keepdims=True)).mean(axis=0) < STANDING_SHARE
+    jolts, rates = (running_mean(trace, step_s)[at] for trace in (jolts_mps2, rate_dps))
+    quiet = (jolts / median(jolts) + rates / median(rates)) / 2 < STANDING_SHARE
+    if np.count_nonzero(quiet) < MIN_STANDING_CONTACTS:
+        return np.zeros(len(contacts_s), dtype=bool)
     standing: Mask = binary_opening(quiet, np.ones(MIN_STANDING_CONTACTS, dtype=bool))
     return standing
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from upandgo.dsp.quantiles import median
 from upandgo.features.formulas import spectral_arc_length
 from upandgo.schemas.segments import Span
 from upandgo.schemas.signals import RATE_HZ, Floats, Mask
@@ -69,12 +70,12 @@ def steady_strides(strides: Floats, steps: Steps, walks: Sequence[Span]) -> Floa
 
 def has_clear_rhythm(steps: Steps, walks: Sequence[Span], *, on_trunk: bool) -> bool:
     """Say whether the contacts of the straight walks alternate with the sway of the body."""
-    step_s = np.median(np.diff(steps.contacts_s)) if len(steps.contacts_s) > 1 else 0
+    step_s = median(np.diff(steps.contacts_s)) if len(steps.contacts_s) > 1 else 0
     by_walk = (steps.confidence[is_within(steps.contacts_s, [walk])] for walk in walks)
     judged = [own for own in by_walk if len(own) * step_s >= MIN_JUDGED_WALK_S]
     least = float(np.interp(step_s, AT_STEP_TIMES_S, MIN_MEDIAN_CONFIDENCE))
     least = least if on_trunk else MIN_THIGH_CONFIDENCE
-    return not judged or bool(np.median(np.concatenate(judged)) >= least)
+    return not judged or median(np.concatenate(judged)) >= least
 
 
 def with_closing_step(steps: Steps, end_s: float) -> Steps:
@@ -86,7 +87,7 @@ def with_closing_step(steps: Steps, end_s: float) -> Steps:
     if count < 3:
         return steps
     last_s = steps.contacts_s[count - 1]
-    step_s = float(np.median(np.diff(steps.contacts_s[max(count - 7, 0) : count])))
+    step_s = median(np.diff(steps.contacts_s[max(count - 7, 0) : count]))
     next_s = steps.contacts_s[count] if count < len(steps.contacts_s) else np.inf
     if end_s - last_s < CLOSING_STEP_SHARE * step_s or next_s < last_s + 1.5 * step_s:
         return steps
@@ -107,7 +108,7 @@ def _regular(strides: Floats) -> Floats:
     if len(strides) < MIN_STRIDES:
         return strides[:0]
     times_s = strides[:, 2] - strides[:, 0]
-    regular = np.abs(times_s / np.median(times_s) - 1) <= STRIDE_TIME_TOLERANCE
+    regular = np.abs(times_s / median(times_s) - 1) <= STRIDE_TIME_TOLERANCE
     enough = regular.sum() >= MIN_STRIDES and regular.mean() >= MIN_REGULAR_SHARE
     return strides[regular & enough]
 
@@ -148,7 +149,7 @@ def step_time_asymmetry_percent(strides: Floats, sides: Floats) -> float | None:
 def stride_smoothness(angular_speed_dps: Floats, strides: Floats) -> float:
     """Take the arc length stride by stride, as that of a whole walk would count its strides."""
     rate_hz = STRIDE_POINTS / float(np.mean(strides[:, 2] - strides[:, 0]))
-    return float(np.median(spectral_arc_length(by_stride(angular_speed_dps, strides), rate_hz)))
+    return median(spectral_arc_length(by_stride(angular_speed_dps, strides), rate_hz))
 
 
 def by_stride(values: Floats, strides: Floats, points: int = STRIDE_POINTS) -> Floats:

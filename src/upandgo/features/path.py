@@ -184,8 +184,11 @@ class Distances:
             step_m = pace * (known_m / max(_gained(np.cumsum(pace), stretches).sum(), 1e-9))
             speed_mps = RATE_HZ * usual_pace * step_m.sum() / max(pace.sum(), 1e-9)
             limit_m = MAX_TURN_M + MAX_TURN_EXTRA_S * speed_mps
-            for turn in turns:
-                pace[samples(*turn)] *= limit_m / max(step_m[samples(*turn)].sum(), limit_m)
+            turns_m = [step_m[samples(*turn)].sum() for turn in turns]
+            if max(turns_m, default=0) <= limit_m:
+                break
+            for turn, turn_m in zip(turns, turns_m, strict=True):
+                pace[samples(*turn)] *= limit_m / max(turn_m, limit_m)
         return np.cumsum(step_m)
 
     def _known_stretches(self) -> tuple[Floats, float]:

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 
-import numpy as np
-
+from upandgo.dsp.quantiles import median
 from upandgo.features.phase_signal import PhaseSignal
 from upandgo.features.trial import Formula, Trial
 from upandgo.features.withholding import Withheld
@@ -59,4 +58,4 @@ def _over_repeats(
             reason = withheld
     if 2 * len(values) <= len(repeats):
         raise reason
-    return float(np.median(values))
+    return median(values)

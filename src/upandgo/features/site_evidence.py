@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from upandgo.dsp.filters import band_pass, running_mean
+from upandgo.dsp.quantiles import median
 from upandgo.dsp.strapdown import gyro_gain_by_tilt
 from upandgo.features import gait, pendulum
 from upandgo.schemas.evidence import Evidence
@@ -51,7 +52,7 @@ def trial_evidence(
         turns = _half_turns(signal, segmentation, protocol)
         found["path_m"] = _path_m(signal, segmentation, protocol, setup, steps, turns)
         if turns:
-            found["half_turn_deg"] = np.median([_angle_deg(signal, turn) for turn in turns])
+            found["half_turn_deg"] = median([_angle_deg(signal, turn) for turn in turns])
         if setup.profile.segment == "trunk" and measuring.FORWARD_UNKNOWN.code not in codes:
             found["turning_speed_mps"] = _turning_speed_mps(signal, turns)
             found["twist_correlation"] = _twist_correlation(signal, segmentation, protocol)
@@ -61,10 +62,10 @@ def trial_evidence(
 def _swing_deg(signal: BodySignal, contacts_s: Floats) -> float | None:
     if len(contacts_s) < MIN_STEPS:
         return None
-    stride_s = 2 * float(np.median(np.diff(contacts_s)))
+    stride_s = 2 * median(np.diff(contacts_s))
     swing = np.square(signal.up - running_mean(signal.up, stride_s)).sum(axis=1)
     at_steps = np.interp(contacts_s, signal.time_s, running_mean(swing, stride_s))
-    return float(np.degrees(np.sqrt(max(np.median(at_steps), 0))))
+    return float(np.degrees(np.sqrt(max(median(at_steps), 0))))
 
 
 def _gyro_gain(signal: BodySignal, segmentation: Segmentation | None) -> float | None:
@@ -115,7 +116,7 @@ def _turning_speed_mps(signal: BodySignal, turns: Sequence[HalfTurn]) -> float |
         during = samples(turn.start_s - 0.5, turn.end_s + 0.5)
         rate = leftward_rad_s[during]
         speeds_mps.append(-(rightward_mps2[during] @ rate) / max(rate @ rate, 1e-9))
-    return float(np.median(speeds_mps))
+    return median(speeds_mps)
 
 
 def _twist_correlation(
@@ -158,7 +159,7 @@ def _path_m(
     if protocol.repeats:
         # The last length is not whole, and the first may not be.
         lengths = [count(one.start_s, one.end_s) + covered(turn) for one, turn, _ in turns[1:]]
-        return step_m * float(np.median(lengths)) if lengths else None
+        return step_m * median(lengths) if lengths else None
     whole = Span(walks[0].start_s, walks[-1].end_s)
     if signal.in_gap[samples(*whole)].any() or segmentation.cut_off & {s.phase for s in segments}:
         return None

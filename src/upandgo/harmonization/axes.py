@@ -135,8 +135,9 @@ def _thigh_forward(motion: _Motion) -> tuple[Floats, bool]:
 
 def _pendulum_cue(motion: _Motion) -> Floats:
     """Find forward from the steps: the body slows as it rises, and speeds up as it falls."""
-    rising_mps = band_pass(np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *STEP_BAND_HZ)
-    surge_mps2 = band_pass(motion.horizontal_acc_mps2, *STEP_BAND_HZ)
+    traces = [np.cumsum(motion.vertical_acc_mps2) / RATE_HZ, *motion.horizontal_acc_mps2.T]
+    waves = band_pass(np.array(traces).T, *STEP_BAND_HZ)
+    rising_mps, surge_mps2 = waves[:, 0], waves[:, 1:]
     return _correlated_direction(motion, -rising_mps, surge_mps2, PENDULUM_CORRELATION)
 
 
@@ -172,17 +173,19 @@ def _transfer_lean_cue(motion: _Motion) -> Floats:
     acc_mps2 = motion.vertical_acc_mps2 - running_mean(motion.vertical_acc_mps2, DRIFT_WINDOW_S)
     rising_mps = band_pass(np.cumsum(acc_mps2) / RATE_HZ, *TRANSFER_BAND_HZ)
     speed_mps = np.abs(rising_mps) * near_walking(motion.walking, TRANSFER_REACH_S)
+    if not (speed_trust := _trust(speed_mps.max(), TRANSFER_SPEED_MPS)):
+        return np.zeros(3)
     weights = speed_mps**2 * speed_mps
     posture = running_mean(motion.up, 0.5)
     # People stand straighter than they walk. Against both sides at once, that is no lean.
     now, reach = np.arange(len(posture)), round(LEAN_AGAINST_S * RATE_HZ)
     before, after = (posture.T.take(now + way * reach, axis=1, mode="clip").T for way in (-1, 1))
     lean = weights @ ((before + after) / 2 - posture) / max(weights.sum(), 1e-12)
+    if np.linalg.norm(lean) <= TRANSFER_LEAN[0]:
+        return np.zeros(3)
     # The plane in which the trunk tips is a surer line than the lean, which a limp would skew.
     line = motion.main_line(np.gradient(posture, axis=0), running_mean(speed_mps**2, 1.5))
-    trust = _trust(abs(float(lean @ line)), TRANSFER_LEAN) * _trust(
-        speed_mps.max(), TRANSFER_SPEED_MPS
-    )
+    trust = _trust(abs(float(lean @ line)), TRANSFER_LEAN) * speed_trust
     return line * float(np.sign(lean @ line) * trust)
 
 

@@ -1,5 +1,7 @@
 """Estimate the gyroscope's bias from the stretches in which the sensor is provably still."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -34,11 +36,26 @@ SLOW_TILT_HZ = 0.3
 MAX_DISAGREEMENT_LEFT = 0.7
 
 
-def still_bias_dps(signal: SensorSignal) -> Floats | None:
-    """Measure what each axis reads at rest; None if the sensor is never provably at rest."""
-    if len(signal.gyro_dps) < BLOCK_SAMPLES * WINDOW_BLOCKS:
-        return None
+@dataclass(frozen=True)
+class Stillness:
+    """The samples at which the sensor is provably still, and what each axis reads at rest."""
+
+    samples: Mask
+    bias_dps: Floats | None
+
+
+def find_stillness(signal: SensorSignal) -> Stillness:
+    """Find the still samples and the bias. That is None if the sensor is never provably still."""
+    count = len(signal.gyro_dps)
+    if count < BLOCK_SAMPLES * WINDOW_BLOCKS:
+        return Stillness(np.zeros(count, bool), None)
     rate_dps, scatter_dps, still = _judge_windows(signal)
+    blocks = np.convolve(still, np.ones(WINDOW_BLOCKS)) > 0
+    samples = blocks.take(np.arange(count) // BLOCK_SAMPLES, mode="clip")
+    return Stillness(samples, _still_bias_dps(rate_dps, scatter_dps, still))
+
+
+def _still_bias_dps(rate_dps: Floats, scatter_dps: Floats, still: Mask) -> Floats | None:
     # A held or padded value is no reading, but a noiseless simulated sensor gives nothing else.
     live = still & (scatter_dps > FROZEN_SCATTER_DPS)
     windows = np.flatnonzero(live if live.any() else still)
@@ -50,15 +67,6 @@ def still_bias_dps(signal: SensorSignal) -> Floats | None:
     at_rest = _at_rest(rate_dps[windows], weights)
     bias_dps: Floats = weights[at_rest] @ rate_dps[windows[at_rest]] / weights[at_rest].sum()
     return bias_dps
-
-
-def still_samples(signal: SensorSignal) -> Mask:
-    """Mark the samples that lie in a window in which the sensor is provably still."""
-    still = np.zeros(len(signal.gyro_dps), bool)
-    if len(still) >= BLOCK_SAMPLES * WINDOW_BLOCKS:
-        blocks = np.convolve(_judge_windows(signal)[2], np.ones(WINDOW_BLOCKS)) > 0
-        still[:] = blocks.take(np.arange(len(still)) // BLOCK_SAMPLES, mode="clip")
-    return still
 
 
 def rough_bias_dps(signal: SensorSignal) -> Floats | None:

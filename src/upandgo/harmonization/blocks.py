@@ -15,9 +15,9 @@ def block_means(sensor: Sampled, start_s: float, end_s: float) -> Floats:
     edges = np.searchsorted(sensor.time_s, start_s + BLOCK_S * np.arange(count + 1))
     first = np.minimum(edges[:-1], len(sensor.time_s) - 1)
     stop = np.maximum(edges[1:], first + 1)
-    sums = _cumulative(sensor.values)
-    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
-    return means
+    # A block with no sample takes the next one.
+    means: Floats = np.add.reduceat(sensor.values[: stop[-1]].T, first, axis=1) / (stop - first)
+    return means.T
 
 
 def moving_means(values: Floats, width: int) -> Floats:

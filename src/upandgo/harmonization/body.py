@@ -5,9 +5,9 @@ import numpy as np
 from upandgo.dsp.clipping import lost_peaks
 from upandgo.dsp.walking import walking_weights
 from upandgo.harmonization.axes import find_axes
-from upandgo.harmonization.bias import rough_bias_dps, still_bias_dps, still_samples
+from upandgo.harmonization.bias import find_stillness, rough_bias_dps
 from upandgo.harmonization.calibration import fit_calibration
-from upandgo.harmonization.orientation import estimate_orientation, heading_deg
+from upandgo.harmonization.orientation import heading_deg, orientation_estimator
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.placements import Placement
 from upandgo.schemas.signals import GRAVITY_MPS2, BodySignal, SensorSignal
@@ -19,7 +19,8 @@ LARGE_BIAS_DPS = 5.0
 def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     """Calibrate both sensors, and rotate the signal so that its columns are V, ML and AP."""
     findings = list(signal.findings)
-    still_dps = still_bias_dps(signal)
+    stillness = find_stillness(signal)
+    still_dps = stillness.bias_dps
     bias_dps = rough_bias_dps(signal) if still_dps is None else still_dps
     bias_size_dps = None if bias_dps is None else float(np.linalg.norm(bias_dps))
     if bias_size_dps is not None and still_dps is None:
@@ -36,14 +37,15 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     # serves to find them, but never enters the signal itself.
     likely_mps2 = signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped)
     gyro_dps = signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps
-    orientation = estimate_orientation(likely_mps2, gyro_dps, bias_known=still_dps is not None)
+    estimate_orientation = orientation_estimator(gyro_dps, bias_known=still_dps is not None)
+    orientation = estimate_orientation(likely_mps2)
     acc_mps2 = signal.acc_mps2
     calibration = fit_calibration(
-        likely_mps2, orientation.up, still_samples(signal), signal.in_gap | signal.acc_clipped
+        likely_mps2, orientation.up, stillness.samples, signal.in_gap | signal.acc_clipped
     )
     if calibration:
         acc_mps2, likely_mps2 = calibration.apply(acc_mps2), calibration.apply(likely_mps2)
-        orientation = estimate_orientation(likely_mps2, gyro_dps, bias_known=still_dps is not None)
+        orientation = estimate_orientation(likely_mps2)
     vertical_acc_mps2 = np.einsum("ij,ij->i", likely_mps2, orientation.up) - GRAVITY_MPS2
     walking = walking_weights(vertical_acc_mps2, orientation.up)
     axes = find_axes(likely_mps2, orientation, walking, placement)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from upandgo.dsp.quantiles import median
 from upandgo.harmonization.jitter import snap_to_ticks
 from upandgo.schemas.findings import Finding
 from upandgo.schemas.findings.reading import (
@@ -47,7 +48,7 @@ class Sampled:
 
     @cached_property
     def medians(self) -> Floats:
-        return np.asarray(np.median(self.values, axis=0))
+        return np.array([median(axis) for axis in self.values.T])
 
     @cached_property
     def lengths(self) -> Floats:
@@ -131,7 +132,7 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
         findings.append(CLOCK_REPAIRED.found(message))
     steps_s = np.diff(time_s[new])
     # The mean, since stamps in whole milliseconds alternate about the true period.
-    period_s = steps_s[steps_s < 1.75 * np.median(steps_s)].mean()
+    period_s = steps_s[steps_s < 1.75 * median(steps_s)].mean()
     return Sampled(time_s=time_s, values=values, period_s=float(period_s)).only(new)
 
 
@@ -140,7 +141,7 @@ def _repaired_stamps(channel: Channel) -> Floats | None:
     time_s, steps_s = channel.time_s, np.diff(channel.time_s)
     if len(steps_s) <= 20:
         return None
-    usual_s = np.median(steps_s)
+    usual_s = median(steps_s)
     shared = np.mean(steps_s <= 0.1 * usual_s) > 0.1
     bursts = shared or np.mean(steps_s <= 0.51 * usual_s) > 0.03
     if not bursts and steps_s[steps_s < 1.75 * usual_s].std() < _JITTER_SHARE * usual_s:

@@ -1,5 +1,6 @@
 """The sensor's orientation, by VQF (Laidig and Seel 2023, doi:10.1016/j.inffus.2022.10.014)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +19,20 @@ class Orientation:
     gyro_dps: Floats
 
 
-def estimate_orientation(acc_mps2: Floats, gyro_dps: Floats, *, bias_known: bool) -> Orientation:
-    """Fuse both sensors, forwards and backwards. An unknown bias is left to VQF to track."""
+def orientation_estimator(gyro_dps: Floats, *, bias_known: bool) -> Callable[[Floats], Orientation]:
+    """Make a function that fuses an acceleration with this rate, forwards and backwards.
+
+    An unknown bias is left to VQF to track. With a known one, the rate is integrated only once,
+    however often the acceleration is corrected.
+    """
+    if not bias_known:
+        return lambda acc_mps2: _with_bias_tracked(acc_mps2, gyro_dps)
+    turned = integrate_rate(gyro_dps * (np.pi / 180))
+    return lambda acc_mps2: Orientation(_up_without_bias(acc_mps2, turned), gyro_dps)
+
+
+def _with_bias_tracked(acc_mps2: Floats, gyro_dps: Floats) -> Orientation:
     gyro_rad_s = np.ascontiguousarray(gyro_dps * (np.pi / 180))
-    if bias_known:
-        return Orientation(_up_without_bias(acc_mps2, gyro_rad_s), gyro_dps)
     estimate = offlineVQF(
         gyro_rad_s, np.ascontiguousarray(acc_mps2), None, 1 / RATE_HZ, {"restBiasEstEnabled": False}
     )
@@ -37,13 +47,12 @@ def heading_deg(up: Floats, gyro_dps: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(rate_dps[1:] + rate_dps[:-1]) / (2 * RATE_HZ)])
 
 
-def _up_without_bias(acc_mps2: Floats, gyro_rad_s: Floats) -> Floats:
+def _up_without_bias(acc_mps2: Floats, turned: Floats) -> Floats:
     """Estimate "up" as `offlineVQF` does, without its two passes for the bias.
 
     Seen from a frame that the gyroscope holds still, gravity is the slow part of the acceleration.
     """
     memory_s = BasicVQF(1 / RATE_HZ).params["tauAcc"]
-    turned = integrate_rate(gyro_rad_s)
     held = to_held_frame(turned, acc_mps2.T)
 
     # The forward pass starts as a mean of all samples so far.

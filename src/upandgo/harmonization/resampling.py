@@ -12,6 +12,7 @@ _ANTI_ALIAS_ORDER = 8
 # Below this rate, what folds back lands above the cut-off anyway.
 _FILTERED_FROM_HZ = 1.05 * RATE_HZ
 _SAME_TIME_S = 1e-5
+_ROUNDING_S = 1e-12
 
 
 def resampled(sensor: Sampled, count: int) -> Floats:
@@ -37,18 +38,32 @@ def _bridged(sensor: Sampled, even_s: Floats) -> Floats:
     time_s, values = sensor.time_s, sensor.values
     if len(even_s) == len(time_s) and np.abs(even_s - time_s).max() < _SAME_TIME_S:
         return values
-    steps_s, rises = np.diff(time_s)[:, None], np.diff(values, axis=0)
+    following = time_s.searchsorted(even_s - _ROUNDING_S)
+    axes = values.T.take(following, axis=1)
+    # Where packets are lost from an even clock, most times still have a sample of their own.
+    missing = np.flatnonzero(time_s[following] > even_s + _ROUNDING_S)
+    axes[:, missing] = _on_cubic(time_s, values.T, following[missing] - 1, even_s[missing])
+    return axes.T
+
+
+def _on_cubic(time_s: Floats, axes: Floats, left: np.ndarray, at_s: Floats) -> Floats:
+    """Interpolate each row of `axes` at times that lie in the steps after the samples `left`."""
+    steps_s, rises = np.diff(time_s), np.diff(axes)
     secants = rises / steps_s
-    before, after = np.vstack([secants[:1], secants]), np.vstack([secants, secants[-1:]])
-    product = before * after
-    slopes = 2 * np.maximum(product, 0) / np.where(product > 0, before + after, 1)
-    left = np.minimum(np.searchsorted(time_s, even_s, side="right") - 1, len(rises) - 1)
-    step_s, rise = steps_s[left], rises[left]
-    share = (even_s - time_s[left])[:, None] / step_s
-    leaving, arriving = (slopes[end] * step_s - rise for end in (left, left + 1))
+    before, own, after = (secants.take(left + way, axis=1, mode="clip") for way in (-1, 0, 1))
+    step_s, rise = steps_s[left], rises.take(left, axis=1)
+    share = (at_s - time_s[left]) / step_s
+    leaving, arriving = (_slope(own, other) * step_s - rise for other in (before, after))
     bend = (1 - share) * leaving - share * arriving
-    on_curve: Floats = values[left] + share * (rise + (1 - share) * bend)
+    on_curve: Floats = axes.take(left, axis=1) + share * (rise + (1 - share) * bend)
     return on_curve
+
+
+def _slope(one: Floats, other: Floats) -> Floats:
+    """Give the slope between two secants: their harmonic mean, or zero at a peak."""
+    product = one * other
+    slope: Floats = 2 * np.maximum(product, 0) / np.where(product > 0, one + other, 1)
+    return slope
 
 
 def between(spans_s: Floats, count: int) -> Mask:

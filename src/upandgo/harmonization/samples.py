@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from upandgo.dsp.quantiles import median
 from upandgo.harmonization.clock import Sampled, in_order
 from upandgo.schemas.findings import Finding, Rejected
 from upandgo.schemas.findings.reading import (
@@ -120,7 +121,7 @@ def without_startup_spike(gyro: Sampled) -> Sampled:
     settled = gyro.values[(since_s > _STARTUP_S) & (since_s < 2.5 * _STARTUP_S)]
     if len(settled) < 4:
         return gyro
-    level = np.median(settled, axis=0)
+    level = np.array([median(axis) for axis in settled.T])
     usual_dps = np.linalg.norm(settled - level, axis=1).max()
     off_dps = np.linalg.norm(gyro.values[since_s <= _STARTUP_S] - level, axis=1)
     if off_dps.max() < max(_MIN_SPIKE_DPS, _MIN_SPIKE_RATIO * usual_dps):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from upandgo.dsp.quantiles import median
 from upandgo.harmonization.clock import (
     LONGEST_S,
     Sampled,
@@ -126,7 +127,7 @@ def _check(raw: RawRecording, sensor: Sensor, *, to_measure: bool) -> _Checked:
         duration_s=duration_s,
         acc_unit=acc_unit,
         gyro_unit=gyro_unit,
-        median_acc_mps2=float(np.median(_lengths_beside(acc, gyro))),
+        median_acc_mps2=median(_lengths_beside(acc, gyro)),
         peak_gyro_dps=float(_lengths_beside(gyro, acc).max()),
         lost_share=max(acc.lost_share(), gyro.lost_share()),
     )

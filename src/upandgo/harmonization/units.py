@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from upandgo.dsp.quantiles import median, percentiles
 from upandgo.harmonization.blocks import BLOCKS_A_SECOND, block_means, moving_means
 from upandgo.harmonization.clock import Sampled
 from upandgo.harmonization.tilting import dps_by_tilt
@@ -58,7 +59,7 @@ def acc_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[AccUnit]
 ) -> tuple[AccUnit | None, list[Finding]]:
     """Find the unit in which gravity has its length, or return None with an error."""
-    length = float(np.median(acc.lengths))
+    length = median(acc.lengths)
     seen = f"the acceleration's usual length is {length:.4g}"
     blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
     seconds, calm = moving_means(blocks, BLOCKS_A_SECOND), _calm_length(blocks)
@@ -68,8 +69,7 @@ def acc_unit_of(
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
     steady = (
-        _has_steady_length(seconds, 0.8)
-        and np.median(np.linalg.norm(seconds, axis=1)) > 0.7 * length
+        _has_steady_length(seconds, 0.8) and median(np.linalg.norm(seconds, axis=1)) > 0.7 * length
     )
     if not (size_is_enough or steady):
         message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
@@ -111,8 +111,8 @@ def _about_one_g(length: float, unit: AccUnit) -> bool:
 
 
 def _has_steady_length(vectors: Floats, least_ratio: float) -> bool:
-    low, high = np.percentile(np.linalg.norm(vectors, axis=1), [25, 75])
-    return bool(low > least_ratio * high)
+    low, high = percentiles(np.linalg.norm(vectors, axis=1), 25, 75)
+    return low > least_ratio * high
 
 
 def _wrong_scale(length: float, seen: str) -> Finding:
@@ -131,14 +131,14 @@ def _calm_length(blocks: Floats) -> float:
     means = moving_means(blocks, BLOCKS_A_SECOND)
     variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - means**2).sum(axis=1)
     calmest = means[np.argsort(variance)[: len(means) // 5 + 1]]
-    return float(np.median(np.linalg.norm(calmest, axis=1)))
+    return median(np.linalg.norm(calmest, axis=1))
 
 
 def gyro_unit_of(
     acc: Sampled, gyro: Sampled, stated: Stated[GyroUnit], acc_unit: AccUnit | None
 ) -> tuple[GyroUnit | None, list[Finding]]:
     """Choose the unit that the tilting of gravity shows, else the stated one, else the likelier."""
-    swing = float(np.percentile(np.linalg.norm(gyro.values - gyro.medians, axis=1), 99))
+    (swing,) = percentiles(np.linalg.norm(gyro.values - gyro.medians, axis=1), 99)
     seen = f"the rotation reaches {swing:.3g}"
     possible = [unit for unit, scale in DPS_PER_UNIT.items() if swing * scale < _MAX_RATE_DPS]
     scale = dps_by_tilt(acc, gyro) if acc_unit else None
@@ -190,8 +190,8 @@ def _within_tilt_factor(one: float, other: float) -> bool:
 
 
 def _is_moving(acc: Sampled) -> bool:
-    low, middle, high = np.percentile(acc.lengths, [2, 50, 98])
-    return bool(high - low > 0.1 * middle)
+    low, middle, high = percentiles(acc.lengths, 2, 50, 98)
+    return high - low > 0.1 * middle
 
 
 def _are_integers(values: Floats) -> bool:

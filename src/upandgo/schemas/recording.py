@@ -53,17 +53,14 @@ def recording_schema() -> "DataFrameSchema":
     from pandera.pandas import Check, Column, DataFrameSchema
 
     tests: dict[str, Callable[[Floats], bool]] = {
+        "floats": lambda samples: samples.dtype == float,
         "readable": lambda samples: bool(readable(samples).all()),
         "increasing": _moves_on,
         "changing": _keep_changing,
     }
-    axes = [name for names in SENSOR_COLUMNS.values() for name in names]
     return DataFrameSchema(
-        {
-            name: Column(float, nullable=True, required=name not in axes)
-            for name in (TIME_COLUMN, *axes)
-        },
-        # Checks of the whole frame, since each check costs more than the arithmetic in it.
+        {TIME_COLUMN: Column(float, nullable=True)},
+        # Checks of the whole frame, since each column or check costs more than its arithmetic.
         checks=[
             Check(lambda frame, test=test: test(frame.to_numpy()), name=name, ignore_na=False)
             for name, test in tests.items()

@@ -13,7 +13,7 @@ from upandgo.schemas.signals import RawRecording
 
 
 def recognises(file: File) -> bool:
-    return bool(re.search(r"(?m)^[\" ]*format=7\b", file.top) and "accelerometer" in file.top)
+    return bool("accelerometer" in file.top and re.search(r"(?m)^[\" ]*format=7\b", file.top))
 
 
 def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:

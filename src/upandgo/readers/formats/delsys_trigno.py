@@ -30,7 +30,9 @@ _FRAME_S = 0.0135
 
 
 def recognises(file: File) -> bool:
-    return bool(_MARKS.search(file.top))
+    # The pattern is slow to fail, and most files have none of its words.
+    has_words = any(word in file.top for word in ("trigno", "[s]", "label: ", "acc x ("))
+    return has_words and bool(_MARKS.search(file.top))
 
 
 def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from upandgo.dsp.quantiles import percentiles
 from upandgo.readers.tables.table import numbers
 from upandgo.readers.tables.triple import Triple
 from upandgo.schemas.findings import Rejected
@@ -63,8 +64,7 @@ def require_rotation(triple: Triple, gyro: Floats, acc: Floats) -> None:
         raise Rejected(AMBIGUOUS_COLUMNS.found(message, suggestion=remedy))
 
 
-def _length_range(values: Floats) -> Floats:
+def _length_range(values: Floats) -> list[float]:
     """Return a low, the median and a high length of the rows that hold a sample."""
     lengths = np.linalg.norm(values, axis=1)
-    lengths = lengths[(lengths > 0) & np.isfinite(lengths)]
-    return np.percentile(lengths, [2, 50, 98]) if len(lengths) else np.full(3, np.nan)
+    return percentiles(lengths[(lengths > 0) & np.isfinite(lengths)], 2, 50, 98)

@@ -58,13 +58,16 @@ def strip_thousands_marks(cells: pa.Array) -> pa.Array:
     """Remove the marks between thousands, where the column as a whole shows what they are."""
     if not is_text(cells):
         return cells
+    counts = {mark: pc.count_substring(cells, mark).drop_null().to_numpy() for mark in _GROUPED}
+    # The search for a grouped number is slow, and such a number has two marks or more.
+    may_be_grouped = (counts[","] + counts["."] > 1).any()
     for mark, grouped in _GROUPED.items():
-        marked = _share(pc.match_substring(cells, mark))
-        if not marked:
+        if not counts[mark].any():
             continue
+        marked = np.count_nonzero(counts[mark]) / len(counts[mark])
         # 998 and 1,002 are whole numbers: with decimals, some would have one or two.
         whole = rf"^\s*[-+]?(\d{{1,3}}|[1-9]\d{{0,2}}[{mark}]\d{{3}})\s*$"
-        if _share(pc.match_substring_regex(cells, grouped)) > marked / 2 or (
+        if (may_be_grouped and _share(pc.match_substring_regex(cells, grouped)) > marked / 2) or (
             0.01 < marked < 0.99 and _share(pc.match_substring_regex(cells, whole)) == 1
         ):
             return pc.replace_substring(cells, mark, "")

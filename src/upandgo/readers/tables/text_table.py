@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from upandgo.readers.bundle import File
 from upandgo.readers.limits import MAX_LINE_CHARACTERS, check_limit, check_table_size
@@ -152,12 +153,14 @@ class _Rows:
             check_limit(
                 stop - start - _CHUNK_CHARACTERS, MAX_LINE_CHARACTERS, "characters in a line"
             )
-            columns, widths = self._split(text[start:stop], indices)
+            chunk = text[start:stop]
+            columns, widths = self._split_full_rows(chunk, indices) or self._split(chunk, indices)
             for index, column in zip(indices, columns, strict=True):
                 parts[index].append(column)
             rows += len(widths)
             too_wide += int((widths > self.width).sum())
-            too_narrow += int(np.isin(widths, self._shifted_widths).sum())
+            if len(narrow := widths[widths < self.width]):
+                too_narrow += int(np.isin(narrow, self._shifted_widths).sum())
             start = stop
         if not rows:
             raise Rejected(NO_SAMPLES.found(f"{self.layout.source} has a header and no rows."))
@@ -216,6 +219,34 @@ class _Rows:
             return len(text)
         findings.append(LAST_LINE_CUT.found(f"The last line of {self.layout.source} was left out."))
         return text.rfind("\n", 0, len(text) - len(tail) + len(tail.rstrip("\n"))) + 1
+
+    def _split_full_rows(
+        self, chunk: str, indices: Sequence[int]
+    ) -> tuple[list[pa.Array], np.ndarray] | None:
+        """Do as `_split` in half its time, if every row is plain and ends in its last cell."""
+        separator = self.layout.separator
+        is_plain = chunk.isascii() and separator.isascii() and '"' not in chunk
+        if not is_plain or separator == _SPACES or chunk.endswith(f"{separator}\n"):
+            return None
+        names = [str(index) for index in range(self.width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(chunk.encode()),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+                pyarrow.csv.ParseOptions(delimiter=separator),
+                pyarrow.csv.ConvertOptions(
+                    include_columns=[names[index] for index in {*indices, self.width - 1}],
+                    column_types=dict.fromkeys(names, pa.string()),
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        last = table[names[-1]]
+        if not pc.min(pc.binary_length(last)).as_py() or pc.ascii_rtrim(last, " \t") != last:
+            return None
+        columns = [table[names[index]].combine_chunks() for index in indices]
+        return columns, np.full(len(table), self.width)
 
     def _split(self, chunk: str, indices: Sequence[int]) -> tuple[list[pa.Array], np.ndarray]:
         separator = self.layout.separator

@@ -1,9 +1,13 @@
-"""The calibration on the real study. `make validate` holds the other figures on real data."""
+"""The calibration and some bounds on real data. `make validate` holds the other figures."""
 
 import pytest
 
 from upandgo.schemas.placements import PLACEMENTS
+from upandgo.schemas.protocols import PROTOCOLS
+from upandgo.schemas.trial import TrialSetup
+from upandgo.segmentation.guided import segment
 from validation.calibration import calibrate, mean_absolute_s
+from validation.recordings import Samples
 
 pytestmark = pytest.mark.slow
 
@@ -27,3 +31,17 @@ def test_the_targets_hold_for_people_left_out_of_the_calibration(calibrations):
     assert mean_absolute_s(pocket.left_out_total_errors_s) < 0.25
     assert back.trials >= 72
     assert mean_absolute_s(back.left_out_errors_s["turn"]) < 0.15
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_constructed_l_test_keeps_the_final_turn_of_its_real_tug(validation_data, number):
+    def final_turn(name, test):
+        signal = Samples.read(validation_data / "lower-back-tugs" / f"{name}.csv").harmonized()
+        [found] = segment(signal, TrialSetup(protocol=PROTOCOLS[test]))
+        # Only the walks were lengthened, so both recordings end alike.
+        return [
+            signal.duration_s - getattr(found["final_turn"], end) for end in ("start_s", "end_s")
+        ]
+
+    constructed = final_turn(f"gwalk_constructed_l_test_{number}", "l-test")
+    assert constructed == pytest.approx(final_turn("gwalk_tug", "tug"), abs=0.15)

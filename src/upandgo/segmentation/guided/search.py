@@ -4,9 +4,10 @@ Each phase other than a walk has candidates, and a walk is what lies between two
 programming finds the cheapest chain. A cost of 1 is about that of leaving a corner unexplained.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -84,6 +85,34 @@ class Chain:
     @property
     def span_s(self) -> tuple[float, float]:
         return self.start_s, self.end_s
+
+
+class _Tally:
+    """The costs of some moves, which can be added up over any stretch of time."""
+
+    def __init__(self, costs_at_s: Iterable[tuple[float, float]]) -> None:
+        self._times_s, costs = np.reshape(sorted(costs_at_s), (-1, 2)).T
+        self._totals = np.append(0.0, costs.cumsum())
+
+    def between(self, from_s: Floats, to_s: Floats) -> Floats:
+        """Add up the moves between two times. If those are in reverse order, take them back."""
+        before = self._totals[self._times_s.searchsorted(from_s, "right")]
+        return self._totals[self._times_s.searchsorted(to_s, "left")] - before
+
+
+@dataclass(frozen=True)
+class _Skipped:
+    """What it costs to leave each move of a recording unexplained."""
+
+    rotations: _Tally
+    transfers: _Tally
+
+    @classmethod
+    def of(cls, moves: Moves) -> "_Skipped":
+        return cls(
+            _Tally((r.middle_s, stray_cost(r.brisk_deg)) for r in moves.rotations),
+            _Tally((t.middle_s, SKIPPED_TRANSFER_COST * t.clarity) for t in moves.transfers),
+        )
 
 
 def find_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
@@ -179,12 +208,17 @@ def _cheapest(
     def earned(times_s: list[float]) -> Floats:
         return ALL_STEPS_COST * moves.steps_s.searchsorted(times_s) / max(len(moves.steps_s), 1)
 
-    total = np.array([c.cost for c in layers[0]]) - earned([c.start_s for c in layers[0]])
-    best_before, skipped = [], _skipped(moves)
+    def own_costs(layer: list[Candidate]) -> Floats:
+        # A transfer costs the same inside a turn as in a walk, or a turn would grow to hide it.
+        from_s, to_s = np.array([c.core_s for c in layer]).T
+        return np.maximum(skipped.transfers.between(from_s, to_s), 0) + [c.cost for c in layer]
+
+    best_before, skipped = [], _Skipped.of(moves)
+    total = own_costs(layers[0]) - earned([c.start_s for c in layers[0]])
     for (before, after), is_walk in zip(pairwise(layers), walks, strict=True):
         through = total[:, None] + _link_costs(moves, skipped, before, after, is_walk)
         best_before.append(through.argmin(axis=0))
-        total = through.min(axis=0) + [c.cost for c in after]
+        total = through.min(axis=0) + own_costs(after)
     total = total + earned([c.end_s for c in layers[-1]])
     if not np.isfinite(total.min()):
         return None
@@ -194,18 +228,9 @@ def _cheapest(
     return tuple(layer[pick] for layer, pick in zip(layers, picks, strict=True)), total.min()
 
 
-def _skipped(moves: Moves) -> tuple[Floats, Floats]:
-    """Give the times of all moves in order, and the cost of leaving out the first so many."""
-    times_s = np.array([move.middle_s for move in moves.rotations + moves.transfers])
-    costs = [stray_cost(rotation.brisk_deg) for rotation in moves.rotations]
-    costs += [SKIPPED_TRANSFER_COST * transfer.clarity for transfer in moves.transfers]
-    order = times_s.argsort()
-    return times_s[order], np.array([0.0, *accumulate(costs[index] for index in order)])
-
-
 def _link_costs(
     moves: Moves,
-    skipped: tuple[Floats, Floats],
+    skipped: _Skipped,
     before: list[Candidate],
     after: list[Candidate],
     is_walk: bool,
@@ -214,9 +239,9 @@ def _link_costs(
     from_s, core_from_s = np.array([(c.end_s, c.core_s[1]) for c in before]).T
     to_s, core_to_s = np.array([(c.start_s, c.core_s[0]) for c in after]).T
 
-    times_s, total = skipped
-    costs = total[times_s.searchsorted(core_to_s, "left")]
-    costs = costs - total[times_s.searchsorted(core_from_s, "right")][:, None]
+    cores_s = core_from_s[:, None], core_to_s
+    # A descent that lies inside the turn before it is a phase, so the turn gets that cost back.
+    costs = skipped.transfers.between(*cores_s) + np.maximum(skipped.rotations.between(*cores_s), 0)
     steps = _count_between(moves.steps_s, moves.steps_s, from_s, to_s)
     standing_s = to_s - from_s[:, None] - (steps + MAX_STEP_INTERVAL_STEPS) * moves.step_time_s
     costs += STANDING_COST_PER_S * np.maximum(standing_s, 0)

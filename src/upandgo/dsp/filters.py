@@ -46,6 +46,16 @@ def mean_over(values: Floats, size: int, mode: str = "reflect") -> Floats:
     return mean
 
 
+def interpolated(rows: Floats, at: Floats) -> Floats:
+    """Read each row between its samples, at fractional indices. The ends keep their level."""
+    # The samples are evenly spaced, which spares the search that `np.interp` makes for each.
+    below = np.floor(at)
+    index = below.astype(np.intp)
+    before, after = (rows.take(one, axis=-1, mode="clip") for one in (index, index + 1))
+    between: Floats = before + (at - below) * (after - before)
+    return between
+
+
 def _warped(frequency_hz: float) -> float:
     return float(np.tan(np.pi * frequency_hz / RATE_HZ))
 

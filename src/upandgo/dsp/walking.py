@@ -84,7 +84,8 @@ def _repetition(waves: Floats) -> Floats:
     """Say, from 0 to 1, how alike the waves are before and after each sample, at the best lag."""
     lags = np.arange(*(round(lag_s * RATE_HZ / DECIMATION) for lag_s in REPEAT_LAGS_S))
     reach, width, count = lags.max(), _width(REPEAT_WINDOW_S), waves.shape[1]
-    waves = np.pad(waves, ((0, 0), (reach, reach)))
+    margin = np.zeros((len(waves), reach))
+    waves = np.concatenate([margin, waves, margin], axis=1)
     power = mean_over(np.square(waves).sum(axis=0), width) + FAINT_BOUNCE_MPS2**2
     windows, powers = sliding_window_view(waves, count, axis=1), sliding_window_view(power, count)
     before, after = reach - lags // 2, reach + (lags + 1) // 2

@@ -88,9 +88,9 @@ def _list_steps(trial: Trial, offset_s: float) -> tuple[Step, ...]:
     if not trial.has_clear_rhythm:
         return ()
     try:
-        steady_s = trial.steady_strides.ravel()
+        steady_s = set(trial.steady_strides.ravel().tolist())
     except Withheld:
-        steady_s = np.empty(0)
+        steady_s = set()
     contacts_s, segments = trial.steps.contacts_s, trial.segmentation.segments
     first_s, last_s = trial.spans["W"].start_s, trial.spans["Total"].end_s
     own = (contacts_s >= first_s - gait.BOUNDARY_SLACK_S) & (
@@ -99,10 +99,15 @@ def _list_steps(trial: Trial, offset_s: float) -> tuple[Step, ...]:
     # Where two phases overlap, a step belongs to the earlier one.
     ends_s = np.maximum.accumulate([segment.end_s for segment in segments[:-1]] or [np.inf])
     places = ends_s.searchsorted(contacts_s[own], "right")
-    rows = (contacts_s[own], trial.sides[own], places, np.isin(contacts_s[own], steady_s))
+    rows = (contacts_s[own], trial.sides[own], places)
     return tuple(
-        Step(round(time_s + offset_s, 3), SIDE_NAMES.get(side), segments[place].phase, steady)
-        for time_s, side, place, steady in zip(*(row.tolist() for row in rows), strict=True)
+        Step(
+            round(time_s + offset_s, 3),
+            SIDE_NAMES.get(side),
+            segments[place].phase,
+            time_s in steady_s,
+        )
+        for time_s, side, place in zip(*(row.tolist() for row in rows), strict=True)
     )
 
 

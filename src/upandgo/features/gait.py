@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from upandgo.dsp.filters import interpolated
 from upandgo.dsp.quantiles import median
 from upandgo.features.formulas import spectral_arc_length
 from upandgo.schemas.segments import Span
@@ -114,7 +115,7 @@ def _regular(strides: Floats) -> Floats:
 
 
 def cadence_spm(strides: Floats) -> float:
-    return float(120 / np.mean(strides[:, 2] - strides[:, 0]))
+    return float(120 * len(strides) / (strides[:, 2] - strides[:, 0]).sum())
 
 
 def step_time_variability_percent(strides: Floats) -> float | None:
@@ -125,9 +126,10 @@ def step_time_variability_percent(strides: Floats) -> float | None:
     """
     squares_s2, degrees_of_freedom = 0.0, 0
     for run in np.split(strides, np.flatnonzero(strides[1:, 0] != strides[:-1, 1]) + 1):
-        steps_s = np.diff([*run[:, 0], *run[-1:, 1:].ravel()])
-        order = np.linspace(-1, 1, len(steps_s))
-        course = np.column_stack([order**0, order, order**2, np.arange(len(order)) % 2])
+        steps_s = np.diff(np.append(run[:, 0], run[-1:, 1:]))
+        numbers = np.arange(len(steps_s))
+        order = 2 * numbers / max(len(steps_s), 1) - 1
+        course = np.array([order**0, order, order**2, numbers % 2]).T
         if len(steps_s) > course.shape[1]:
             squares_s2 += float(np.linalg.lstsq(course, steps_s)[1][0])
             degrees_of_freedom += len(steps_s) - course.shape[1]
@@ -153,8 +155,7 @@ def stride_smoothness(angular_speed_dps: Floats, strides: Floats) -> float:
 
 
 def by_stride(values: Floats, strides: Floats, points: int = STRIDE_POINTS) -> Floats:
-    """Resample a trace to a column of evenly spaced points for each stride."""
-    shares = (np.arange(points)[:, None] + 0.5) / points
-    times_s = strides[:, 0] + shares * (strides[:, 2] - strides[:, 0])
-    # Stride after stride, the times are in order, which spares a search for each.
-    return np.interp(times_s.T * RATE_HZ, np.arange(len(values)), values).T
+    """Resample a trace, or each row of several, to a column of even points for each stride."""
+    shares = (np.arange(points) + 0.5) / points
+    at = (strides[:, :1] + shares * (strides[:, 2:] - strides[:, :1])) * RATE_HZ
+    return interpolated(values, at).swapaxes(-1, -2)

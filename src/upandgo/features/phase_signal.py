@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from upandgo.dsp.filters import interpolated
 from upandgo.features.spans import span_of
 from upandgo.schemas.features import AXES, is_lateral
 from upandgo.schemas.protocols import STAND_UP
@@ -31,12 +32,8 @@ class PhaseSignal:
         self.trial.window(self.span)
         first, stop = np.multiply(self.span, RATE_HZ)
         at = np.linspace(first, stop - 1, round(stop - first))
-        below = np.floor(at).astype(int)
-        share = (at - below)[:, None]
         return {
-            sensor: (1 - share) * values.take(below, axis=0, mode="clip")
-            + share * values.take(below + 1, axis=0, mode="clip")
-            for sensor, values in self.trial.filtered.items()
+            sensor: interpolated(values.T, at).T for sensor, values in self.trial.filtered.items()
         }
 
     @property

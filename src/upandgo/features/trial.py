@@ -264,7 +264,8 @@ class Trial:
             raise Withheld(measuring.FEATURES_NEED_AXES, cause)
 
     def require_unbroken(self, span: Span) -> None:
-        if self.signal.in_gap[samples(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)].any():
+        near = Span(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)
+        if self._has_gap and self.signal.in_gap[samples(*near)].any():
             cause = "Samples are missing for too long to be bridged"
             raise Withheld(measuring.FEATURES_IN_GAP, cause)
 
@@ -273,17 +274,21 @@ class Trial:
         return {finding.code for finding in (*self.signal.findings, *self.segmentation.findings)}
 
     @cached_property
+    def _has_gap(self) -> bool:
+        return bool(self.signal.in_gap.any())
+
+    @cached_property
     def _slip_deg(self) -> float:
         """Give the largest angle between the sensor's mean postures in two straight walks."""
         postures = []
         for walk in self.walks:
             within = samples(*walk)
-            up = self.signal.up[within][~self.signal.in_gap[within]]
-            if len(up) >= MIN_POSTURE_S * RATE_HZ:
-                total = up.sum(axis=0)
+            recorded = ~self.signal.in_gap[within]
+            if np.count_nonzero(recorded) >= MIN_POSTURE_S * RATE_HZ:
+                total = recorded @ self.signal.up[within]
                 postures.append(total / np.linalg.norm(total))
         cosine = min((one @ other for one, other in combinations(postures, 2)), default=1.0)
-        return math.degrees(math.acos(np.clip(cosine, -1, 1)))
+        return math.degrees(math.acos(min(max(cosine, -1), 1)))
 
     @cached_property
     def _unrecorded(self) -> dict[float, str]:

@@ -115,7 +115,7 @@ def _trunk_forward(motion: _Motion) -> tuple[Floats, bool]:
         # An odd gait can brake at another moment, but nobody rises from a chair leaning back.
         pendulum = -pendulum
     forward = pendulum + lean
-    across = np.linalg.norm(np.cross(pendulum, lean))
+    across = np.linalg.norm(np.cross(pendulum, lean)) if lean.any() else 0
     if need := 1 - _trust(float(np.linalg.norm(forward)), LEVER_YIELDS_TO_TRUST):
         lever = need * _lever_cue(motion)
         forward = (1 - np.linalg.norm(lever)) * forward + lever

@@ -55,7 +55,9 @@ class Sampled:
         return np.asarray(np.linalg.norm(self.values, axis=1))
 
     def lost_share(self, in_gaps_up_to_s: float = np.inf) -> float:
-        widths_s = np.diff(self.gaps_s)
+        if not len(self.gaps_s):
+            return 0.0
+        widths_s = self.gaps_s[:, 1] - self.gaps_s[:, 0]
         lost_s = (widths_s[widths_s <= in_gaps_up_to_s] - self.period_s).sum()
         return float(lost_s / (self.time_s[-1] - self.time_s[0] + self.period_s))
 
@@ -142,8 +144,8 @@ def _repaired_stamps(channel: Channel) -> Floats | None:
     if len(steps_s) <= 20:
         return None
     usual_s = median(steps_s)
-    shared = np.mean(steps_s <= 0.1 * usual_s) > 0.1
-    bursts = shared or np.mean(steps_s <= 0.51 * usual_s) > 0.03
+    shared = np.count_nonzero(steps_s <= 0.1 * usual_s) / len(steps_s) > 0.1
+    bursts = shared or np.count_nonzero(steps_s <= 0.51 * usual_s) / len(steps_s) > 0.03
     if not bursts and steps_s[steps_s < 1.75 * usual_s].std() < _JITTER_SHARE * usual_s:
         return None
     rises = np.diff(channel.values, axis=0)

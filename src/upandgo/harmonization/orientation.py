@@ -72,5 +72,7 @@ def _lagging_low_pass(rows: Floats, memory_s: float) -> Floats:
     count, level = rows.shape[1], rows[:, :1]
     fed = np.array([np.convolve(row, b)[:count] for row in rows - level])
     # The feedback is a banded system. `scipy.signal` would take a second to import.
-    filtered: Floats = dtbtrs(np.tile([1, *a], (count, 1)).T, fed.T, uplo="L", diag="U")[0]
+    bands = np.ones((3, count), order="F")
+    bands[1], bands[2] = a
+    filtered: Floats = dtbtrs(bands, fed.T, uplo="L", diag="U", overwrite_b=True)[0]
     return level + filtered.T

@@ -135,13 +135,14 @@ def without_frozen(gyro: Sampled) -> Sampled:
     repeated = np.append(False, (gyro.values[1:] == gyro.values[:-1]).all(axis=1))
     if not 0 < repeated.mean() < 0.3:
         return gyro
+    # Only the third repeat and later ones are sure to be no accident of rounding.
+    if not (held := repeated & np.roll(repeated, 1) & np.roll(repeated, 2)).any():
+        return gyro
     # A coarse converter repeats its value in any slow turn.
     resolution_dps = np.diff(np.unique(gyro.values[:, 0])).min(initial=np.inf)
     least_dps = max(_TURNING_DPS, _TURNING_LEVELS * resolution_dps)
     turning = np.abs(gyro.values - gyro.medians).max(axis=1) > least_dps
-    # Only the third repeat and later ones are sure to be no accident of rounding.
-    frozen = repeated & np.roll(repeated, 1) & np.roll(repeated, 2) & turning
-    return gyro.only(~frozen)
+    return gyro.only(~(held & turning))
 
 
 def _takes_many_values(values: Floats) -> bool:

@@ -31,7 +31,9 @@ def clipped_samples(values: Floats, limit: float | None, narrowest: float) -> Ma
     ]
     if limit is not None and not passes_range(values, limit):
         tops.append(limit)
-    level = (1 - _RANGE_TOLERANCE) * min(tops, default=np.inf)
+    if not tops:
+        return np.zeros(len(values), bool)
+    level = (1 - _RANGE_TOLERANCE) * min(tops)
     return np.asarray((np.abs(values) >= level).any(axis=1))
 
 

@@ -25,17 +25,20 @@ _REORDERINGS = np.array(
         for signs in product((1, -1), repeat=3)
     ]
 )
+# A vector times this gives each component of its cross product with each axis.
+_CROSS_WITH_AXES = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2).reshape(3, 9)
 
 
 def dps_by_tilt(acc: Sampled, gyro: Sampled) -> float | None:
     """Estimate how many deg/s a unit of the gyroscope is, if gravity tilts enough to show it."""
-    if (both := _up_and_rate(acc, gyro)) is None:
+    if (up := _up(acc, gyro)) is None:
         return None
-    up, rate = both
-    seen, predicted = _changes(up).ravel(), _predicted_changes(np.cross(up, rate)).ravel()
+    seen = _changes(up).ravel()
+    if np.abs(seen).max() < _MIN_TILT_RAD:
+        return None
+    predicted = _predicted_changes(np.cross(up, _rate(acc, gyro))).ravel()
     agreement = float(seen @ predicted)
-    sizes = float(np.linalg.norm(seen) * np.linalg.norm(predicted))
-    if np.abs(seen).max() < _MIN_TILT_RAD or agreement <= _MIN_CORRELATION * sizes:
+    if agreement <= _MIN_CORRELATION * np.linalg.norm(seen) * np.linalg.norm(predicted):
         return None
     return float(np.degrees(agreement / (predicted @ predicted)))
 
@@ -45,12 +48,11 @@ def check_axes(acc: Sampled, gyro_dps: Sampled, findings: list[Finding]) -> floa
 
     Adds a warning to `findings` if that is beyond chance.
     """
-    if (both := _up_and_rate(acc, gyro_dps)) is None:
+    if (up := _up(acc, gyro_dps)) is None:
         return None
-    up, rate_rad_s = both[0], np.radians(both[1])
+    rate_rad_s = np.radians(_rate(acc, gyro_dps))
     # What each column would predict as each axis. Any reordering is a sum of three of these.
-    about_axes = np.cross(up[:, None], np.eye(3))
-    turning = np.einsum("tad,tc->tdac", about_axes, rate_rad_s)
+    turning = (up @ _CROSS_WITH_AXES)[:, :, None] * rate_rad_s[:, None]
     parts = _predicted_changes(turning.reshape(len(up), -1))
     if not (recorded := _gap_free(acc, gyro_dps, len(up))).any():
         return None
@@ -68,13 +70,21 @@ def check_axes(acc: Sampled, gyro_dps: Sampled, findings: list[Finding]) -> floa
     return ratio
 
 
-def _up_and_rate(acc: Sampled, gyro: Sampled) -> tuple[Floats, Floats] | None:
-    start_s, end_s = max(acc.time_s[0], gyro.time_s[0]), min(acc.time_s[-1], gyro.time_s[-1])
+def _shared_span_s(acc: Sampled, gyro: Sampled) -> tuple[float, float]:
+    return max(acc.time_s[0], gyro.time_s[0]), min(acc.time_s[-1], gyro.time_s[-1])
+
+
+def _up(acc: Sampled, gyro: Sampled) -> Floats | None:
+    start_s, end_s = _shared_span_s(acc, gyro)
     if end_s - start_s < _MIN_DURATION_S:
         return None
     up = block_means(acc, start_s, end_s)
     up /= np.maximum(np.linalg.norm(up, axis=1), 1e-12)[:, None]
-    return up, block_means(gyro, start_s, end_s) - gyro.medians
+    return up
+
+
+def _rate(acc: Sampled, gyro: Sampled) -> Floats:
+    return block_means(gyro, *_shared_span_s(acc, gyro)) - gyro.medians
 
 
 def _gap_free(acc: Sampled, gyro: Sampled, count: int) -> Mask:

@@ -62,16 +62,14 @@ def acc_unit_of(
     length = median(acc.lengths)
     seen = f"the acceleration's usual length is {length:.4g}"
     blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
-    seconds, calm = moving_means(blocks, BLOCKS_A_SECOND), _calm_length(blocks)
+    seconds = moving_means(blocks, BLOCKS_A_SECOND)
+    calm = _calm_length(blocks, seconds)
     unit = next((unit for unit in MPS2_PER_UNIT if _about_one_g(length, unit)), None)
     # In violent movement, only the calm stretches show gravity.
     if unit is None and stated.unit and length > calm and _about_one_g(calm, stated.unit):
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
-    steady = (
-        _has_steady_length(seconds, 0.8) and median(np.linalg.norm(seconds, axis=1)) > 0.7 * length
-    )
-    if not (size_is_enough or steady):
+    if not (size_is_enough or _has_steady_part(seconds, length)):
         message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
         return None, [NO_GRAVITY.found(message)]
     if (
@@ -115,6 +113,11 @@ def _has_steady_length(vectors: Floats, least_ratio: float) -> bool:
     return low > least_ratio * high
 
 
+def _has_steady_part(seconds: Floats, length: float) -> bool:
+    steady = _has_steady_length(seconds, 0.8)
+    return steady and median(np.linalg.norm(seconds, axis=1)) > 0.7 * length
+
+
 def _wrong_scale(length: float, seen: str) -> Finding:
     for twice, how in ((GRAVITY_MPS2**2, "multiplied"), (1 / GRAVITY_MPS2, "divided")):
         if abs(length / twice - 1) < 0.1:
@@ -126,11 +129,10 @@ def _wrong_scale(length: float, seen: str) -> Finding:
     return ACC_SCALE_UNKNOWN.found(f"Gravity is 1 g, 9.81 m/s^2 or 1000 mg, but {seen}.")
 
 
-def _calm_length(blocks: Floats) -> float:
+def _calm_length(blocks: Floats, seconds: Floats) -> float:
     """Measure the length of the mean acceleration in the calmest fifth of the seconds."""
-    means = moving_means(blocks, BLOCKS_A_SECOND)
-    variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - means**2).sum(axis=1)
-    calmest = means[np.argsort(variance)[: len(means) // 5 + 1]]
+    variance = (moving_means(blocks**2, BLOCKS_A_SECOND) - seconds**2).sum(axis=1)
+    calmest = seconds[np.argsort(variance)[: len(seconds) // 5 + 1]]
     return median(np.linalg.norm(calmest, axis=1))
 
 
@@ -163,7 +165,8 @@ def gyro_unit_of(
     if scale:
         message = f"By the tilting of gravity, one unit of the gyroscope is {scale:.2g} deg/s."
         return None, [GYRO_UNIT_WRONG.found(message)]
-    moves = acc_unit is not None and _is_moving(acc)
+    # Movement matters only beside a slow rotation, and no unit is smaller than deg/s.
+    moves = swing < _MIN_TURNING_DPS and acc_unit is not None and _is_moving(acc)
     if stated.unit:
         too_slow = moves and 0 < swing * DPS_PER_UNIT[stated.unit] < _MIN_TURNING_DPS / 2
         if too_slow and (stated.setting, stated.header) == ("deg/s", "rad/s"):

@@ -43,16 +43,20 @@ def add_gravity(linear: Channel, gravity: Channel) -> Channel:
 def sign_by_names(acc: Triple, gyro: Triple, total: Channel) -> Sign:
     """Recognize the names of Apple's Core Motion, which gives g where Android gives m/s^2."""
     names = " ".join(map(name_key, {*acc.table.names, *gyro.table.names}))
-    lengths = np.linalg.norm(total.values, axis=1)
-    in_g = np.mean(lengths < _MAX_LENGTH_IN_G) > np.mean(lengths >= _MAX_LENGTH_IN_G)
     marks = [mark in names for mark in ("useracceleration", "rotationrate")]
-    if in_g and all(marks):
+    like_apple = (any(marks) or acc.quantity == "linear") and _is_in_g(total)
+    if like_apple and all(marks):
         return Sign(is_apple=True)
-    if all(marks) or (in_g and (any(marks) or acc.quantity == "linear")):
+    if all(marks) or like_apple:
         return Sign(doubt="The columns look like an iPhone's, but they may have been converted.")
     if "accelerationincludinggravity" in names:
         return Sign(doubt="A web browser gives the opposite sign on an iPhone.")
     return Sign()
+
+
+def _is_in_g(acc: Channel) -> bool:
+    lengths = np.linalg.norm(acc.values, axis=1)
+    return bool(np.mean(lengths < _MAX_LENGTH_IN_G) > np.mean(lengths >= _MAX_LENGTH_IN_G))
 
 
 def with_usual_sign(acc: Channel, sign: Sign, sensor: Sensor, findings: list[Finding]) -> Channel:

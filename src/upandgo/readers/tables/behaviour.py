@@ -49,9 +49,8 @@ def settle_letter_g(triple: Triple, triples: Sequence[Triple]) -> None:
 
 def require_rotation(triple: Triple, gyro: Floats, acc: Floats) -> None:
     """Refuse a "gyroscope" that keeps its length during movement, as gravity or a compass does."""
-    (low, middle, high), (acc_low, acc_middle, acc_high) = _length_range(gyro), _length_range(acc)
-    is_moving = acc_high - acc_low > _MOVING_ACC_SPREAD * acc_middle
-    if not (is_moving and high - low < _MAGNETIC_FIELD_SPREAD * middle):
+    low, middle, high = _length_range(gyro)
+    if not (high - low < _MAGNETIC_FIELD_SPREAD * middle and _is_moving(acc)):
         return
     known = gyro[np.isfinite(gyro).all(axis=1) & gyro.any(axis=1)]
     radial, whole = np.linalg.norm(known, axis=1).std(), np.linalg.norm(known.std(axis=0))
@@ -62,6 +61,11 @@ def require_rotation(triple: Triple, gyro: Floats, acc: Floats) -> None:
         )
         remedy = "Export the gyroscope, or give its columns under `sensor.columns`."
         raise Rejected(AMBIGUOUS_COLUMNS.found(message, suggestion=remedy))
+
+
+def _is_moving(acc: Floats) -> bool:
+    low, middle, high = _length_range(acc)
+    return high - low > _MOVING_ACC_SPREAD * middle
 
 
 def _length_range(values: Floats) -> list[float]:

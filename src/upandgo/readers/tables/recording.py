@@ -136,9 +136,11 @@ def _channels(
             used = np.any(filled, axis=0)
             if not used.any():
                 continue
-            cells = cells if used.all() else {i: c.filter(used) for i, c in cells.items()}
             # The gyroscope comes last, and is the smoother of the two signals.
-            time_s = row_times_s(base, table.names, cells, sensor.rate_hz, said, values[-1][used])
+            signal = values[-1]
+            if not used.all():
+                cells, signal = {i: c.filter(used) for i, c in cells.items()}, signal[used]
+            time_s = row_times_s(base, table.names, cells, sensor.rate_hz, said, signal)
         except Rejected as refusal:
             faults += refusal.findings
             continue
@@ -160,6 +162,8 @@ def _values(
 ) -> Floats:
     indices = [index for _, index in sorted(triple.columns.items())]
     values = np.array([numbers(cells[index]) for index in indices]).T
+    if not np.isnan(values).any() and len(values):
+        return values
     empty = np.isnan(values).all(axis=0)
     if empty.any():
         names = ", ".join(f"'{triple.table.names[index]}'" for index in np.array(indices)[empty])

@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from upandgo.readers.bundle import File
 from upandgo.readers.limits import MAX_LINE_CHARACTERS, check_limit, check_table_size
@@ -224,29 +223,24 @@ class _Rows:
         self, chunk: str, indices: Sequence[int]
     ) -> tuple[list[pa.Array], np.ndarray] | None:
         """Do as `_split` in half its time, if every row is plain and ends in its last cell."""
-        separator = self.layout.separator
-        is_plain = chunk.isascii() and separator.isascii() and '"' not in chunk
-        if not is_plain or separator == _SPACES or chunk.endswith(f"{separator}\n"):
+        separator, width = self.layout.separator, self.width
+        if '"' in chunk or separator == _SPACES or not separator.isascii():
             return None
-        names = [str(index) for index in range(self.width)]
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.py_buffer(chunk.encode()),
-                pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-                pyarrow.csv.ParseOptions(delimiter=separator),
-                pyarrow.csv.ConvertOptions(
-                    include_columns=[names[index] for index in {*indices, self.width - 1}],
-                    column_types=dict.fromkeys(names, pa.string()),
-                    check_utf8=False,
-                ),
-            )
-        except pa.ArrowInvalid:
+        data = (chunk if chunk.endswith("\n") else f"{chunk}\n").encode(errors="replace")
+        codes = np.frombuffer(data, np.uint8)
+        is_line_end = codes == ord("\n")
+        ends = np.flatnonzero(is_line_end | (codes == ord(separator)))
+        rows, row_ends = np.count_nonzero(is_line_end), ends[width - 1 :: width]
+        if len(ends) != rows * width or not is_line_end[row_ends].all():
             return None
-        last = table[names[-1]]
-        if not pc.min(pc.binary_length(last)).as_py() or pc.ascii_rtrim(last, " \t") != last:
+        if set(codes[row_ends - 1].tobytes()) & set(f"{separator} \t\n".encode()):
             return None
-        columns = [table[names[index]].combine_chunks() for index in indices]
-        return columns, np.full(len(table), self.width)
+        # The text as it lies in memory is an array in which cells and separators take turns.
+        offsets = np.zeros(2 * len(ends), np.int32)
+        offsets[1::2], offsets[2::2] = ends, ends[:-1] + 1
+        pieces = pa.StringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, data)))
+        columns = [pieces.take(np.arange(2 * index, len(pieces), 2 * width)) for index in indices]
+        return columns, np.full(rows, width)
 
     def _split(self, chunk: str, indices: Sequence[int]) -> tuple[list[pa.Array], np.ndarray]:
         separator = self.layout.separator

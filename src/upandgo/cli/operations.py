@@ -89,7 +89,7 @@ def withdraw(
     ] = False,
     output: Output = None,
 ) -> None:
-    """Erase a participant permanently, and exclude their data from later runs."""
+    """Erase a participant permanently. Later runs do not read their data."""
     from upandgo.config.study_file import load_study
     from upandgo.flows.launch import run_study
     from upandgo.gathering.planning import find_models

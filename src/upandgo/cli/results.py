@@ -81,9 +81,10 @@ def export(
     ] = None,
     output: Output = None,
 ) -> None:
-    """Write the results as tables with a data dictionary, or the signals as BIDS.
+    """Write the results as tables, or the signals in the BIDS format.
 
-    Start with visits_wide. It has one row for each person, visit, test, placement and condition.
+    The tables come with a data dictionary. Start with visits_wide. It has one row for each person,
+    visit, test, placement and condition.
     """
     from upandgo.config.study_file import load_study
     from upandgo.schemas.output import OutputFolder

@@ -37,7 +37,7 @@ def run(
         bool, typer.Option("--rehash", help="Read every file at the sites again, to find changes.")
     ] = False,
 ) -> None:
-    """Fetch the sites' files, measure what is new, and publish the results."""
+    """Fetch and measure the sites' new files, and publish the results."""
     from upandgo.flows.launch import run_study
 
     if rebuild and rehash:

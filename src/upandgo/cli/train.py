@@ -42,7 +42,7 @@ def train(
         Path | None, typer.Option(help="The study's output folder, which is not changed.")
     ] = None,
 ) -> None:
-    """Train a method on a study, and test it on people who were left out of the training."""
+    """Train a method on a study. It is tested on people who were left out of the training."""
     from upandgo.config.study_file import load_study
     from upandgo.training.card import card_summary
     from upandgo.training.study import card_path, train_study

@@ -94,7 +94,7 @@ def test_files_told_apart_by_part_are_one_recording(pattern, paths):
         ("{participant}_{trail}.csv", "Did you mean '{trial}'"),
         ("{participant_id}.csv", "Did you mean '{participant}'"),
         ("{participant.csv", "brace"),
-        ("{participant}{trial}.csv", "Nothing says where"),
+        ("{participant}{trial}.csv", "not clear where"),
         ("../{participant}.csv", "inside the source"),
         ("C:\\{participant}.csv", "inside the source"),
         ("{part}/{participant}_{part}.csv", "only once"),

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from upandgo.config.yaml_document import Mistake, Place
 from upandgo.core.spelling import closest, did_you_mean
 from upandgo.schemas.study import Study
+from upandgo.schemas.table_names import TABLE_NAMES
 
 _WANTED = {
     "float": "a number, with a point for decimals and no unit",
@@ -70,7 +71,15 @@ def _hint_for_key(name: str, place: Place) -> str:
         return "Put a space after the colon."
     for home, home_place in homes.items():
         if name in _settings_at(home_place):
+            near = [other for other in here if other.removesuffix("s") == name.removesuffix("s")]
+            if near:
+                return f"Did you mean '{near[0]}'? The setting '{name}' belongs {home}."
             return f"It belongs {home}."
+    if name in TABLE_NAMES:
+        return (
+            f"A table needs no setting. Save it as {name}.csv or {name}.xlsx, at the top of the "
+            "site's folder."
+        )
     return did_you_mean(name, here) or f"The settings here are: {', '.join(here)}."
 
 

@@ -126,7 +126,7 @@ def _tokens(pattern: str) -> list[str]:
     for first, second in pairwise(tokens):
         if _is_open(first) and _is_open(second):
             raise UsageError(
-                f"Nothing says where {first} ends and {second} begins. "
+                f"It is not clear where {first} ends and {second} begins. "
                 "Put the text that separates them, such as _, in between."
             )
     return tokens

@@ -13,14 +13,14 @@ cohorts:
 sites:
   north:
     source: sites/north  # a folder, or a URL such as sftp://user@host/folder or s3://bucket/folder
-    # Where the recordings lie in the source. {visit}, {date}, {condition} and {trial} are
-    # optional. * matches any text, and {part} tells apart the files of one recording. If a
-    # trial_log says whose each file is, "*.csv" is enough. Keep the quotes.
+    # The pattern of the recordings' names. {visit}, {date}, {condition} and {trial} are optional.
+    # * matches any text. If one recording has several files, {part} is the text that differs.
+    # If a trial_log table says who is in each file, "*.csv" is enough. Keep the quotes.
     recordings: "{participant}/{visit}_{trial}.csv"
     test: l-test  # l-test, tug, walk-turn, walk or timed-walk
     path_m: [7, 3]  # one way: chair to corner, corner to cone; one length for the other tests
     placement: lower-back  # or pocket
-    # Files that are no recordings, and that nobody needs to hear about.
+    # Files that are not recordings. They are skipped without a warning.
     # ignore: ["*.pdf"]
     # Give only what the files do not say. `upandgo inspect FILE` shows what they say.
     # sensor:
@@ -53,15 +53,15 @@ sites:
 #   visit: {V1: baseline}
 #   condition: {DT: dual_task}
 
-# Further columns of participants.csv to keep. Their type is number or category.
+# More columns of participants.csv to keep. Their type is number or category.
 # variables:
 #   disease_years: {name: Years since diagnosis, type: number}
 
-# Scales of your own. Those in scores.csv's header are built in.
+# Your own scales. The scales in the header of scores.csv are built in.
 # scales:
 #   BBS: {name: Berg Balance Scale, min: 0, max: 56, better: higher}
 
-# The method whose phases feed the features, and others to run and score beside it.
+# The method that finds the phases, and other methods to compare it with.
 # method: guided
 # compare_methods: []
 

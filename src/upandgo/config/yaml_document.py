@@ -22,13 +22,14 @@ _MAX_VALUES = 200_000
 _SYNTAX_REMEDIES = {
     r"^ *\t": "Indent with spaces, not tabs.",
     r"[“”‘’]": 'Use straight quotes (").',
-    r'".*\\': "Write a path with / or in single quotes: between double quotes, \\ is an escape.",
+    r'".*\\': "Write a path with / and not with \\, or put it in single quotes.",
     r":\s+(\{\w+\}|\*)": "Put a pattern that starts with { or * in quotes.",
     r"^\s*[\w-]+:[^\s/]": "Put a space after the colon.",
     r"^[^{\[]*:\s[^{\[]*:\s": "Put a value that has a colon in quotes.",
 }
 # No setting holds a control character, so in "sites\tokyo" the backslash is a Windows path's.
 _CONTROL_ESCAPE = re.compile(r"\\[0abtnvfreN_LP]")
+_COMMENT = re.compile(r"(^|\s)#.*")
 _GENERAL_REMEDY = "Check the indentation, brackets and quotes here and on the line above."
 
 
@@ -92,7 +93,7 @@ def _syntax_mistake(error: Exception, lines: list[str]) -> Mistake:
     # The parser's own message quotes the line, which may hold a password.
     if isinstance(error, ReaderError):
         line = "\n".join(lines).count("\n", 0, error.position) + 1
-        return Mistake((), "Here is a control character. Save the file as plain text.", line)
+        return Mistake((), "This line has a control character. Save the file as plain text.", line)
     marks = [getattr(error, name, None) for name in ("problem_mark", "context_mark")]
     numbers = [min(mark.line, len(lines) - 1) for mark in marks if mark] or [0]
     if "flow" in (getattr(error, "context", None) or "") or "quoted" in str(error):
@@ -101,7 +102,7 @@ def _syntax_mistake(error: Exception, lines: list[str]) -> Mistake:
         numbers.append(max(numbers[0] - 1, 0))
     for pattern, remedy in _SYNTAX_REMEDIES.items():
         for number in numbers:
-            if re.search(pattern, lines[number]):
+            if re.search(pattern, _COMMENT.sub("", lines[number])):
                 return Mistake((), f"This is not valid YAML. {remedy}", number + 1)
     return Mistake((), f"This is not valid YAML. {_GENERAL_REMEDY}", numbers[0] + 1)
 

@@ -141,7 +141,7 @@ def test_unsaved_work_survives_a_reload_and_formulas_stay_text(tab, site_page):
     assert card_of(tab, FORMULA).get_by_label("why is the warning").input_value() == f"-{MARKUP}"
     tab.get_by_role("button", name="Download corrections").click()
     assert "write why the trial is excluded" in tab.locator(".review-bar").inner_text()
-    card_of(tab, "W2").get_by_label("why is the trial excluded").fill("Wrong; person")
+    tab.keyboard.type("Wrong; person")
     columns = ("participant_id", "action", "code", "reason", "reviewer")
     assert sorted(rows_of(download(tab, "@me"), *columns)) == [
         (f"'{FORMULA}", "accept", "transfer_unclear", f"'-{MARKUP}", "'@me"),

@@ -12,6 +12,7 @@ upandgo.drafts = (() => {
   const subjects = new Map(JSON.parse(document.getElementById("subjects").textContent).map((s) => [s.id, s]));
   const drafts = new Map();
   const listeners = [];
+  const unfinishedListeners = [];
 
   // A browser may refuse to store anything. The work then lasts only while the page is open.
   let isKept = true;
@@ -81,11 +82,14 @@ upandgo.drafts = (() => {
 
   const download = () => {
     const waiting = unsaved();
-    const lacking = waiting.map(([, draft]) => [draft.name, whatIsLacking(draft)]).find(([, what]) => what);
-    if (lacking) return showBar(`First, for ${lacking[0]}: ${lacking[1]}.`);
+    const [unfinishedId, unfinished] = waiting.find(([, draft]) => whatIsLacking(draft)) ?? [];
+    if (unfinished) {
+      showBar(`Before you download, ${whatIsLacking(unfinished)}. This is about ${unfinished.name}.`);
+      return unfinishedListeners.forEach((listener) => listener(unfinishedId));
+    }
     if (waiting.length && !reviewer.value.trim()) {
       reviewer.focus();
-      return showBar("First, write your name.");
+      return showBar("Before you download, write your name.");
     }
     const now = new Date().toISOString().replace(/\.\d+/, "");
     for (const [id, draft] of waiting) store(id, { ...draft, savedAt: now, reviewer: reviewer.value });
@@ -155,5 +159,10 @@ upandgo.drafts = (() => {
   addEventListener("storage", (event) => event.key?.startsWith(PREFIX) && (load(), announce()));
   addEventListener("beforeunload", (event) => !isKept && unsaved().length && event.preventDefault());
 
-  return { subjects, get, has: (id) => drafts.has(id), change, forget, onChange: (listener) => listeners.push(listener) };
+  return {
+    ...{ subjects, get, change, forget },
+    has: (id) => drafts.has(id),
+    onChange: (listener) => listeners.push(listener),
+    onUnfinished: (listener) => unfinishedListeners.push(listener),
+  };
 })();

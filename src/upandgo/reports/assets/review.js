@@ -120,6 +120,15 @@
   document.querySelectorAll("[data-trial]").forEach(addReview);
   const place = document.getElementById("other-trials");
   if (place) offerOtherTrials(place);
+  // Takes the reviewer to the comment that is missing, which may be far away on a long page.
+  drafts.onUnfinished((id) => {
+    const card = [...document.querySelectorAll("[data-trial]")].find((one) => one.dataset.trial === id);
+    const fields = [...shared.map((part) => part.box), card].flatMap((box) => [...(box?.querySelectorAll(".decision > input") ?? [])]);
+    const target = fields.find((field) => field.isConnected && !field.hidden && !field.value.trim()) ?? card;
+    for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    target?.scrollIntoView({ block: "center" });
+    target?.focus({ preventScroll: true });
+  });
   drafts.onChange((id) => {
     for (const [other, refresh] of refreshers) if (id === undefined || id === other) refresh();
     shared.forEach((part) => part.refresh());

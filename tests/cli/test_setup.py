@@ -1,3 +1,5 @@
+import re
+
 from tests.studies import SmallStudy, tug, two_site_study
 
 
@@ -68,3 +70,55 @@ def test_check_points_out_a_visit_that_only_one_site_has(cli, tmp_path):
     assert "Only north has recordings of these visits: V1." in cli("check", tmp_path).stdout
     study.change_settings(aliases={"visit": {"V1": "baseline"}})
     assert "Only north" not in cli("check", tmp_path).stdout
+
+
+def test_check_shows_the_trials_of_each_condition_and_those_that_name_none(cli, tmp_path):
+    study = SmallStudy(tmp_path, ("north", "south"))
+    study.change_settings(conditions=["standard", "dual_task"], visits=["baseline"])
+    study.change_settings(site="north", recordings="{participant}_{visit}.csv")
+    study.change_settings(site="north", condition="dual_task")
+    for seed, name in enumerate(("north/P1_Baseline", "south/P1_1")):
+        study.enrol(name[:5], "P1")
+        study.write(f"{name}.csv", tug(seed))
+    north, south = cli("check", tmp_path).stdout.split("south: ")
+    assert "Trials by condition: standard (0), dual_task (1)." in north
+    assert "Trials by visit: baseline (1)." in north
+    assert "not listed in `visits`" not in north
+    assert "gives the condition" not in north
+    assert "visit 1, condition standard, trial 1." in south
+    assert "gives the condition of 1 of these trials. They count as standard." in south
+    assert "not listed in `visits`: 1." in south
+    assert "Only north has recordings of these conditions: dual_task." in south
+
+
+def test_check_counts_reviews_as_the_sites_page_does_and_names_measures_in_words(cli, tmp_path):
+    study = SmallStudy(tmp_path)
+    study.enrol("north", "P1")
+    lines = tug(0).splitlines(keepends=True)
+    # A gap before the test gives a warning.
+    study.write("north/P1_1.csv", b"".join(lines[:20] + lines[80:]))
+    study.write("north/P1_2.csv", "this is no recording\n")
+    before = cli("check", tmp_path)
+    assert (before.exit_code, "0 accepted, 1 flagged, 1 rejected" in before.stdout) == (1, True)
+    assert "measures, such as" in before.stdout
+    assert "w_steady" not in before.stdout
+
+    codes = re.findall(r"warning \[(\w+)\]", before.stdout)
+    accepted = (f"P1,1,accept,{code},seen" for code in codes)
+    header = "participant_id,trial,action,code,reason"
+    study.table("north/corrections", header, *accepted, "P1,2,exclude,,no sit_down")
+    after = cli("check", tmp_path)
+    assert "0 flagged, 1 reviewed, 0 rejected, 1 excluded" in after.stdout
+    assert "no sit_down" in after.stdout
+    assert (after.exit_code, "error" in after.stdout) == (0, False)
+
+
+def test_init_and_check_say_that_a_log_sheet_needs_its_name(cli, tmp_path):
+    site = tmp_path / "north"
+    site.mkdir()
+    (site / "REC1.txt").write_text("no samples")
+    (site / "sheet.csv").write_text("file,id\nREC1.txt,P1\n")
+    assert "Save it as trial_log.csv" in cli("init", tmp_path / "study", "--from", site).stdout
+    checked = cli("check", tmp_path / "study").stdout
+    assert "with the name trial_log.csv" in checked
+    assert "No recording was found" not in checked

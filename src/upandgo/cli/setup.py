@@ -1,11 +1,13 @@
 """`demo`, `init` and `check`: getting a study going."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from upandgo.cli.arguments import Output, StudyPath, Workers
+from upandgo.cli.printing import plain
 from upandgo.cli.run import SITE_NOT_REACHED, finish
 from upandgo.schemas.errors import UsageError
 
@@ -33,7 +35,7 @@ def demo(
 
     typer.echo(f"Writing a simulated study into {folder}", err=True)
     faults = write_study(folder, seed=seed)
-    typer.echo(f"It has {len(faults)} planted faults, which the sites' pages will show", err=True)
+    typer.echo(f"It has {len(faults)} deliberate faults, which the sites' pages show", err=True)
     finish(run_study(folder, workers=workers))
 
 
@@ -51,22 +53,27 @@ def init(
     """Write a commented study.yaml and empty tables, or draft the settings from sites' folders."""
     from upandgo.config.template import GUESS_MARK, count_guesses, write_template
 
+    next_step = f"Then run: upandgo check {shlex.quote(str(folder))}"
     if site_folders:
         from upandgo.gathering.drafting.settings import write_draft
 
         draft = write_draft(folder, site_folders)
-        typer.echo(f"Wrote {draft}\n")
-        typer.echo(f"It has {count_guesses(draft)} guesses, each marked {GUESS_MARK}.")
-        typer.echo(f"Correct them, then try the study: upandgo check {folder}")
+        typer.echo(f"Wrote {draft.path}\n")
+        for site_folder, tasks in draft.tasks.items():
+            if tasks:
+                lines = (f"To do in {site_folder}:", *(f"  - {task}" for task in tasks))
+                typer.echo("\n".join(map(plain, lines)) + "\n")
+        typer.echo(f"The draft has {count_guesses(draft.path)} guesses, each marked {GUESS_MARK}.")
+        typer.echo(f"Read each of them, and correct it if it is wrong. {next_step}")
         return
     for path in write_template(folder):
         typer.echo(f"Wrote {path}")
-    typer.echo(f"\nDescribe the study in study.yaml, then try it: upandgo check {folder}")
+    typer.echo(f"\nDescribe the study in study.yaml. {next_step}")
 
 
 def check(
     study: StudyPath,
-    site: Annotated[str | None, typer.Option(help="Only this site.")] = None,
+    site: Annotated[str | None, typer.Option(help="Check only this site.")] = None,
     folder: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Check this folder in place of the site's source."),
@@ -85,15 +92,15 @@ def check(
         raise UsageError(unknown("site", site, settings.sites))
     if folder:
         if not site:
-            raise UsageError("--folder needs --site, to say whose files it holds.")
+            raise UsageError("With --folder, also give --site, the site that the files belong to.")
         settings = with_source(settings, site, folder)
     previews = preview_sites(settings, [site] if site else list(settings.sites))
     for preview in previews:
-        print_preview(preview)
+        print_preview(preview, settings)
     print_lone_names(previews)
     if guesses := count_guesses(study):
         typer.echo(f"Settings that are still marked {GUESS_MARK}: {guesses}. Check each of them.")
     reached = [preview for preview in previews if preview.reached]
-    if any(placed.finding.severity == "error" for one in reached for placed in one.findings):
+    if any(one.has_errors for one in reached):
         raise typer.Exit(1)
     raise typer.Exit(0 if reached == previews else SITE_NOT_REACHED)

@@ -1,5 +1,6 @@
 """The findings that a run would give a site, without keeping anything."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,8 @@ from upandgo.gathering.planning import find_models
 from upandgo.gathering.trial_index import Trial, build_trial_index
 from upandgo.measure import measure_recording
 from upandgo.schemas.connection import Connection
-from upandgo.schemas.findings import Finding, Status
+from upandgo.schemas.findings import Finding, Status, status_of
+from upandgo.schemas.findings.gathering import EXCLUDED
 from upandgo.schemas.study import Study
 
 
@@ -23,7 +25,16 @@ class SitePreview:
     reached: bool
     trials: list[Trial]
     people_listed: int
+    # Without the warnings that were accepted, and the other findings of an excluded trial.
     findings: list[PlacedFinding]
+    # The number of trials in each state. A review makes a trial `reviewed` or `excluded`.
+    states: Counter[str]
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether anything is left out that no reviewer chose to leave out."""
+        found = (placed.finding for placed in self.findings)
+        return any(one.severity == "error" and one.code != EXCLUDED.code for one in found)
 
 
 def with_source(study: Study, site: str, folder: Path) -> Study:
@@ -52,20 +63,16 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
     for inventory in plan.inventories:
         own = [trial for trial in trials if trial.delivery.site == inventory.site]
         findings = list(plan.site_rows[inventory.site].findings)
+        states: Counter[str] = Counter()
         for trial in own:
             measured = (
                 measuring_findings[trial.measurement_key, trial.measured_label]
                 if trial.assessed
                 else ()
             )
-            path = trial.delivery.source_path
-            applied = (review.row for review in trial.reviews if review.state == "applied")
-            accepted = {row["code"] for row in applied if row["action"] == "accept"}
-            findings += [
-                PlacedFinding(path, finding)
-                for finding in (*trial.findings, *measured)
-                if finding.code not in accepted
-            ]
+            state, left = _after_review(trial, (*trial.findings, *measured))
+            states[state] += 1
+            findings += [PlacedFinding(trial.delivery.source_path, finding) for finding in left]
         previews.append(
             SitePreview(
                 site=inventory.site,
@@ -73,6 +80,18 @@ def preview_sites(study: Study, sites: Sequence[str]) -> list[SitePreview]:
                 trials=own,
                 people_listed=len(plan.site_rows[inventory.site].people),
                 findings=findings,
+                states=states,
             )
         )
     return previews
+
+
+def _after_review(trial: Trial, findings: Sequence[Finding]) -> tuple[str, list[Finding]]:
+    """Return a trial's state as the site's page gives it, and the findings that are still open."""
+    if exclusions := [finding for finding in findings if finding.code == EXCLUDED.code]:
+        return "excluded", exclusions
+    applied = (review.row for review in trial.reviews if review.state == "applied")
+    accepted = {row["code"] for row in applied if row["action"] == "accept"}
+    left = [finding for finding in findings if finding.code not in accepted]
+    is_settled = accepted and trial.status == "flagged" and status_of(left) == "accepted"
+    return "reviewed" if is_settled else trial.status, left

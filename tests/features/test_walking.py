@@ -88,10 +88,8 @@ def test_regularity_and_harmonic_ratio_have_their_closed_forms():
     strides = strides_of([0.5] * 40)
     found = regularity.step_and_stride_regularity(acc_mps2, strides)
     assert found == pytest.approx(((4 - 1) / (4 + 1), 1), abs=0.01)
-    assert regularity.harmonic_ratio(acc_mps2, strides, lateral=False) == pytest.approx(2, rel=0.01)
-    assert regularity.harmonic_ratio(acc_mps2, strides, lateral=True) == pytest.approx(
-        0.5, rel=0.01
-    )
+    ratios = regularity.harmonic_ratios(np.column_stack([acc_mps2] * 3), strides)
+    assert ratios == pytest.approx([2, 0.5, 2], rel=0.01)
 
 
 @pytest.mark.parametrize("limit_dps", [100, 140, 160, 170, 178])

@@ -61,7 +61,7 @@ def _warped(frequency_hz: float) -> float:
 
 
 # One trial uses about ten of the quick lengths, and trials of one test share most of them.
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=32)
 def _warped_frequencies(size: int) -> Floats:
     return np.tan(np.arange(size) * (np.pi / 2 / size))
 
@@ -71,10 +71,11 @@ def _scaled(values: Floats, gain: Callable[[Floats], Floats], slowest_hz: float)
     # The transform reflects the start itself; the end is padded to a length that is quick.
     count = len(values)
     size = next_fast_len(count + min(round(2 * RATE_HZ / slowest_hz), count), real=True)
-    beyond = np.arange(count, size) % (2 * count)
     rows = np.empty((*values.shape[1:], size))
     rows[..., :count] = values.T
-    rows[..., count:] = rows.take(np.minimum(beyond, 2 * count - 1 - beyond), axis=-1)
+    for end in range(count, size, count):
+        width = min(count, size - end)
+        rows[..., end : end + width] = rows[..., end - width : end][..., ::-1]
     spectrum = dct(rows, overwrite_x=True)
     spectrum *= gain(_warped_frequencies(size))
     filtered: Floats = idct(spectrum, overwrite_x=True)[..., :count].T

@@ -3,6 +3,8 @@
 To add a feature, give it an entry in `schemas.features`, and a function here or in `walking`.
 """
 
+import math
+
 import numpy as np
 
 from upandgo.dsp.vertical_speed import peak_vertical_speed_mps
@@ -45,7 +47,9 @@ def mean(phase: PhaseSignal, sensor: str, axis: str) -> float:
 
 @of_channel("rms")
 def rms_about_mean(phase: PhaseSignal, sensor: str, axis: str) -> float:
-    return float(phase.channel(sensor, axis).std())
+    values = phase.channel(sensor, axis)
+    deviations = values - values.sum() / len(values)
+    return math.sqrt(deviations @ deviations / len(values))
 
 
 @of_channel("njs")

@@ -44,8 +44,9 @@ def straight_strides(contacts_s: Floats, walks: Sequence[Span], in_gap: Mask) ->
     Each foot's strides count, so neighbouring rows share a step.
     """
     strides = np.column_stack([contacts_s[:-2], contacts_s[1:-1], contacts_s[2:]])
-    lost_so_far = np.cumsum(in_gap)[np.round(strides * RATE_HZ).astype(int)]
-    strides = strides[lost_so_far[:, 0] == lost_so_far[:, 2]]
+    if in_gap.any():
+        lost_so_far = np.cumsum(in_gap)[np.round(strides * RATE_HZ).astype(int)]
+        strides = strides[lost_so_far[:, 0] == lost_so_far[:, 2]]
     starts_s, ends_s = np.add(walks, [-BOUNDARY_SLACK_S, BOUNDARY_SLACK_S]).T[:, :, None]
     # A jolt just before the first walk may be the end of rising, and no step.
     starts_s[0] = walks[0].start_s

@@ -78,15 +78,17 @@ def rise_m(vertical_acc_mps2: Floats, pitch_rate_dps: Floats, strides: Floats) -
     """
     interval_s = (strides[:, 2] - strides[:, 0]) / STRIDE_POINTS
 
-    def by_step(values: Floats) -> Floats:
-        both_feet: Floats = by_stride(values, strides).reshape(2, -1, len(strides)).mean(axis=0)
-        return both_feet
+    def average_step(values: Floats, weights: Floats) -> Floats:
+        one_foot, other_foot = (by_stride(values, strides) @ weights).reshape(2, -1)
+        average: Floats = (one_foot + other_foot) / (2 * len(strides))
+        return average
 
     def integrated(rates: Floats) -> Floats:
-        return np.cumsum(rates - rates.mean(axis=0), axis=0) * interval_s
+        return (rates - rates.sum() / len(rates)).cumsum()
 
-    rise = float(np.ptp(integrated(integrated(by_step(vertical_acc_mps2))).mean(axis=1)))
-    rocking_rad = np.radians(np.ptp(integrated(by_step(pitch_rate_dps)).mean(axis=1)))
+    # Integration is linear, so the steps are averaged first, each scaled by its own time.
+    rise = float(np.ptp(integrated(integrated(average_step(vertical_acc_mps2, interval_s**2)))))
+    rocking_rad = math.radians(np.ptp(integrated(average_step(pitch_rate_dps, interval_s))))
     return rise if rise > max(MIN_RISE_M, BEHIND_HIPS_M * rocking_rad / MAX_ROCKING_SHARE) else None
 
 

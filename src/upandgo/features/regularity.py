@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from upandgo.features.gait import by_stride
-from upandgo.schemas.signals import RATE_HZ, Floats
+from upandgo.schemas.signals import ML, RATE_HZ, Floats
 
 # The peak of the autocorrelation is sought within this share of a step time of its expected lag.
 PEAK_REACH_STEPS = 0.25
@@ -21,10 +21,10 @@ def step_and_stride_regularity(vertical_acc_mps2: Floats, strides: Floats) -> tu
     bounds = np.round(strides[:, [0, 2]] * RATE_HZ).astype(int)
     first, stop = bounds.min(), bounds.max()
     inside = np.zeros(stop - first)
-    for start, end in bounds - first:
+    for start, end in (bounds - first).tolist():
         inside[start:end] = 1
     values = vertical_acc_mps2[first:stop]
-    values = (values - np.average(values, weights=inside)) * inside
+    values = (values - values @ inside / inside.sum()) * inside
     step = np.mean(bounds[:, 1] - bounds[:, 0]) / 2
     size = next_fast_len(len(values) + round(3 * step), real=True)
     products, pairs = irfft(np.abs(rfft([values, inside], size)) ** 2, size)
@@ -37,12 +37,15 @@ def step_and_stride_regularity(vertical_acc_mps2: Floats, strides: Floats) -> tu
     return peak(1), peak(2)
 
 
-def harmonic_ratio(acc_mps2: Floats, strides: Floats, *, lateral: bool) -> float:
+def harmonic_ratios(acc_mps2: Floats, strides: Floats) -> Floats:
     """Average, over strides, the ratio of the summed even to odd harmonics (Menz et al. 2003).
 
-    The sideways acceleration repeats once in a stride and not twice, so its ratio is odd to even.
+    There is one for each of the columns V, ML and AP. The sideways acceleration repeats once in a
+    stride and not twice, so its ratio is odd to even.
     """
-    spectrum = np.abs(rfft(by_stride(acc_mps2, strides, HARMONIC_POINTS), axis=0))
-    odd, even = (spectrum[first : HARMONICS + 1 : 2].sum(axis=0) for first in (1, 2))
+    spectra = rfft(by_stride(acc_mps2.T, strides, HARMONIC_POINTS).swapaxes(1, 2))
+    odd, even = (np.abs(spectra[..., first : HARMONICS + 1 : 2]).sum(axis=2) for first in (1, 2))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return float(np.mean(odd / even if lateral else even / odd))
+        ratios = even / odd
+        ratios[ML] = odd[ML] / even[ML]
+    return np.asarray(ratios.mean(axis=1))

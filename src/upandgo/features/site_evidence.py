@@ -12,7 +12,7 @@ from upandgo.schemas.evidence import Evidence
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segment, Segmentation, Span
-from upandgo.schemas.signals import ML, RATE_HZ, BodySignal, Floats, V, samples
+from upandgo.schemas.signals import GRAVITY_MPS2, ML, RATE_HZ, BodySignal, Floats, V, samples
 from upandgo.schemas.steps import Steps
 from upandgo.schemas.trial import TrialSetup
 
@@ -108,7 +108,7 @@ def _turning_speed_mps(signal: BodySignal, turns: Sequence[HalfTurn]) -> float |
     turns = [one for one in turns if one[1].duration_s <= MAX_BRISK_TURN_S]
     if not turns:
         return None
-    along_up_mps2 = np.einsum("ij,ij->i", signal.acc_mps2, signal.up)
+    along_up_mps2 = signal.vertical_acc_mps2 + GRAVITY_MPS2
     rightward_mps2 = signal.acc_mps2[:, ML] - along_up_mps2 * signal.up[:, ML]
     leftward_rad_s = running_mean(np.radians(np.gradient(signal.heading_deg)) * RATE_HZ, 1.0)
     speeds_mps = []

@@ -16,14 +16,14 @@ from upandgo.dsp.filters import low_pass
 from upandgo.features import gait
 from upandgo.features.path import Distances
 from upandgo.features.phase_signal import PhaseSignal
-from upandgo.features.regularity import step_and_stride_regularity
+from upandgo.features.regularity import harmonic_ratios, step_and_stride_regularity
 from upandgo.features.spans import phase_spans, span_of
 from upandgo.features.withholding import CLIPPED_CAUSE, Withheld, unmeasurable
 from upandgo.schemas.features import SENSORS, FeaturePhase, signal_phases_of
 from upandgo.schemas.findings import measuring, reading, segmenting
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation, Span
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
+from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.steps import UNKNOWN_SIDE, Steps
 from upandgo.schemas.trial import TrialSetup
 
@@ -171,6 +171,12 @@ class Trial:
         self.require_lower_back()
         self.require_sound_gyroscope()
         return step_and_stride_regularity(self.signal.vertical_acc_mps2, self.steady_strides)
+
+    @cached_property
+    def harmonic_ratios(self) -> Floats:
+        self.require_lower_back()
+        strides = self.steady_strides
+        return harmonic_ratios(self.signal.acc_mps2 - GRAVITY_MPS2 * self.signal.up, strides)
 
     @cached_property
     def stops(self) -> list[Span]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from upandgo.features import gait, regularity
+from upandgo.features import gait
 from upandgo.features.registry import FORMULAS, feature
 from upandgo.features.trial import Trial
 from upandgo.features.withholding import Withheld
@@ -13,7 +13,6 @@ from upandgo.schemas.features import AXES
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.protocols import STAND_UP
 from upandgo.schemas.segments import Span
-from upandgo.schemas.signals import GRAVITY_MPS2
 
 # A judgement: a shorter stop is a hesitation.
 MIN_REST_S = 2.0
@@ -107,12 +106,10 @@ def stride_regularity(trial: Trial) -> float:
 
 
 def harmonic_ratio(trial: Trial, axis: str) -> float:
-    trial.require_lower_back()
-    strides, signal, column = trial.steady_strides, trial.signal, AXES.index(axis)
+    ratios = trial.harmonic_ratios
     trial.require_axis(axis)
     trial.require_full_rate()
-    acc_mps2 = signal.acc_mps2[:, column] - GRAVITY_MPS2 * signal.up[:, column]
-    return regularity.harmonic_ratio(acc_mps2, strides, lateral=axis == "ml")
+    return float(ratios[AXES.index(axis)])
 
 
 FORMULAS.update({f"w_harmonic_ratio_{axis}": partial(harmonic_ratio, axis=axis) for axis in AXES})

@@ -40,7 +40,7 @@ def fit_calibration(acc_mps2: Floats, up: Floats, still: Mask, unread: Mask) -> 
     `unread` marks the samples whose values are a guess, because they were lost or clipped.
     """
     vertical_mps2 = np.einsum("ij,ij->i", acc_mps2, up)
-    starts = np.r_[0, np.flatnonzero(np.diff(still)) + 1]
+    starts = np.flatnonzero(np.append(True, still[1:] != still[:-1]))
     counts = np.diff(starts, append=len(still))
     readings_mps2 = np.add.reduceat(vertical_mps2, starts) / counts
     variances = np.add.reduceat(vertical_mps2**2, starts) / counts - readings_mps2**2
@@ -57,7 +57,8 @@ def fit_calibration(acc_mps2: Floats, up: Floats, still: Mask, unread: Mask) -> 
     # that part is taken as gain.
     prior = np.eye(4)[1:] / OFFSET_SD_MPS2
     solution = np.linalg.lstsq(
-        np.vstack([design / sds_mps2[:, None], prior]), np.r_[readings_mps2 / sds_mps2, 0, 0, 0]
+        np.vstack([design / sds_mps2[:, None], prior]),
+        np.append(readings_mps2 / sds_mps2, [0, 0, 0]),
     )[0]
     return Calibration(float(solution[0]), solution[1:]) if solution[0] > 0 else None
 

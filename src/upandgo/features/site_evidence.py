@@ -111,11 +111,11 @@ def _turning_speed_mps(signal: BodySignal, turns: Sequence[HalfTurn]) -> float |
     along_up_mps2 = signal.vertical_acc_mps2 + GRAVITY_MPS2
     rightward_mps2 = signal.acc_mps2[:, ML] - along_up_mps2 * signal.up[:, ML]
     leftward_rad_s = running_mean(np.radians(np.gradient(signal.heading_deg)) * RATE_HZ, 1.0)
-    speeds_mps = []
+    speeds_mps: list[float] = []
     for _, turn, _ in turns:
         during = samples(turn.start_s - 0.5, turn.end_s + 0.5)
         rate = leftward_rad_s[during]
-        speeds_mps.append(-(rightward_mps2[during] @ rate) / max(rate @ rate, 1e-9))
+        speeds_mps.append(-float(rightward_mps2[during] @ rate) / max(float(rate @ rate), 1e-9))
     return median(speeds_mps)
 
 

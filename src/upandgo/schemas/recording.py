@@ -9,6 +9,7 @@ import numpy as np
 from upandgo.schemas.signals import Floats, Mask
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from pandera.pandas import DataFrameSchema
 
 AXES = "xyz"
@@ -52,19 +53,16 @@ def recording_schema() -> "DataFrameSchema":
     """
     from pandera.pandas import Check, Column, DataFrameSchema
 
-    tests: dict[str, Callable[[Floats], bool]] = {
-        "floats": lambda samples: samples.dtype == float,
-        "readable": lambda samples: bool(readable(samples).all()),
-        "increasing": _moves_on,
-        "changing": _keep_changing,
+    tests: dict[str, Callable[[DataFrame], bool]] = {
+        "floats": lambda frame: set(frame.dtypes.to_numpy()) == {np.dtype(float)},
+        "readable": lambda frame: bool(readable(frame.to_numpy()).all()),
+        "increasing": lambda frame: _moves_on(frame.to_numpy()),
+        "changing": lambda frame: _keep_changing(frame.to_numpy()),
     }
     return DataFrameSchema(
         {TIME_COLUMN: Column(float, nullable=True)},
         # Checks of the whole frame, since each column or check costs more than its arithmetic.
-        checks=[
-            Check(lambda frame, test=test: test(frame.to_numpy()), name=name, ignore_na=False)
-            for name, test in tests.items()
-        ],
+        checks=[Check(test, name=name, ignore_na=False) for name, test in tests.items()],
         # Without a type for the frame, pandera searches the disk for geopandas on every call.
         dtype=float,
         name="recording",

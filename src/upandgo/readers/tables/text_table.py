@@ -230,7 +230,7 @@ class _Rows:
         codes = np.frombuffer(data, np.uint8)
         is_line_end = codes == ord("\n")
         ends = np.flatnonzero(is_line_end | (codes == ord(separator)))
-        rows, row_ends = np.count_nonzero(is_line_end), ends[width - 1 :: width]
+        rows, row_ends = int(np.count_nonzero(is_line_end)), ends[width - 1 :: width]
         if len(ends) != rows * width or not is_line_end[row_ends].all():
             return None
         if set(codes[row_ends - 1].tobytes()) & set(f"{separator} \t\n".encode()):
@@ -239,8 +239,9 @@ class _Rows:
         offsets = np.zeros(2 * len(ends), np.int32)
         offsets[1::2], offsets[2::2] = ends, ends[:-1] + 1
         pieces = pa.StringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, data)))
-        columns = [pieces.take(np.arange(2 * index, len(pieces), 2 * width)) for index in indices]
-        return columns, np.full(rows, width)
+        wanted = np.array(indices, int)[:, None] + np.arange(0, len(ends), width)
+        cells = pieces.take(2 * wanted.ravel())
+        return [cells.slice(n * rows, rows) for n in range(len(indices))], np.full(rows, width)
 
     def _split(self, chunk: str, indices: Sequence[int]) -> tuple[list[pa.Array], np.ndarray]:
         separator = self.layout.separator

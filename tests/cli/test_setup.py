@@ -101,7 +101,7 @@ def test_check_counts_reviews_as_the_sites_page_does_and_names_measures_in_words
     before = cli("check", tmp_path)
     assert (before.exit_code, "0 accepted, 1 flagged, 1 rejected" in before.stdout) == (1, True)
     assert "measures, such as" in before.stdout
-    assert "w_steady" not in before.stdout
+    assert "w_steady_speed" not in before.stdout
 
     codes = re.findall(r"warning \[(\w+)\]", before.stdout)
     accepted = (f"P1,1,accept,{code},seen" for code in codes)

@@ -31,11 +31,6 @@ VISIT_SETTINGS = "SELECT baseline_visit, visit_order_note FROM study"
 VISITS = "SELECT visit, visit_order FROM visits"
 
 PEOPLE = f"""
-    SELECT * FROM ({MEASURED_TRIALS})
-    QUALIFY count(DISTINCT visit) OVER (PARTITION BY site, participant_id, {STRATUM_SQL}) > 1
-"""
-
-PEOPLE = f"""
     SELECT site, participant_id, {STRATUM_SQL}, cohort, visit,
            string_agg(DISTINCT device, ' and ' ORDER BY device) AS device,
            string_agg(DISTINCT path_m, ' and ' ORDER BY path_m) AS path

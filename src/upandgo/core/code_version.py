@@ -3,6 +3,7 @@
 import ast
 import hashlib
 from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -17,6 +18,15 @@ def code_digest(parts: Iterable[str], libraries: Iterable[str], package: Path = 
     digest = hashlib.sha256(repr(library_versions(libraries)).encode())
     for _, code in sorted(reachable_code(parts, package).items()):
         digest.update(code.encode())
+    return digest.hexdigest()[:12]
+
+
+@cache
+def source_digest(libraries: tuple[str, ...]) -> str:
+    """Digest the whole package as it is written. This is quick, but a comment changes it too."""
+    digest = hashlib.sha256(repr(library_versions(libraries)).encode())
+    for module in sorted(PACKAGE.rglob("*.py")):
+        digest.update(module.read_bytes())
     return digest.hexdigest()[:12]
 
 

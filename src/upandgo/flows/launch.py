@@ -69,7 +69,7 @@ def _start_server(folder: OutputFolder, running: ExitStack) -> None:
 
 def _warm_up() -> None:
     """Do what every run needs once, while it would otherwise only wait for the server."""
-    for module in ("flows.nightly", "readers.site_tables", "reports.build"):
+    for module in ("flows.nightly", "reports.build"):
         import_module(f"upandgo.{module}")
     import_module("upandgo.warehouse.statistics").analyses_version()
     algorithm_version()

@@ -43,6 +43,8 @@ class SiteTable:
     findings: tuple[Finding, ...]
     # The files that a trial log gives to withdrawn people. Only digests of the names are stored.
     withheld_files: tuple[str, ...] = ()
+    # A digest of the file, and of the settings, people and software that it was read with.
+    input_digest: str | None = None
 
 
 @dataclass(frozen=True)

@@ -172,23 +172,18 @@ class _SourceVisit:
             time.sleep(SETTLE_S)
 
     def _read_tables(self, source: Source, listing: Sequence[SourceFile]) -> None:
-        withdrawals = self.gatherer.withdrawals
-        tables, self.findings = refresh_tables(
+        self.tables, self.findings = refresh_tables(
             source,
             self.number,
             listing,
             self.tables,
             self.gatherer.study,
-            leave_out=lambda person: withdrawals.has_person(self.site, person),
+            site=self.site,
+            withdrawals=self.gatherer.withdrawals,
             scratch=self.gatherer.scratch,
             groups=self.groups,
             other_tables=self.other_tables,
         )
-        for index, table in enumerate(tables):
-            if table.withheld_files and table not in self.tables:
-                digests = map(withdrawals.file_name_digest, table.withheld_files)
-                tables[index] = replace(table, withheld_files=tuple(sorted(digests)))
-        self.tables = tables
 
     def _note_missing(self, listing: Sequence[SourceFile], denied: Sequence[str]) -> None:
         """Mark the archived files that have gone, and forget the others that have."""

@@ -1,15 +1,18 @@
 """Fetch a source's tables. They are not archived, since they may hold names or birth dates."""
 
+import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
+from upandgo.core.code_version import source_digest
 from upandgo.gathering.inventory import PlacedFinding, SiteTable
 from upandgo.gathering.sources import FileUnavailable, Source, SourceFile
+from upandgo.gathering.withdrawals import Withdrawals
 from upandgo.readers.limits import MAX_FILE_BYTES
-from upandgo.readers.site_tables import read_site_table
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.findings import gathering as kinds
 from upandgo.schemas.study import RecordingGroup, Study
@@ -17,6 +20,7 @@ from upandgo.schemas.table_names import TABLE_NAMES, is_review_file, table_named
 
 # A table's place in `TABLE_NAMES`, and the name of its file if it may have several.
 Slot = tuple[int, str]
+_READING_LIBRARIES = ("pandas", "pandera", "python-calamine")
 
 
 def refresh_tables(
@@ -26,15 +30,24 @@ def refresh_tables(
     previous: Sequence[SiteTable],
     study: Study,
     *,
-    leave_out: Callable[[str], bool],
+    site: str,
+    withdrawals: Withdrawals,
     scratch: Path,
     groups: Sequence[RecordingGroup] = (),
     other_tables: Sequence[SiteTable] = (),
 ) -> tuple[list[SiteTable], list[PlacedFinding]]:
     """Read each table of the source `number`. Where that fails, the last good one stays.
 
-    `groups` are the source's own, and `other_tables` are those of the site's other sources.
+    `groups` are the source's own, and `other_tables` are those of the site's other sources. A table
+    is always fetched, but it is not parsed again if all that decides its rows is unchanged.
     """
+    circumstances = [
+        source_digest(_READING_LIBRARIES),
+        study.model_dump_json(),
+        [group.model_dump_json() for group in groups],
+        withdrawals.model_dump_json(exclude={"salt"}),
+        [site, number],
+    ]
     tables: list[SiteTable] = []
     findings = []
     stored = {_slot(table.source_path): table for table in previous}
@@ -51,10 +64,17 @@ def refresh_tables(
         newest, *older = files[slot]
         twice = kinds.TABLE_TWICE.found(f"This file is not used: {newest.path} is the newer one.")
         findings += [PlacedFinding(file.path, twice) for file in older]
-        people = () if name == "participants" else _listed_people([*tables, *other_tables])
+        people = [] if name == "participants" else _listed_people([*tables, *other_tables])
         withheld: list[str] = []
         try:
             data = _whole_content(source, newest, scratch)
+            inputs = json.dumps([circumstances, newest.path, people]).encode() + data
+            digest = hashlib.sha256(inputs).hexdigest()
+            if earlier and earlier[0].input_digest == digest:
+                tables += earlier
+                continue
+            from upandgo.readers.site_tables import read_site_table
+
             frame, faults = read_site_table(
                 name,
                 newest.path,
@@ -62,7 +82,7 @@ def refresh_tables(
                 study,
                 groups=groups,
                 people=people,
-                leave_out=leave_out,
+                leave_out=partial(withdrawals.has_person, site),
                 withheld_files=withheld,
             )
         except Rejected as rejection:
@@ -79,7 +99,8 @@ def refresh_tables(
                 source_path=newest.path,
                 rows=rows,
                 findings=faults,
-                withheld_files=tuple(withheld),
+                withheld_files=tuple(sorted(map(withdrawals.file_name_digest, withheld))),
+                input_digest=digest,
             )
         )
     gone = [table for slot, table in stored.items() if slot not in files]
@@ -94,9 +115,9 @@ def _slot(path: str) -> Slot:
     return TABLE_NAMES.index(table_named(path) or ""), stem
 
 
-def _listed_people(tables: Sequence[SiteTable]) -> set[str]:
+def _listed_people(tables: Sequence[SiteTable]) -> list[str]:
     lists = (table for table in tables if table.name == "participants")
-    return {row["participant_id"] for table in lists for row in table.rows}
+    return sorted({row["participant_id"] for table in lists for row in table.rows})
 
 
 def _has_moved(table: SiteTable, present: Sequence[SiteTable]) -> bool:

@@ -36,6 +36,7 @@ def previous_inventories(connection: Connection, study: Study) -> list[SiteInven
                     rows=tuple(json.loads(table["rows"])),
                     findings=_FINDINGS.validate_json(table["findings"]),
                     withheld_files=tuple(table["withheld_files"] or ()),
+                    input_digest=table["input_digest"],
                 )
                 for table in select(connection, own.format("site_tables"), site)
             ),

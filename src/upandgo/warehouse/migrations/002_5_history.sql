@@ -12,3 +12,5 @@ CREATE TABLE core.check_inputs (suite VARCHAR, digest VARCHAR);
 ALTER TABLE core.files ADD COLUMN hashed_in VARCHAR;
 -- Digests of the names of the files that a trial log gives to withdrawn people.
 ALTER TABLE core.site_tables ADD COLUMN withheld_files VARCHAR[];
+-- A digest of all that a table's rows came from, so that an unchanged table is not parsed again.
+ALTER TABLE core.site_tables ADD COLUMN input_digest VARCHAR;

@@ -31,6 +31,8 @@ class Archive:
     """A folder of files named by their SHA-256."""
 
     root: Path
+    # False for a temporary archive, which need not survive a power cut.
+    durable: bool = True
 
     def path(self, sha256: str) -> Path:
         return self.root / sha256[:2] / sha256
@@ -45,7 +47,8 @@ class Archive:
         earlier = (entry for entry in self.ledger(site) if entry not in fetched)
         self.write_ledger(site, [*earlier, *fetched], scratch)
         for entry, path in fetched.items():
-            with replacing(self.path(entry.sha256), scratch=scratch) as partial:
+            target = self.path(entry.sha256)
+            with replacing(target, scratch=scratch, durable=self.durable) as partial:
                 path.replace(partial)
 
     def ledger(self, site: str) -> list[LedgerEntry]:

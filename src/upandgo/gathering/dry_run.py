@@ -27,7 +27,7 @@ def dry_run(
     with TemporaryDirectory(prefix="upandgo-") as folder:
         gatherer = Gatherer(
             study=study,
-            archive=Archive(Path(folder, "archive")),
+            archive=Archive(Path(folder, "archive"), durable=False),
             withdrawals=load_withdrawals(study),
             scratch=Path(folder),
             run_id="",

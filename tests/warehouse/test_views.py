@@ -4,6 +4,7 @@ import duckdb
 import pytest
 
 from docs.generate import view_columns
+from upandgo.schemas.features import FEATURES
 
 
 def test_every_view_is_described_and_every_column_has_a_description_and_a_unit():
@@ -33,3 +34,19 @@ def test_a_visits_value_is_the_median_of_its_trials_however_it_is_asked_for(publ
         """SELECT value, n_trials FROM visit_features
         WHERE participant_id = 'N-4711' AND feature = 't2_duration'"""
     ) == [(pytest.approx((first + second) / 2), 2)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("wide", "long", "key"),
+    [
+        ("features_wide", "features", "recording_id"),
+        ("visits_wide", "visit_features", "participant_id"),
+    ],
+)
+def test_a_wide_view_has_exactly_the_values_of_its_long_view(published, wide, long, key):
+    stacked = f"UNPIVOT {wide} ON {', '.join(FEATURES)} INTO NAME feature VALUE value"
+    values = f"SELECT {key}, feature, value FROM {{}} WHERE value IS NOT NULL ORDER BY ALL"
+    assert (
+        published.rows(values.format(f"({stacked})")) == published.rows(values.format(long)) != []
+    )

@@ -9,8 +9,8 @@ from upandgo.schemas.placements import PLACEMENTS, Offsets, Placement
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment, Segmentation
 from upandgo.schemas.signals import BodySignal
-from upandgo.segmentation.guided.moves import Moves
-from upandgo.segmentation.guided.search import Chain, stray_cost
+from upandgo.segmentation.guided.moves import MIN_TURN_DEG, Moves, Rotation
+from upandgo.segmentation.guided.search import STRAY_DEG, Chain
 from upandgo.segmentation.guided.thigh_turns import heading_without_swing, refine_ends
 from upandgo.segmentation.guided.turns import Turn, fit_turn
 from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s, was_still_before
@@ -159,7 +159,12 @@ def _straight_around(moves: Moves, chain: Chain, index: int) -> tuple[float, flo
     low_s = turn.start_s - min(max(turn.start_s - before, least_s), most_s)
     high_s = turn.end_s + min(max(after - turn.end_s, least_s), most_s)
     near = moves.rotations_between(low_s - STRAIGHT_STEPS[1] * moves.step_time_s, high_s)
-    others = [r for r in near if stray_cost(r.brisk_deg) and r not in turn.rotations]
+    others = [r for r in near if _ends_straight(r) and r not in turn.rotations]
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
     return max([0, low_s, *ends_s]), min([moves.duration_s, high_s, *starts_s])
+
+
+def _ends_straight(rotation: Rotation) -> bool:
+    """Say whether a rotation is a turn or a swerve. A slow curve is a drift within the walk."""
+    return rotation.brisk_deg > (STRAY_DEG[0] if rotation.briskness == 1 else MIN_TURN_DEG)

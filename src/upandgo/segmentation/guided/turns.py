@@ -65,7 +65,7 @@ def _angle_deg(turned_deg: Floats, start: float, end: float, stride: int) -> flo
     drifts = [
         np.median(walk[stride:] - walk[:-stride]) / stride
         for walk in (before, after)
-        if len(walk) > 1.25 * stride
+        if len(walk) > stride
     ]
     drift = sorted([0, *drifts])[1] if len(drifts) == 2 else 0
     level_deg = turned_deg - drift * np.arange(len(turned_deg))

@@ -80,6 +80,33 @@ def test_a_steady_drift_is_no_part_of_a_corners_angle(drift_dps):
     assert found["corner_back"].angle_deg == pytest.approx(-90, abs=4)
 
 
+def curved(signal, angle_deg, start_s, end_s):
+    curve_deg = np.interp(signal.time_s, (start_s, end_s), (0, angle_deg))
+    return replace(signal, heading_deg=signal.heading_deg + curve_deg)
+
+
+def test_a_curve_that_is_seen_as_a_rotation_is_no_part_of_a_corners_angle():
+    puppet = l_test(Puppet(), legs=(7, 7))
+    start_s, end_s = puppet.spans_s[1]
+    signal = curved(puppet.signal(), -15 * (end_s - start_s + 7), start_s - 3.5, end_s + 3.5)
+    [found] = segment(signal, TrialSetup(protocol=PROTOCOLS["l-test"]))
+    assert found["corner_out"].angle_deg == pytest.approx(90, abs=6)
+
+
+@pytest.mark.parametrize(("curve_deg", "is_clear"), [(0, True), (30, True), (60, False)])
+def test_a_slow_turn_after_a_curve_starts_on_time_or_has_a_warning(curve_deg, is_clear):
+    puppet = Puppet(step_s=0.9).rise().walk(12).turn(180, 7).walk(12).turn(150, 7).sit()
+    start_s = puppet.spans_s[2][0]
+    signal = curved(puppet.signal(), curve_deg, start_s - 6, start_s)
+    [found] = segment(signal, TrialSetup(protocol=PROTOCOLS["tug"]))
+    if is_clear:
+        assert found["final_turn"].start_s == pytest.approx(start_s, abs=0.35)
+        assert not found.findings
+    else:
+        [warning] = found.findings
+        assert warning.message.startswith("final_turn includes a slow curve")
+
+
 @pytest.mark.parametrize("placement", ["lower-back", "pocket"])
 def test_rising_starts_with_the_first_attempt_and_says_so(placement):
     [found] = Puppet(placement=placement).bend(35, 1.8, lift_m=0.08).wait(0.8).tug().segment()

@@ -17,6 +17,7 @@ from upandgo.segmentation.guided.bounds import fit_landmarks, lay_out
 from upandgo.segmentation.guided.laps import duration_findings
 from upandgo.segmentation.guided.moves import MIN_TRANSFER_CLARITY, Moves, Rotation, Transfer
 from upandgo.segmentation.guided.plausibility import (
+    curve_findings,
     gap_findings,
     placement_findings,
     plausibility_findings,
@@ -30,6 +31,9 @@ from upandgo.segmentation.trained import TrainedModel
 # A judgement: a trunk whose lean never changes by more than this has not left a chair. The search
 # for transfers is costly, so a walking test does without it then.
 UPRIGHT_DEG = 12.0
+# A timed walk's features are medians over its finished turns. With this many turns, one unclear
+# turn does not decide them.
+ROBUST_TURNS = 4
 
 
 def segment(
@@ -63,6 +67,8 @@ def segment(
             landmarks, protocol, placement, setup.profile.boundary_offsets_s, signal.duration_s
         )
         findings = plausibility_findings(moves, chain, setup) + gap_findings(signal, found)
+        if len(protocol.of_kind("turn")) < ROBUST_TURNS or not protocol.repeats:
+            findings += curve_findings(signal, moves, found)
         if protocol.repeats:
             duration_s = found.segments[-1].end_s - found.segments[0].start_s
             findings += duration_findings(moves, chain, duration_s, setup.set_duration_s)

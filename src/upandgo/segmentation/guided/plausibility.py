@@ -9,7 +9,7 @@ from upandgo.schemas.findings import Finding, segmenting
 from upandgo.schemas.placements import PLACEMENTS, Placement
 from upandgo.schemas.protocols import Protocol
 from upandgo.schemas.segments import Segmentation
-from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats
+from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, samples
 from upandgo.schemas.trial import LONGEST_STEP_M, TrialSetup
 from upandgo.segmentation.guided.describe import describe_move
 from upandgo.segmentation.guided.moves import (
@@ -20,6 +20,7 @@ from upandgo.segmentation.guided.moves import (
     Rotation,
     Transfer,
 )
+from upandgo.segmentation.guided.rotations import course_of
 from upandgo.segmentation.guided.search import SKIPPED_TRANSFER_COST, Chain, find_chains, stray_cost
 
 # The constants here are judgements, unless a comment names their data.
@@ -39,6 +40,11 @@ LONG_STOP_STEPS = 3.0
 # most in the stroke study's trunks (13 degrees). The band is in cycles a step.
 SWING_DEG = (7.0, 15.0)
 STRIDE_BAND = (0.35, 0.7)
+# A turn's first or last part may be a curve in the path if it stays under this share of the turn's
+# peak rate for this many steps, and for this share of the turn's time.
+CURVE_RATE_SHARE = 0.5
+CURVE_STEPS = 3
+CURVE_TIME_SHARE = 0.25
 
 
 def sound_chains(moves: Moves, protocol: Protocol) -> list[Chain]:
@@ -144,6 +150,30 @@ def gap_findings(signal: BodySignal, found: Segmentation) -> list[Finding]:
     ]
     message = f"Samples are missing at a bound of {', '.join(unseen)}."
     return [segmenting.BOUNDARY_IN_GAP.found(message)] if unseen else []
+
+
+def curve_findings(signal: BodySignal, moves: Moves, found: Segmentation) -> list[Finding]:
+    """Warn of a turn that grows out of a curve in the path or into one, so has no clear bound."""
+    findings = []
+    rate_dps = np.gradient(course_of(signal.heading_deg, moves.step_time_s)) * RATE_HZ
+    for turn in found.segments:
+        if turn.angle_deg is None:
+            continue
+        own_dps = np.sign(turn.angle_deg) * rate_dps[samples(turn.start_s, turn.end_s)]
+        brisk = np.flatnonzero(own_dps >= CURVE_RATE_SHARE * own_dps.max(initial=0))
+        if not len(brisk):
+            continue
+        first_s, last_s = turn.start_s + brisk[[0, -1]] / RATE_HZ
+        findings += [
+            segmenting.UNEXPECTED_MOVEMENT.found(
+                f"{turn.phase} includes a slow curve from {from_s:.1f} s to {to_s:.1f} s. If the "
+                "curve belongs to the walk, the turn's duration is too long."
+            )
+            for from_s, to_s in ((turn.start_s, first_s), (last_s, turn.end_s))
+            if len(moves.steps_between(from_s, to_s)) >= CURVE_STEPS
+            and to_s - from_s > CURVE_TIME_SHARE * turn.duration_s
+        ]
+    return findings
 
 
 def placement_findings(signal: BodySignal, moves: Moves, placement: Placement) -> list[Finding]:

@@ -24,11 +24,16 @@ EDGE_SHARE = 0.2
 DIP_SHARE = 0.25
 
 
+def course_of(heading_deg: Floats, step_time_s: float) -> Floats:
+    """Average the pelvis's swing with each stride out of the heading."""
+    return running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
+
+
 def find_rotations(
     heading_deg: Floats, steps_s: Floats, step_time_s: float
 ) -> tuple[Rotation, ...]:
-    """Find the rotations that remain once the pelvis's swing with each stride is averaged out."""
-    course_deg = running_mean(running_mean(heading_deg, 2 * step_time_s), step_time_s / 2)
+    """Find the rotations of the course, in order of time."""
+    course_deg = course_of(heading_deg, step_time_s)
     rate_dps = np.gradient(course_deg) * RATE_HZ
     # Judged at the steps, since a sensor in the hand turns faster than any walker.
     briskest_dps = np.abs(rate_dps[np.round(steps_s * RATE_HZ).astype(int)]).max(initial=0)

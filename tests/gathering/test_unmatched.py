@@ -9,6 +9,7 @@ from tests.gathering.nights import Gathering
         ("participant.csv", "save it as `participants.csv`"),
         ("participants.xls", "save it as `participants.csv`"),
         ("Scores (final).xlsx", "save it as `scores.csv`"),
+        ("Log sheet 2026.xlsx", "save it as `trial_log.csv`"),
         ("tables/corrections.csv", "at the top"),
         ("march/N01_1.csv", "`**/`"),
         ("N01-1.csv", "rename it"),

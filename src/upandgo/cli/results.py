@@ -58,7 +58,9 @@ def query(
                         json.dumps(dict(zip(names, map(_finite, row), strict=True)), default=str)
                     )
             else:
-                print_table(names, cursor.fetchall())
+                print_table(names, rows := cursor.fetchall())
+                if not rows:
+                    typer.echo("The query gave no rows.", err=True)
         except duckdb.Error as error:
             raise UsageError(
                 f"{error}\nThe warehouse is read-only. SHOW TABLES lists its views, and DESCRIBE "

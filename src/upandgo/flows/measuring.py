@@ -26,7 +26,7 @@ def measure_jobs(context: RunContext, jobs: list[Job]) -> None:
     if not jobs:
         log.info("Nothing new to measure")
         return
-    log.info("Measuring %d recordings", len(jobs))
+    log.info("Measuring %d recording%s", len(jobs), "s" * (len(jobs) > 1))
     dask = context.options.dask
     useful_workers = math.ceil(len(jobs) / RECORDINGS_PER_WORKER)
     workers = context.options.workers or min(count_cores(), useful_workers)

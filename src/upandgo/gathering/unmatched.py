@@ -51,6 +51,8 @@ def _at_any_depth(pattern: str) -> str:
 
 def _table_meant(source_path: str) -> str | None:
     stem = PurePosixPath(source_path).stem
+    if name_key(stem) == "log" or "logsheet" in name_key(stem):
+        return "trial_log"
     named = (table for table in TABLE_NAMES if name_key(table) in name_key(stem))
     # `participant_07` is more likely a recording than a slip for `participants`.
     return next(named, None) or (closest(stem, TABLE_NAMES) if stem.isalpha() else None)

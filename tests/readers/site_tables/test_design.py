@@ -202,3 +202,18 @@ def test_a_redcap_list_of_people_may_have_ids_under_the_name_of_its_form():
 def test_the_settings_may_name_the_id_column():
     saved = "record_id,Kennung,SPPB\n9,1,4\n"
     assert read("scores", saved, groups=[group(id_column="kennung")])[0][0][0] == "1"
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "is_warned"),
+    [
+        ("Task", ("single", "dual"), True),
+        ("Drug state", ("OFF", "Med"), True),
+        ("Room", ("hall", "gym"), False),
+    ],
+)
+def test_a_log_whose_conditions_would_be_pooled_gets_a_warning(column, cells, is_warned):
+    saved = "file,participant_id,{}\na.csv,7,{}\nb.csv,7,{}\n".format(column, *cells)
+    _, messages = read("trial_log", saved, DESIGNED)
+    question = f"Is '{column}' meant to be condition?"
+    assert (question in messages.get("table_column_misspelt", "")) == is_warned

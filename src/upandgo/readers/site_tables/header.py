@@ -16,7 +16,7 @@ from upandgo.schemas.findings.tables import (
     TABLE_INTERPRETED,
     TABLE_UNREADABLE,
 )
-from upandgo.schemas.site_tables import PARTICIPANT_ID, VISIT, SiteTable, TableColumn
+from upandgo.schemas.site_tables import CONDITION, PARTICIPANT_ID, VISIT, SiteTable, TableColumn
 
 Grid = Sequence[Sequence[str]]
 
@@ -83,6 +83,8 @@ def find_header(rows: Grid, table: SiteTable, context: TableContext, faults: Fau
         raise Rejected(*faults.findings())
     _report_names(names, places, faults)
     _report_unused(names, body, used, absent, faults)
+    if "file" in places and CONDITION not in places:
+        _report_unread_conditions(names, body, used, context, faults)
     return Header(index + 1, names, places)
 
 
@@ -133,6 +135,18 @@ def _report_names(names: Sequence[str], places: dict[str, int], faults: Faults) 
     ]
     if renamed:
         faults.in_table(TABLE_INTERPRETED, f"upandgo read the column {join_words(renamed)}.")
+
+
+def _report_unread_conditions(
+    names: Sequence[str], body: Grid, used: set[int], context: TableContext, faults: Faults
+) -> None:
+    """Warn of a log's column that seems to hold conditions, because they would be pooled."""
+    known = set(map(name_key, (*context.study.conditions, *context.aliases.condition)))
+    for place, name in enumerate(names):
+        values = {name_key(cell_at(cells, place)) for cells in body} - {""}
+        is_task = name_key(name) in ("task", "tasktype") and len(values) > 1
+        if place not in used and (is_task or (values and values <= known)):
+            faults.in_table(TABLE_COLUMN_MISSPELT, f"Is {quoted(name)} meant to be {CONDITION}?")
 
 
 def _report_unused(

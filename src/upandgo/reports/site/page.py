@@ -36,6 +36,7 @@ def site_html(views: Views, site: Row, folder: ReportFolder) -> str:
 
 def _report(views: Views, site: Row, findings: list[Row], trials: SiteTrials) -> dict[str, Any]:
     name, run = site["site"], views.last_run
+    patterns = distinct(views.settings["sites"].get(name, ()), "recordings")
     files = _files(views, name, trials)
     new = [file for file in files if run and file["run_id"] == run["run_id"]]
     columns = [
@@ -50,7 +51,8 @@ def _report(views: Views, site: Row, findings: list[Row], trials: SiteTrials) ->
         "study": views.study,
         "site": site,
         "run": run,
-        "patterns": distinct(views.settings["sites"].get(name, ()), "recordings"),
+        "patterns": patterns,
+        "needs_log": any("{participant" not in pattern for pattern in patterns),
         "n_trials": {state: sum(t["state"] == state for t in trials.all) for state in STATES},
         "n_new": sum(file["recording_id"] is not None for file in new),
         "subjects": trials.subjects(),

@@ -261,7 +261,11 @@ RATE_OFF_NOMINAL = FindingKind(
     "You do not need to do anything. The file's own time stamps were used.",
 )
 RATE_TOO_LOW = FindingKind(
-    "rate_too_low", "error", "The sampling rate is too low", "Record at 100 Hz if the device can."
+    "rate_too_low",
+    "error",
+    "The sampling rate is too low",
+    "Record at 100 Hz if the device can. If it already does, its times were read in the wrong "
+    "unit: tell the data manager the true rate, for `sensor.rate_hz`.",
 )
 RATE_LOW = FindingKind(
     "rate_low", "warning", "The sampling rate is low", "Record at 100 Hz if the device can."

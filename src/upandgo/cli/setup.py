@@ -50,7 +50,10 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Write a commented study.yaml and empty tables, or draft the settings from sites' folders."""
+    """Start a study, from a template or from the sites' folders.
+
+    The template is a commented study.yaml with empty tables.
+    """
     from upandgo.config.template import GUESS_MARK, count_guesses, write_template
 
     next_step = f"Then run: upandgo check {shlex.quote(str(folder))}"

@@ -10,7 +10,7 @@ MOST_IMPORTANT = 12
 
 
 def card_summary(card: Card) -> str:
-    """The card in a few lines."""
+    """Summarize the card in a few lines."""
     lines = [_origin(card)]
     for source, measured in card["phases_against"].items():
         turn = measured["phases"]["turn_around"]
@@ -21,10 +21,11 @@ def card_summary(card: Card) -> str:
         ]
         lowest = min((share for share in shares if share is not None), default=None)
         lines.append(
-            f"On people left out of training, against {source}: every phase in "
-            f"{measured['segmented']} of {measured['trials']} trials; the 180° turn's start off by "
-            f"{_number(turn['start_error_s'])} s and its end by {_number(turn['end_error_s'])} s; "
-            f"lowest AccuracyAD {_percent(lowest)}."
+            f"The model was tested on people who were left out of training, against {source}. "
+            f"It found every phase in {measured['segmented']} of {measured['trials']} trials. "
+            f"The error of the 180° turn was {_number(turn['start_error_s'])} s at its start and "
+            f"{_number(turn['end_error_s'])} s at its end. "
+            f"The lowest AccuracyAD was {_percent(lowest)}."
         )
     for name, section in card["classifiers"].items():
         scores = (
@@ -36,17 +37,18 @@ def card_summary(card: Card) -> str:
 
 
 def card_text(card: Card) -> str:
-    """The whole card."""
+    """Write the whole card."""
     paths = ", ".join("+".join(f"{leg:g}" for leg in path) for path in card["paths_m"])
     versions = ", ".join(f"{name} {number}" for name, number in card["versions"].items())
     grid = f"; {card['grid']} grid" if card["grid"] else ""
     blocks = [
         f"# Model card: {card['method']}",
         _origin(card),
-        f"After {card['citation']}. Paths: {paths} m. "
+        f"The method follows {card['citation']}. Paths: {paths} m. "
         f"Made with {versions}; seed {card['seed']}{grid}.",
-        "The model itself is fitted on everyone. Every figure below is from models like it that "
-        f"never saw the person whom they judge. {card['scheme']} The figures may not hold for "
+        "The model itself is fitted on everyone. The figures below come from similar models, "
+        "each tested on people who were not in its training data. "
+        f"{card['scheme']} The figures may not hold for "
         "another population, device or path.",
     ]
     for source, measured in card["phases_against"].items():
@@ -56,7 +58,7 @@ def card_text(card: Card) -> str:
     figures = figures_of(card["method"])
     blocks += [
         "## The paper's own figures",
-        f"From other data: {figures[0].paper.data}.",
+        f"These come from other data: {figures[0].paper.data}.",
         _table(
             ("Measure", "Of", "Value"),
             ((f.measure, f.part, f"{f.value:g} {f.unit}".strip()) for f in figures),
@@ -75,7 +77,7 @@ def _origin(card: Card) -> str:
     return (
         f"{card['method']} for {card['test']} at {card['placement']}, trained on {card['trials']} "
         f"trials of {card['people']} people in {study}. The labels came from {labels}. "
-        f"Readable trials left out for want of labels: {card['unlabelled_trials']}."
+        f"Readable trials that have no labels, and were left out: {card['unlabelled_trials']}."
     )
 
 
@@ -84,8 +86,9 @@ def _phases(source: str, measured: Card) -> list[str]:
     return [
         f"## Phases, against {source}",
         f"Every phase was found in {measured['segmented']} of {measured['trials']} trials. Errors "
-        "are mean absolute errors over those; in the other columns a failed trial counts as a "
-        "miss. AccuracyAD is the share of boundaries within the person's mean step time.",
+        "are mean absolute errors over those trials. In the other columns, a failed trial counts "
+        "as a miss. AccuracyAD is the share of boundaries whose error is less than the person's "
+        "mean step time.",
         _table(
             (
                 "Phase",
@@ -148,8 +151,8 @@ def _classifier(name: str, section: Card) -> Iterator[str]:
         (
             "Other model",
             "Its macro-F1",
-            "Only this right",
-            "Only it right",
+            "Only this model is right",
+            "Only the other is right",
             "McNemar p",
             "Bowker p",
         ),

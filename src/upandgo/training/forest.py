@@ -218,9 +218,10 @@ def fit_forests(
         estimators=estimators,
         settings=settings,
         scheme=(
-            "Each person was left out in turn, and judged with trees, features and direction "
-            "searched on the half of the people that they are not in. Comparisons, importances "
-            "and single sensors are of forests fitted on one half and tested on the other."
+            "Each person was left out in turn. The people were also split into two halves. The "
+            "trees, features and direction for each person were chosen on the other half. The "
+            "comparisons, importances and single sensors come from forests that were fitted on "
+            "one half and tested on the other."
         ),
         held_out=[
             attempt(phases_from, trial.example.signal, protocol, one, found) if one else None

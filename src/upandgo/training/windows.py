@@ -139,10 +139,10 @@ def fit_windows(
         estimators={"classifier": _fit(method, windows, seed)},
         settings={},
         scheme=(
-            f"{n_tested} of the people were held out, and the others cross-validated in "
-            f"{n_folds} folds grouped by person. Comparisons, importances and single sensors are "
-            "on those held out. The start of rising and both bounds of sitting down come from "
-            "rules, not from the classifier."
+            f"{n_tested} of the people were held out, and the others were cross-validated in "
+            f"{n_folds} folds, grouped by person. The comparisons, importances and single sensors "
+            "were tested on the people who were held out. The start of standing up and both "
+            "boundaries of sitting down come from rules, not from the classifier."
         ),
         held_out=held_out,
         classifiers={"windows": section},

@@ -104,6 +104,7 @@ def test_a_slow_turn_after_a_curve_starts_on_time_or_has_a_warning(curve_deg, is
         assert not found.findings
     else:
         [warning] = found.findings
+        assert warning.code == "curve_beside_turn"
         assert warning.message.startswith("final_turn includes a slow curve")
 
 

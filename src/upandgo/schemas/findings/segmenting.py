@@ -73,6 +73,12 @@ UNEXPECTED_MOVEMENT = FindingKind(
     "The test contains a movement that does not belong to it",
     _REVIEW,
 )
+CURVE_BESIDE_TURN = FindingKind(
+    "curve_beside_turn",
+    "warning",
+    "A turn starts or ends with a slow curve, so its duration is uncertain",
+    _REVIEW,
+)
 PATH_MISMATCH = FindingKind(
     "steps_do_not_fit_path",
     "warning",

@@ -153,7 +153,7 @@ def gap_findings(signal: BodySignal, found: Segmentation) -> list[Finding]:
 
 
 def curve_findings(signal: BodySignal, moves: Moves, found: Segmentation) -> list[Finding]:
-    """Warn of a turn that grows out of a curve in the path or into one, so has no clear bound."""
+    """Warn of a turn that starts or ends with a curve in the path, and has no clear boundary."""
     findings = []
     rate_dps = np.gradient(course_of(signal.heading_deg, moves.step_time_s)) * RATE_HZ
     for turn in found.segments:
@@ -165,7 +165,7 @@ def curve_findings(signal: BodySignal, moves: Moves, found: Segmentation) -> lis
             continue
         first_s, last_s = turn.start_s + brisk[[0, -1]] / RATE_HZ
         findings += [
-            segmenting.UNEXPECTED_MOVEMENT.found(
+            segmenting.CURVE_BESIDE_TURN.found(
                 f"{turn.phase} includes a slow curve from {from_s:.1f} s to {to_s:.1f} s. If the "
                 "curve belongs to the walk, the turn's duration is too long."
             )

@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
+from sklearn.impute import SimpleImputer
 
-from upandgo.analyses.cross_validation import SEARCHES, FittedFold, fit_fold, score_fold
+from upandgo.analyses.cross_validation import (
+    SEARCHES,
+    FittedFold,
+    fit_fold,
+    impute_medians,
+    score_fold,
+)
 
 LABELS = np.arange(30) < 12
 
@@ -40,3 +47,13 @@ def test_elimination_keeps_ten_features_with_the_telling_ones_among_them(search)
     assert len(fold.kept) == 10
     assert {4, 27} <= set(fold.kept)
     assert fold.n_trees in SEARCHES[search].n_trees
+
+
+def test_imputation_agrees_with_scikit_learn():
+    random = np.random.default_rng(0)
+    training, held_out = random.normal(size=(2, 30, 5))
+    training[::3, 0] = training[:, 1] = held_out[::4, :3] = np.nan
+    imputer = SimpleImputer(strategy="median", keep_empty_features=True).fit(training)
+    for own, given in zip(impute_medians(training, held_out), (training, held_out), strict=True):
+        assert np.isnan(given).any()
+        np.testing.assert_array_equal(own, imputer.transform(given))

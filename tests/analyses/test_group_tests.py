@@ -124,3 +124,11 @@ def test_a_cohort_that_lacks_one_feature_is_named_as_missing_from_its_test():
     results = study.run("group_tests")
     assert row_of(results["group_tests"]).n == 12
     assert "No place for TFA in the test across cohorts for t2_max_gyro_v" in sentences(results)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+def test_a_very_large_cohort_gets_a_note_on_its_test_of_normality():
+    study = MadeUpStudy(("HA",))
+    study.cohort("HA", noise(np.random.default_rng(0), 5001, 1))
+    assert "normality are only approximate" in sentences(study.run("group_tests"))

@@ -1,3 +1,4 @@
+import configparser
 import os
 import re
 import signal
@@ -19,6 +20,12 @@ from upandgo.flows.schedule import due_times
 from upandgo.schemas.errors import UsageError
 
 DEPLOYMENTS = Path(__file__).parents[2] / "deployments"
+
+
+def test_the_service_closes_new_files_to_other_accounts():
+    unit = configparser.ConfigParser()
+    unit.read(DEPLOYMENTS / "upandgo.service")
+    assert int(unit["Service"]["UMask"], 8) & stat.S_IRWXO == stat.S_IRWXO
 
 
 def test_the_schedule_is_in_local_time_across_a_change_to_summer_time():

@@ -5,6 +5,7 @@ import pytest
 
 from docs.generate import view_columns
 from upandgo.schemas.features import FEATURES
+from upandgo.warehouse import views as view_definitions
 
 
 def test_every_view_is_described_and_every_column_has_a_description_and_a_unit():
@@ -50,3 +51,11 @@ def test_a_wide_view_has_exactly_the_values_of_its_long_view(published, wide, lo
     assert (
         published.rows(values.format(f"({stacked})")) == published.rows(values.format(long)) != []
     )
+
+
+@pytest.mark.slow
+def test_the_wide_views_do_not_depend_on_the_size_of_a_batch(published, study, night, monkeypatch):
+    monkeypatch.setattr(view_definitions, "TRIALS_IN_BATCH", 1)
+    night(study)
+    for query in ("FROM features_wide ORDER BY ALL", "FROM visits_wide"):
+        assert study.rows(query) == published.rows(query)

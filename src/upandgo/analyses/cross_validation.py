@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import metrics
-from sklearn.impute import SimpleImputer
 from sklearn.model_selection import StratifiedKFold
-from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from upandgo.analyses.forest import FeatureMatrix, Forest
+from upandgo.analyses.panels import Matrix
 from upandgo.analyses.ranks import Concordance, concordance
 
 FOLDS = 5
@@ -110,9 +109,8 @@ def fit_fold(
     random: np.random.RandomState,
 ) -> FittedFold:
     """Impute, scale, eliminate and search the grid. It never sees a held-out label."""
-    z_scores = make_pipeline(
-        SimpleImputer(strategy="median", keep_empty_features=True), StandardScaler()
-    )
+    training, held_out = impute_medians(training, held_out)
+    z_scores = StandardScaler()
     values = z_scores.fit_transform(training).astype(np.float32)
     kept = _eliminate(values, labels, search, random)
 
@@ -138,6 +136,20 @@ def fit_fold(
         z_scores.transform(held_out).astype(np.float32)[:, kept], n_trees
     )
     return FittedFold(kept, best.importances(), n_trees, min_leaf, probabilities)
+
+
+def impute_medians(training: Matrix, held_out: Matrix) -> tuple[Matrix, Matrix]:
+    """Replace nulls by the training people's medians, or by 0 where those have no value.
+
+    scikit-learn's SimpleImputer gives the same, but takes half of a large study's fitting time.
+    """
+    training, held_out = training.copy(), held_out.copy()
+    for column in np.flatnonzero(np.isnan(training).any(axis=0) | np.isnan(held_out).any(axis=0)):
+        known = training[~np.isnan(training[:, column]), column]
+        median = np.median(known) if len(known) else 0.0
+        for values in (training[:, column], held_out[:, column]):
+            values[np.isnan(values)] = median
+    return training, held_out
 
 
 def score_fold(

@@ -1,5 +1,6 @@
 """Discriminant validity: Shapiro-Wilk, Kruskal-Wallis and Dunn's test on every feature."""
 
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -16,6 +17,9 @@ from upandgo.analyses.ranks import cliffs_delta
 from upandgo.analyses.significance import ALPHA, adjust_by_family, adjust_p_values, p_value_columns
 from upandgo.analyses.tables.shared import CONFOUNDED
 from upandgo.schemas.study import Study
+
+# The p-value of the Shapiro-Wilk test has been checked up to this size (Royston 1995).
+MAX_PEOPLE_FOR_SHAPIRO = 5000
 
 
 def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
@@ -67,7 +71,15 @@ def _normality(cohort: Panel, notes: Notes) -> pd.DataFrame:
     notes.left_out(cohort.where, cohort.columns[~enough], what, too_few)
     notes.left_out(cohort.where, cohort.columns[enough & ~varying], what, "the values are constant")
     cohort = cohort.of_columns(enough & varying)
-    tests = [stats.shapiro(column[~np.isnan(column)]) for column in cohort.values.T]
+    if (cohort.counts > MAX_PEOPLE_FOR_SHAPIRO).any():
+        notes.add(
+            cohort.where,
+            f"{cohort.where['cohort']} has more than {MAX_PEOPLE_FOR_SHAPIRO:,} people, so the "
+            "p-values of its tests of normality are only approximate.",
+        )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*p-value may not be accurate")
+        tests = [stats.shapiro(column[~np.isnan(column)]) for column in cohort.values.T]
     statistic, p_values = np.array(tests).reshape(-1, 2).T
     return cohort.results(n=cohort.counts, statistic=statistic, **p_value_columns(p_values))
 
@@ -90,9 +102,9 @@ def _dunn(test: GroupTest, cohorts: list[str], study: Study, notes: Notes) -> pd
         losses = {
             c: Losses.of(panel, panel.rows["cohort"] == c) for c in (cohorts[own], cohorts[other])
         }
-        warnings = missing_warnings(losses)
+        cautions = missing_warnings(losses)
         if cohorts[other] == study.reference_cohort:
-            note_uneven_losses(notes, panel, warnings, f"{cohorts[own]} and {cohorts[other]}")
+            note_uneven_losses(notes, panel, cautions, f"{cohorts[own]} and {cohorts[other]}")
         tables.append(
             panel.results(
                 cohort=cohorts[own],
@@ -108,7 +120,7 @@ def _dunn(test: GroupTest, cohorts: list[str], study: Study, notes: Notes) -> pd
                 significant=significant[pair, both],
                 p_adjusted_across_features=across,
                 significant_across_features=significant[pair, both] & (across < ALPHA),
-                missing_warning=warnings,
+                missing_warning=cautions,
                 **confounded_with(test.panel.rows, cohorts[own], cohorts[other]),
             )
         )

@@ -130,10 +130,9 @@ def insert(connection: Connection, table: str, rows: Iterable[Mapping[str, Any]]
     insert_frame(connection, table, pa.Table.from_pylist(list(rows), schema=schema))
 
 
-def insert_frame(connection: Connection, table: str, frame: Any) -> None:
-    connection.register("new_rows", frame)
+def insert_frame(connection: Connection, table: str, new_rows: Any) -> None:
+    # DuckDB finds the variable by its name. It would keep a registered frame until the commit.
     connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
-    connection.unregister("new_rows")
 
 
 def publish(output: OutputFolder) -> None:

@@ -16,6 +16,12 @@ from upandgo.warehouse.staging import Connection
 
 _FOLDER = files("upandgo.warehouse") / "sql"
 _VISIT_COLUMNS = ("site", "participant_id", "cohort", "visit", *STRATUM_COLUMNS, "path_m")
+# DuckDB cannot spill lists and medians to disk, so the wide views are filled in batches.
+TRIALS_IN_BATCH = 10_000
+_BATCHES = """
+    SELECT recording_id, (rank() OVER (ORDER BY site, participant_id) - 1) // ? AS batch
+    FROM core.recordings"""
+_IN_BATCH = "SEMI JOIN (FROM batches WHERE batch = ?) USING (recording_id)"
 
 
 def create_base_views(connection: Connection) -> None:
@@ -32,8 +38,11 @@ def create_base_views(connection: Connection) -> None:
         column = Column(sql_type, *(described.get(f"{view}.{name}") or described[name]))
         comments.append(_comment(view, name, column))
     connection.execute(";".join(comments))
-    _create_features_wide(connection)
-    _create_visits_wide(connection)
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE batches AS {_BATCHES}", [TRIALS_IN_BATCH])
+    batches = connection.execute("SELECT DISTINCT batch FROM batches ORDER BY batch").fetchall()
+    for statement in (_create_features_wide(connection), _create_visits_wide(connection)):
+        for batch in batches:
+            connection.execute(statement, batch)
 
 
 def create_result_table(connection: Connection, table: ResultTable) -> None:
@@ -48,25 +57,27 @@ def create_result_table(connection: Connection, table: ResultTable) -> None:
     connection.execute(";".join(statements))
 
 
-def _create_features_wide(connection: Connection) -> None:
-    """Store the features with a column each: pivoting on every read would take seconds."""
+def _create_features_wide(connection: Connection) -> str:
+    """Create the table with a column for each feature, and return the statement that fills it.
+
+    It is stored, because pivoting on every read would take seconds.
+    """
     columns = {"recording_id": _described("recording_id", "VARCHAR")} | _feature_columns()
     description = "One row per measured trial, with a column for each feature."
     create_result_table(connection, ResultTable("features_wide", description, columns))
     # Finding a feature by its number is three times as quick as by its name.
     values = ", ".join(f"own[list_position(numbers, {n})]" for n in range(1, len(FEATURES) + 1))
-    connection.execute(
-        f"""INSERT INTO analysis.features_wide
+    return f"""INSERT INTO analysis.features_wide
         SELECT recording_id, {values}
         FROM (
             SELECT recording_id, list(feature_order) AS numbers, list(value) AS own
-            FROM features JOIN feature_dictionary USING (feature) GROUP BY recording_id
+            FROM features JOIN feature_dictionary USING (feature) {_IN_BATCH}
+            GROUP BY recording_id
         )"""
-    )
 
 
-def _create_visits_wide(connection: Connection) -> None:
-    """Store each visit's features beside the person's characteristics, variables and scores."""
+def _create_visits_wide(connection: Connection) -> str:
+    """Create the table of each visit's results, and return the statement that fills it."""
     fields = {name: (f"v.{name}", _described(name, "VARCHAR")) for name in _VISIT_COLUMNS}
     fields["visit_order"] = "v.visit_order", _described("visit_order", "INTEGER")
     for name in CHARACTERISTICS:
@@ -90,13 +101,12 @@ def _create_visits_wide(connection: Connection) -> None:
     )
     columns = {name: column for name, (_, column) in fields.items()}
     create_result_table(connection, ResultTable("visits_wide", description, columns))
-    connection.execute(
-        f"""INSERT INTO analysis.visits_wide
+    return f"""INSERT INTO analysis.visits_wide
         SELECT {", ".join(value for value, _ in fields.values())}
         FROM (
             SELECT {", ".join(_VISIT_COLUMNS)}, visit_order,
                 {", ".join(f"median({name}) AS {name}" for name in FEATURES)}
-            FROM features_wide JOIN core.recordings USING (recording_id)
+            FROM features_wide {_IN_BATCH} JOIN core.recordings USING (recording_id)
             JOIN participants USING (site, participant_id) JOIN visits USING (visit)
             GROUP BY ALL
         ) v
@@ -111,7 +121,6 @@ def _create_visits_wide(connection: Connection) -> None:
             FROM scores_by_condition GROUP BY ALL
         ) s USING (site, participant_id, visit, test_condition)
         ORDER BY site, participant_id, visit_order, {STRATUM_SQL}, path_m"""
-    )
 
 
 def _feature_columns() -> dict[str, Column]:

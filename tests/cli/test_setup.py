@@ -1,8 +1,11 @@
 import re
 
+import pytest
+
 from tests.studies import SmallStudy, tug, two_site_study
 
 
+@pytest.mark.slow
 def test_a_new_study_passes_its_first_check_and_has_no_runs(cli, tmp_path):
     assert cli("init", tmp_path / "new").exit_code == 0
     assert "0 rejected\n  No recording was found" in cli("check", tmp_path / "new").stdout
@@ -113,6 +116,7 @@ def test_check_counts_reviews_as_the_sites_page_does_and_names_measures_in_words
     assert (after.exit_code, "error" in after.stdout) == (0, False)
 
 
+@pytest.mark.slow
 def test_init_and_check_say_that_a_log_sheet_needs_its_name(cli, tmp_path):
     site = tmp_path / "north"
     site.mkdir()

@@ -55,6 +55,7 @@ def test_the_files_that_arrived_before_a_connection_broke_are_kept(study, sftp_s
     assert "site_unreachable" in study.site_findings()
 
 
+@pytest.mark.slow
 def test_each_run_reads_a_few_files_again_and_so_finds_two_that_swapped_names(
     study, sftp_server, fetched
 ):
@@ -71,6 +72,7 @@ def test_each_run_reads_a_few_files_again_and_so_finds_two_that_swapped_names(
     assert b"of P19" not in study.archived()
 
 
+@pytest.mark.slow
 def test_on_request_every_file_is_read_again(study, sftp_server):
     right = study.run().contents()
     swap(sftp_server.folder, "P18_1.csv", "P19_1.csv")

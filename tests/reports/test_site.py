@@ -55,6 +55,7 @@ def test_the_page_shows_how_to_name_a_recording(small):
     assert "must follow this pattern: {participant}" in small.page("sites/north").text
 
 
+@pytest.mark.slow
 def test_an_excluded_trial_needs_no_more_attention(tmp_path):
     made = MadeUpWarehouse()
     trial = made.trial(made.person("N1"), status="rejected")

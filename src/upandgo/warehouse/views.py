@@ -66,12 +66,14 @@ def _create_features_wide(connection: Connection) -> str:
     description = "One row per measured trial, with a column for each feature."
     create_result_table(connection, ResultTable("features_wide", description, columns))
     # Finding a feature by its number is three times as quick as by its name.
-    values = ", ".join(f"own[list_position(numbers, {n})]" for n in range(1, len(FEATURES) + 1))
+    numbered = ", ".join(f"('{name}', {n})" for n, name in enumerate(FEATURES))
+    values = ", ".join(f"own[list_position(numbers, {n})]" for n in range(len(FEATURES)))
     return f"""INSERT INTO analysis.features_wide
         SELECT recording_id, {values}
         FROM (
-            SELECT recording_id, list(feature_order) AS numbers, list(value) AS own
-            FROM features JOIN feature_dictionary USING (feature) {_IN_BATCH}
+            SELECT recording_id, list(n) AS numbers, list(value) AS own
+            FROM features JOIN (VALUES {numbered}) numbered(feature, n) USING (feature)
+            {_IN_BATCH}
             GROUP BY recording_id
         )"""
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from upandgo.dsp.filters import band_pass, running_mean
+from upandgo.dsp.quantiles import median, percentiles
 from upandgo.schemas.signals import RATE_HZ, BodySignal, Floats, Mask, samples
 from upandgo.schemas.steps import Steps
 from upandgo.segmentation.guided.moves import Transfer
@@ -35,7 +36,7 @@ def walking_steps(signal: BodySignal, steps: Steps) -> tuple[Floats, float]:
     if len(contacts_s) < MIN_STEPS:
         return np.empty(0), USUAL_STEP_TIME_S
     # Half a stride, since a limp makes every other step short.
-    step_time_s = float(np.median(contacts_s[2:] - contacts_s[:-2])) / 2
+    step_time_s = median(contacts_s[2:] - contacts_s[:-2]) / 2
     contacts_s = contacts_s[_are_firm(signal, contacts_s, step_time_s)]
     contacts_s = np.sort([*contacts_s, *_lost_steps(signal, contacts_s, step_time_s)])
     return contacts_s, step_time_s
@@ -52,7 +53,7 @@ def last_step_s(signal: BodySignal, contact_s: float, step_time_s: float) -> flo
     near = samples(contact_s - 8 * step_time_s, contact_s + (MAX_UNSEEN_STEPS + 2) * step_time_s)
     shaking = shaking_of(signal.acc_mps2[near], 0.3 * step_time_s)
     contact = min(round(contact_s * RATE_HZ) - near.start, len(shaking) - 1)
-    floors = SHAKING_SHARES * np.median(shaking[: contact + 1])
+    floors = SHAKING_SHARES * median(shaking[: contact + 1])
     still_s = [(extent(shaking, contact, floor)[1] - contact) / RATE_HZ for floor in floors]
     unseen_steps = np.clip(np.divide(still_s, step_time_s) - SETTLING_STEPS, 0, MAX_UNSEEN_STEPS)
     return contact_s + float(unseen_steps.mean()) * step_time_s
@@ -67,7 +68,7 @@ def was_still_before(signal: BodySignal, contact_s: float, step_time_s: float) -
         shaking_of(signal.acc_mps2[near], 0.3 * step_time_s),
         round(contact_s * RATE_HZ),
     )
-    return bool(shaking[: contact + 1].min() < STILL_SHAKING_SHARE * np.median(shaking[contact:]))
+    return bool(shaking[: contact + 1].min() < STILL_SHAKING_SHARE * median(shaking[contact:]))
 
 
 def walks_through(transfer: Transfer, steps_s: Floats, step_time_s: float) -> bool:
@@ -81,7 +82,7 @@ def _are_firm(signal: BodySignal, contacts_s: Floats, step_time_s: float) -> Mas
     """Say which contacts lift the body, which trembling or swaying on the spot hardly does."""
     bounce_mps2 = band_pass(signal.vertical_acc_mps2, *np.divide(BOUNCE_BAND, step_time_s))
     sizes = np.interp(contacts_s, signal.time_s, running_mean(np.abs(bounce_mps2), step_time_s))
-    are_firm: Mask = sizes > FIRM_SHARE * np.percentile(sizes, 75)
+    are_firm: Mask = sizes > FIRM_SHARE * percentiles(sizes, 75)[0]
     return are_firm
 
 

@@ -16,5 +16,5 @@ def test_a_method_that_finds_one_of_two_performances_has_failed_on_the_other(tmp
     [missed], [found] = (
         [trial for trial in trials if bool(trial.methods[1].segments) == has] for has in (0, 1)
     )
-    assert missed.methods[1].failure == "It did not find this performance."
+    assert missed.methods[1].failure == "The method did not find this trial."
     assert abs(found.methods[1].segments[0].start_s - found.segments[0].start_s) < 1

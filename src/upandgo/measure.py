@@ -206,7 +206,7 @@ def _method_result(
         conditions=check_conditions(segments, plan.setup.protocol)[0],
         cut_off=found.cut_off if found else frozenset(),
         first_step_s=found.first_step_s if found else None,
-        failure=None if found else errors or "It did not find this performance.",
+        failure=None if found else errors or "The method did not find this trial.",
         crashed=_has_crash(attempt.failure),
         elapsed_s=attempt.elapsed_s / max(len(attempt.performances), 1),
     )

@@ -72,7 +72,7 @@ def test_a_cohort_that_cannot_be_told_from_sex_gives_a_sentence(people):
     people["sex"] = people["cohort"].map({"HA": "F", "PD": "M"})
     results = study_of(people).run("adjusted_differences")
     assert results["adjusted_differences"].empty
-    assert "would explain the cohort" in sentences(results)
+    assert "would fully explain the cohort" in sentences(results)
 
 
 def test_without_sex_it_adjusts_for_age_and_says_so(people):

@@ -61,11 +61,11 @@ def test_features_that_give_away_the_device_or_the_path_are_left_out(results):
     reasons = dict(results["classifier_exclusions"][["feature", "reason"]].itertuples(index=False))
     assert reasons == {
         "total_duration": "the values depend on the path, and these people walked different ones",
-        "t2_max_gyro_v": "missing values would give away the device",
+        "t2_max_gyro_v": "missing values would reveal the device",
         "t2_steps": "the values are constant",
     }
     assert row_of(results["classifiers"]).n_features == 16
-    assert "t2_max_gyro_v: missing values would give away the device" in sentences(results)
+    assert "t2_max_gyro_v: missing values would reveal the device" in sentences(results)
 
 
 @pytest.mark.slow

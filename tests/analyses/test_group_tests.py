@@ -103,7 +103,7 @@ def test_a_group_of_four_is_left_out_with_a_sentence():
         study.cohort(cohort, noise(random, n, 1))
     results = study.run("group_tests")
     assert row_of(results["group_tests"]).n == 10
-    assert "MS is in no test: it has 4 people" in sentences(results)
+    assert "MS is left out of the tests: it has 4 people" in sentences(results)
 
 
 def test_constant_and_sparse_features_give_sentences():

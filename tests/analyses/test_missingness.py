@@ -54,7 +54,7 @@ def test_a_result_has_a_warning_only_where_the_cohorts_lose_unequally(analysis, 
     warned = row_of(results[view].dropna(subset="missing_warning"))
     assert warned.feature == "w_speed"
     assert "6 of 20 (PD) and for 0 of 20 (HA)" in warned.missing_warning
-    assert "missing unequally often in PD and HA for w_speed" in sentences(results)
+    assert "missing values differs between PD and HA for w_speed" in sentences(results)
     assert losing_speed(6).run(analysis)[view]["missing_warning"].isna().all()
 
 

@@ -53,7 +53,7 @@ def test_reliability_is_that_of_an_anova_on_the_first_two_measured_trials(
 @pytest.mark.parametrize(
     ("analysis", "view", "sentence"),
     [
-        ("group_tests", "group_tests", "MS is in no test: it has 1 person"),
+        ("group_tests", "group_tests", "MS is left out of the tests: it has 1 person"),
         ("classifiers", "classifiers", "No classifier for MS: it has 1 person"),
         ("reliability", "reliability WHERE test = 'walk'", "an ICC needs 8"),
         ("correlations", "correlations", "no cohort lists any `scales`"),

@@ -72,7 +72,7 @@ DAMAGE = {
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_model_is_called_so(damage, tmp_path):
     path = written(tmp_path, DAMAGE[damage](model_bytes(model_for("window-svm"))))
-    with pytest.raises(UsageError, match=r"is damaged, or is no upandgo model.*upandgo train"):
+    with pytest.raises(UsageError, match=r"is damaged, or is not an upandgo model.*upandgo train"):
         load_model(path, *SVM)
 
 

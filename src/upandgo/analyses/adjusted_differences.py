@@ -87,7 +87,7 @@ def _differences(
     pair = pair.of_columns(testable)
     fits = _fit(pair, covariates)
     fitted = fits["error"].notna().to_numpy()
-    why = f"{listed(names) or 'the model'} would explain the cohort, or the values, in full"
+    why = f"{listed(names) or 'the model'} would fully explain the cohort or the values"
     notes.left_out(pair.where, pair.columns[~fitted], what, why)
     pair, fits = pair.of_columns(fitted), fits[fitted].reset_index(drop=True)
     if (unadjusted := fits["site_lost"] > 0).any() and n_at_shared_sites(

@@ -68,7 +68,7 @@ def _reasons_to_leave_out(pair: Panel) -> pd.Series:
             if not own.all():
                 excess = null[own].mean(axis=0) - null[~own].mean(axis=0)
                 telling |= (excess > MAX_NULL_EXCESS) & (null[own].sum(axis=0) > 1)
-        rules[f"missing values would give away the {factor}"] = telling
+        rules[f"missing values would reveal the {factor}"] = telling
     rules[f"over {MAX_NULL_SHARE:.0%} of these people have no value"] = (
         null.mean(axis=0) > MAX_NULL_SHARE
     )

@@ -26,8 +26,9 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
         if row["n_people"] < MIN_ICC_SIZE:
             notes.add(
                 row,
-                f"{name} is both measured and referenced for {people(row['n_people'])}. "
-                f"Limits of agreement need {MIN_GROUP_SIZE} people, and an ICC {MIN_ICC_SIZE}.",
+                f"{name} has both a measured value and a reference value for "
+                f"{people(row['n_people'])}. Limits of agreement need {MIN_GROUP_SIZE} people, and "
+                f"an ICC {MIN_ICC_SIZE}.",
             )
         elif np.isnan(row["icc"]):
             notes.add(row, f"No ICC for {name}: every value is the same.")

@@ -33,8 +33,8 @@ def run(frames: Frames, study: Study, notes: Notes) -> dict[str, ResultRows]:
             else:
                 notes.add(
                     cohort.where,
-                    f"{cohort.where['cohort']} is in no test: it has {people(len(cohort))}, and "
-                    f"a group needs {MIN_GROUP_SIZE}.",
+                    f"{cohort.where['cohort']} is left out of the tests: it has "
+                    f"{people(len(cohort))}, and a group needs {MIN_GROUP_SIZE}.",
                 )
         if len(large) < 2:
             notes.add(

@@ -62,7 +62,7 @@ def note_uneven_losses(notes: Notes, panel: Panel, warnings: list[str | None], g
     if uneven.any():
         notes.add(
             panel.where,
-            f"Values are missing unequally often in {groups} for "
+            f"The share of missing values differs between {groups} for "
             f"{feature_list(panel.columns[uneven])}. These results describe only the people who "
             "have a value, and may be biased.",
         )

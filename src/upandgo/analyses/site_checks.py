@@ -104,7 +104,7 @@ def _check_axes(group: RecordingGroup, people: People) -> Iterator[Verdict]:
             "axes_misfit_ratio",
             (0, MAX_AXES_MISFIT_RATIO),
             1.1,
-            "the gyroscope would follow the tilting of gravity far better with other axes",
+            "the gyroscope would agree much better with the accelerometer if it had other axes",
         )
     ]
     # A thigh that is taken for a trunk turns and twists in its own way.
@@ -121,7 +121,7 @@ def _check_axes(group: RecordingGroup, people: People) -> Iterator[Verdict]:
     if seen and "axes" not in group.confirmed:
         message = (
             f"{_among(group, people, next(iter(seen)))}, {', and '.join(seen.values())}. An axis "
-            "is probably reversed or swapped, which also upsets the direction of gravity. All "
+            "is probably reversed or swapped, which also makes the direction of gravity wrong. All "
             "measures except cadence and the total time are left empty."
         )
         kept = ("total_duration", "w_cadence", "w_steady_cadence")
@@ -137,13 +137,16 @@ def _check_rate_and_scale(group: RecordingGroup, people: People) -> Iterator[Ver
         gain := _outside(people, "gyro_gain", GYRO_GAIN_LIMITS, 1)
     ):
         factor = gain
-        seen = f"{_among(group, people, 'gyro_gain')}, the rotation does not fit gravity's tilt"
+        seen = (
+            f"{_among(group, people, 'gyro_gain')}, the rotation does not fit the tilt that the "
+            "accelerometer shows"
+        )
     else:
         return
     if (rate_hz := group.sensor.rate_hz) and _may_be_rate(group, people, factor):
         message = (
             f"{seen}. `sensor.rate_hz` is {rate_hz:g}, but is probably about "
-            f"{_likely_rate_hz(rate_hz * factor):g}. Every time and angle rests on it, so all "
+            f"{_likely_rate_hz(rate_hz * factor):g}. Every time and angle depends on it, so all "
             "measures of these recordings are left empty."
         )
         yield Verdict(kinds.SITE_RATE_DOUBTFUL.found(message), lambda name, basis: True)
@@ -183,8 +186,8 @@ def _check_path(group: RecordingGroup, people: People) -> Iterator[Verdict]:
         return
     message = (
         f"{_among(group, people, 'path_m')}, the steps of brisk walking cover about "
-        f"{round(2 * path_m) / 2:g} m one way, but `path_m` makes {declared_m:g} m. The speeds, "
-        "lengths and distances that rest on the path are left empty."
+        f"{round(2 * path_m) / 2:g} m one way, but `path_m` gives {declared_m:g} m. The speeds, "
+        "lengths and distances that depend on the path are left empty."
     )
     yield Verdict(kinds.SITE_PATH_DOUBTFUL.found(message), _rests_on_path)
 

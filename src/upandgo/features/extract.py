@@ -78,7 +78,7 @@ def _model_findings(trial: Trial) -> list[Finding]:
         return []
     message = (
         "Stride length and speed come from the pendulum model. In a walk that is as slow or as "
-        "uneven as this one, they can be more than 25% off."
+        "uneven as this one, they can be wrong by more than 25%."
     )
     return [measuring.STRIDE_MODEL_UNCERTAIN.found(message)]
 

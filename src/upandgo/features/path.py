@@ -42,7 +42,7 @@ TRUSTED_RATIO, UNTRUSTED_RATIO = (0.76, 1.38), (0.6, 2.8)
 MAX_LENGTH_DEVIATION = 0.3
 # A walk that bends further than this holds a turn that was not found.
 MAX_BEND_DEG = 120.0
-UNEQUAL_CAUSE = "The walks between the turns are not of one length"
+UNEQUAL_CAUSE = "The walks between the turns have different lengths"
 # Steps on the spot bounce but cover no ground. So a turn counts for at most this distance, plus
 # this time at the usual speed. Both are judgements, checked on the stroke study.
 MAX_TURN_M, MAX_TURN_EXTRA_S = 1.5, 1.0
@@ -73,7 +73,7 @@ class Distances:
         if not least_m <= path_stride_m <= most_m:
             what = "in each length" if self.trial.protocol.repeats else "of walking"
             cause = (
-                f"The declared path makes {declared_m:g} m {what}, far "
+                f"The declared path gives {declared_m:g} m {what}, far "
                 f"{'more' if path_stride_m > most_m else 'less'} than the steps cover"
             )
             raise Withheld(measuring.PATH_DOUBTFUL, cause)
@@ -98,7 +98,10 @@ class Distances:
                 if not (has_height and model and model.is_usable):
                     raise
         if not has_height:
-            cause = "No body or sensor height is given, and no path that is long enough"
+            cause = (
+                "The person's height and the sensor's height are not given, and the path cannot "
+                "replace them"
+            )
             raise Withheld(measuring.NO_HEIGHT, cause)
         if not self.model_estimate(strides).is_usable:
             cause = "The walk is too slow or too uneven for the model of stride length"

@@ -18,8 +18,8 @@ def check_sensor(evidence: Mapping[str, float]) -> Iterator[Finding]:
     """Give a warning for each fault that the values of `trial_evidence` show."""
     if evidence.get("twist_correlation", 0) < MIN_TWIST_CORRELATION:
         yield AXIS_REVERSED.found(
-            "When the pelvis twists, the sensor moves to the side opposite to the one on which a "
-            "sensor on the back would move."
+            "When the pelvis twists, the sensor moves to the wrong side. A sensor on the back "
+            "would move to the other side."
         )
     gain, turn_deg = evidence.get("gyro_gain", 1), evidence.get("half_turn_deg", 180)
     is_low = gain < GAIN_LIMITS_WITH_TURN[0] and turn_deg < HALF_TURN_LIMITS_DEG[0]
@@ -29,5 +29,6 @@ def check_sensor(evidence: Mapping[str, float]) -> Iterator[Finding]:
         turn = "" if is_far else f", and the half turn reads {turn_deg:.0f}°"
         yield GYRO_SCALE_DOUBTFUL.found(
             f"The gyroscope's scale seems wrong. It reads about {gain:.2f} times the rotation that "
-            f"the tilting of gravity shows{turn}. Angles and angular rates would be off by as much."
+            f"the accelerometer shows{turn}. Angles and angular rates would be wrong by the same "
+            "factor."
         )

@@ -149,7 +149,7 @@ class Trial:
     def strides(self) -> Floats:
         """Give three contact times for each regular stride of the straight walks."""
         if not self.has_clear_rhythm:
-            cause = "The steps do not keep time with the sway of the body"
+            cause = "The steps do not have the same rhythm as the sway of the body"
             raise Withheld(measuring.RHYTHM_UNCLEAR, cause)
         strides = gait.straight_strides(self.detected.contacts_s, self.walks, self.signal.in_gap)
         if not len(strides):
@@ -224,7 +224,7 @@ class Trial:
         )
         for hole in zip(before_s[holes], after_s[holes], strict=True):
             if abs(self.signal.angle_deg(*np.clip(hole, start_s, end_s))) > MAX_STEPLESS_DEG:
-                cause = "The person turns on steps too soft to be seen"
+                cause = "The steps in the turn are too soft to be detected"
                 raise Withheld(measuring.STEPS_UNSEEN, cause)
         return int(np.count_nonzero((contacts_s >= start_s) & (contacts_s < end_s)))
 
@@ -241,7 +241,7 @@ class Trial:
 
     def require_full_rate(self) -> None:
         if reading.RATE_LOW.code in self._codes:
-            cause = "The sensor is sampled too slowly for a stride's high harmonics"
+            cause = "The sampling rate is too low for the high harmonics of a stride"
             raise Withheld(measuring.RATE_TOO_LOW_FOR_HARMONICS, cause)
 
     def require_whole_angle(self, phase: str) -> None:
@@ -261,7 +261,7 @@ class Trial:
         if measuring.AXES_UNKNOWN.code in self._codes:
             raise Withheld(measuring.FEATURES_NEED_AXES, "The body's axes are not known")
         if measuring.FORWARD_UNKNOWN.code in self._codes and axis != "v":
-            raise Withheld(measuring.FEATURES_NEED_AXES, "Which way is forward is not known")
+            raise Withheld(measuring.FEATURES_NEED_AXES, "The forward direction is not known")
         if self._slip_deg > self.setup.profile.max_slip_deg:
             cause = (
                 f"The sensor's tilt differs by {self._slip_deg:.0f} degrees between the straight "
@@ -272,7 +272,7 @@ class Trial:
     def require_unbroken(self, span: Span) -> None:
         near = Span(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)
         if self._has_gap and self.signal.in_gap[samples(*near)].any():
-            cause = "Samples are missing for too long to be bridged"
+            cause = "A gap in the samples is too long to be filled"
             raise Withheld(measuring.FEATURES_IN_GAP, cause)
 
     @cached_property

@@ -72,8 +72,8 @@ def due_times(cron: str, now: datetime) -> tuple[datetime, datetime]:
         return next(CronSim(cron, now, reverse=True)), next(CronSim(cron, now))
     except (CronSimError, StopIteration) as error:
         raise UsageError(
-            f"'{cron}' is no schedule ({error or 'it never falls due'}). Give minute, hour, day, "
-            "month and weekday, such as '0 2 * * *'."
+            f"'{cron}' is not a valid schedule ({error or 'it never falls due'}). Give minute, "
+            "hour, day, month and weekday, such as '0 2 * * *'."
         ) from error
 
 

@@ -262,12 +262,14 @@ def mark_duplicates(deliveries: Sequence[Delivery]) -> None:
         if same_site and original.file_key == delivery.file_key:
             continue
         other = original.source_path if same_site else "a file of another site"
-        delivery.findings.append(kinds.DUPLICATE_FILE.found(f"It has the same bytes as {other}."))
+        delivery.findings.append(kinds.DUPLICATE_FILE.found(f"It is identical to {other}."))
         owners = {(one.site, one.participant_id) for one in (original, delivery) if one.person}
         is_excluded = delivery.exclusion(delivery.trial or UNNAMED)
         if len(owners) > 1 and original.first_run_id == delivery.first_run_id and not is_excluded:
             copy = delivery.source_path if same_site else "a file of another site"
-            doubt = kinds.OWNER_IN_DOUBT.found(f"The same bytes came at the same time as {copy}.")
+            doubt = kinds.OWNER_IN_DOUBT.found(
+                f"It is identical to {copy}, and both files arrived at the same time."
+            )
             for one in by_content[delivery.content]:
                 is_original = (one.site, one.file_key) == (original.site, original.file_key)
                 if is_original and doubt not in one.findings:

@@ -140,7 +140,7 @@ class SiteRows:
             for row in self.scores
             if row["participant_id"] in unpaired and _visit_of(row) not in explained
         ]
-        said = "These people have recordings, but at other visits"
+        said = "The people in these rows have recordings only at other visits"
         self._note(kinds.SCORES_AT_OTHER_VISITS, "scores", rows, said)
 
     def _note(self, kind: FindingKind, table: str, rows: Sequence[Row], said: str) -> None:

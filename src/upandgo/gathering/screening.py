@@ -24,7 +24,7 @@ from upandgo.schemas.study import Study
 # the bytes of such a person's file.
 Reason = Literal["withdrawn", "similar_name", "same_bytes"]
 _FINDINGS = {
-    "withdrawn": (WITHDRAWN_FILES, "Files that are left alone for this reason: {}."),
+    "withdrawn": (WITHDRAWN_FILES, "Files that are not read for this reason: {}."),
     "similar_name": (
         DOUBTFUL_FILES,
         "Doubtful files, whose names do not fit the pattern and contain a withdrawn id: {}. "

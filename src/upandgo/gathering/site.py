@@ -98,7 +98,7 @@ class Gatherer:
         for old in self.departed:
             if not old.addresses.isdisjoint(source_addresses(groups)):
                 return SITE_HELD_BACK.found(
-                    f"It has the same source as {old.site}, which has left the settings."
+                    f"It has the same source as {old.site}, which is no longer in the settings."
                 )
         sizes_bytes = {size for old in self.departed for size in old.sizes_bytes}
         owners = {sha256: old.site for old in self.departed for sha256 in old.contents}
@@ -108,7 +108,7 @@ class Gatherer:
                     for file in (f for f in source.list_files() if f.size_bytes in sizes_bytes):
                         if owner := owners.get(fetch_hash(source, file, self.scratch) or ""):
                             return SITE_HELD_BACK.found(
-                                f"It has recordings of {owner}, which has left the settings."
+                                f"It has recordings of {owner}, which is no longer in the settings."
                             )
         except SiteUnreachable as error:
             return kinds.SITE_UNREACHABLE.found(str(error))
@@ -193,7 +193,12 @@ class _SourceVisit:
             elif not path.startswith(tuple(denied)):
                 self.files[path] = replace(self.files[path], at_source=False)
         self.findings += [
-            PlacedFinding(folder, kinds.FILE_UNAVAILABLE.found("The folder may not be listed."))
+            PlacedFinding(
+                folder,
+                kinds.FILE_UNAVAILABLE.found(
+                    "upandgo does not have permission to list the folder."
+                ),
+            )
             for folder in denied
             if not self.gatherer.withdrawals.named_in(self.site, folder)
         ]

@@ -163,7 +163,10 @@ def _reject_second_files(trials: Sequence[Trial]) -> None:
         holder = holders.setdefault(trial.key.normalized(), trial)
         trial.holds_key = holder is trial
         if not trial.holds_key and trial.assessed:
-            message = f"{holder.delivery.source_path} is named as this trial too, and is used."
+            message = (
+                f"{holder.delivery.source_path} has a name that gives the same trial. That file is "
+                "used."
+            )
             trial.findings.append(kinds.CONFLICTING_FILES.found(message))
 
 

@@ -38,7 +38,7 @@ class UnmatchedFiles:
         patterns = " or ".join(self._patterns)
         if any(pattern.match(source_path) for pattern in self._at_any_depth):
             return UNMATCHED_FILE.found(
-                f"It lies in a folder that {patterns} does not allow for, so it is not read.",
+                f"It is in a subfolder that does not fit {patterns}, so it is not read.",
                 suggestion="Move it up out of that folder. To read files at any depth, the data "
                 "manager can start `recordings` with `**/`.",
             )

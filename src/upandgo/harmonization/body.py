@@ -25,8 +25,9 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
     bias_size_dps = None if bias_dps is None else float(np.linalg.norm(bias_dps))
     if bias_size_dps is not None and still_dps is None:
         message = (
-            f"The gyroscope is off by about {bias_size_dps:.0f} deg/s, and the sensor is never "
-            "still. This was removed only roughly, so angles and rates may be several percent off."
+            f"The gyroscope has a bias of about {bias_size_dps:.0f} deg/s, and the sensor is never "
+            "still. This was removed only roughly, so angles and rates may be wrong by several "
+            "percent."
         )
         findings.append(measuring.ROUGH_GYRO_BIAS.found(message))
     elif bias_size_dps is not None and bias_size_dps > LARGE_BIAS_DPS:
@@ -53,7 +54,9 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         message = "No steady walking was seen, so the body's axes could not be found."
         findings.append(measuring.AXES_UNKNOWN.found(message))
     elif not axes.forward_known:
-        message = "Neither the steps nor a chair transfer show for sure which way is forward."
+        message = (
+            "The steps, standing up and sitting down do not show clearly which way is forward."
+        )
         findings.append(measuring.FORWARD_UNKNOWN.found(message))
 
     # Multiplied from the left, each column lies in one piece, which all later steps read quicker.

@@ -71,9 +71,7 @@ class Sampled:
 def rate_disagreement(who_says: str, stated_hz: float | None, rate_hz: float) -> list[Finding]:
     if not stated_hz or not (off := abs(rate_hz / stated_hz - 1)) > 0.005:
         return []
-    message = (
-        f"{who_says} {stated_hz:g} Hz. The samples are timed at {rate_hz:.4g} Hz, by the file."
-    )
+    message = f"{who_says} {stated_hz:g} Hz. The file's time stamps give {rate_hz:.4g} Hz."
     return [(RATE_CONFLICT if off > 0.05 else RATE_OFF_NOMINAL).found(message)]
 
 
@@ -126,11 +124,17 @@ def evenly_sampled(channel: Channel, findings: list[Finding]) -> Sampled:
     time_s, values = channel.time_s, np.asfortranarray(channel.values, dtype=float)
     if (repaired_s := _repaired_stamps(channel)) is not None:
         time_s = repaired_s
-        message = "The time stamps are uneven, as the samples were delivered. They were evened out."
+        message = (
+            "The time stamps show when the samples arrived, so they are uneven. They were replaced "
+            "by evenly spaced times."
+        )
         findings.append(CLOCK_REPAIRED.found(message))
     new = np.append(True, np.diff(np.maximum.accumulate(time_s)) > 0)
     if not new.all():
-        message = f"Samples left out for having the stamp of the one before: {(~new).sum():,}."
+        message = (
+            "Samples that were left out because they repeat the previous time stamp: "
+            f"{(~new).sum():,}."
+        )
         findings.append(CLOCK_REPAIRED.found(message))
     steps_s = np.diff(time_s[new])
     # The mean, since stamps in whole milliseconds alternate about the true period.

@@ -159,9 +159,9 @@ def _on_one_clock(raw: RawRecording, findings: list[Finding]) -> tuple[Sampled, 
     )
     shared_s, whole_s = _shared_s(acc, gyro), max(acc.time_s[-1], gyro.time_s[-1])
     if shared_s <= whole_s / 2:
-        raise Rejected(kinds.CLOCKS_APART.found(f"The samples are of {spans}."))
+        raise Rejected(kinds.CLOCKS_APART.found(f"The recording has {spans}."))
     if whole_s - shared_s > 1:
-        findings.append(kinds.SENSOR_CUT_SHORT.found(f"The samples are of {spans}."))
+        findings.append(kinds.SENSOR_CUT_SHORT.found(f"The recording has {spans}."))
     return acc, gyro
 
 
@@ -199,12 +199,12 @@ def _check_limits(acc: Sampled, gyro: Sampled, duration_s: float) -> list[Findin
         message = f"{sampled}. Under {LOW_RATE_HZ} Hz, peaks and jerk are less exact."
         findings.append(kinds.RATE_LOW.found(message))
     if duration_s < SHORTEST_S:
-        message = f"The recording lasts {duration_s:.2f} s; the least is {SHORTEST_S} s."
+        message = f"The recording lasts {duration_s:.2f} s; the minimum is {SHORTEST_S} s."
         findings.append(kinds.RECORDING_TOO_SHORT.found(message))
     if duration_s > LONGEST_S:
         findings.append(too_long(duration_s))
     elif (lost := max(acc.lost_share(), gyro.lost_share())) > 0.9:
-        message = f"By the time stamps, {lost:.0%} of the recording has no samples."
+        message = f"The time stamps show that {lost:.0%} of the recording has no samples."
         findings.append(kinds.MOSTLY_UNREADABLE.found(message))
     return findings
 
@@ -228,8 +228,8 @@ def _gap_findings(acc: Sampled, gyro: Sampled) -> list[Finding]:
     if len(short_s):
         lost = max(one.lost_share(_LONGEST_SHORT_GAP_S) for one in (acc, gyro))
         message = (
-            f"{lost:.2%} of the samples are lost. Gaps bridged: {len(short_s):,}, "
-            f"of up to {1000 * np.diff(short_s).max():.0f} ms."
+            f"{lost:.2%} of the samples are lost. Gaps that were filled: {len(short_s):,}, of up "
+            f"to {1000 * np.diff(short_s).max():.0f} ms."
         )
         kind = kinds.MANY_SAMPLES_LOST if lost > MANY_LOST_SHARE else kinds.SHORT_GAPS
         findings.append(kind.found(message))
@@ -246,7 +246,7 @@ def _clipping(
     ) -> Mask:
         peak = f"{np.abs(one.values).max():.4g} {unit}"
         if passes_range(one.values, limit):
-            message = f"An axis reaches {peak}, but the range is said to be ±{limit:g} {unit}."
+            message = f"An axis reaches {peak}, but the stated range is ±{limit:g} {unit}."
             findings.append(kinds.RANGE_CONFLICT.found(message))
         mask = clipped_samples(one.values, limit, narrowest)
         if mask.any():

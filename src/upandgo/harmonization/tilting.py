@@ -63,8 +63,8 @@ def check_axes(acc: Sampled, gyro_dps: Sampled, findings: list[Finding]) -> floa
     ratio = float(misfits_rad[0] / max(misfits_rad.min(), 1e-6))
     if ratio >= _MIN_MISFIT_RATIO and misfits_rad[0] >= _MIN_MISFIT_RAD:
         message = (
-            "The gyroscope does not follow the tilting of gravity, but would with its axes in "
-            "another order or with other signs."
+            "The gyroscope does not agree with the tilt that the accelerometer shows. It would "
+            "agree if its axes had another order or other signs."
         )
         findings.append(AXES_DISAGREE.found(message))
     return ratio

@@ -60,7 +60,7 @@ def acc_unit_of(
 ) -> tuple[AccUnit | None, list[Finding]]:
     """Find the unit in which gravity has its length, or return None with an error."""
     length = median(acc.lengths)
-    seen = f"the acceleration's usual length is {length:.4g}"
+    seen = f"the acceleration's usual magnitude is {length:.4g}"
     blocks = block_means(acc, acc.time_s[0], acc.time_s[-1])
     seconds = moving_means(blocks, BLOCKS_A_SECOND)
     calm = _calm_length(blocks, seconds)
@@ -70,7 +70,9 @@ def acc_unit_of(
         unit = stated.unit
     size_is_enough = unit is not None and _size_shows_gravity(acc, calm, unit, unit == stated.unit)
     if not (size_is_enough or _has_steady_part(seconds, length)):
-        message = f"The acceleration has no steady part of 1 g; its usual length is {length:.3g}."
+        message = (
+            f"The acceleration has no steady part of 1 g; its usual magnitude is {length:.3g}."
+        )
         return None, [NO_GRAVITY.found(message)]
     if (
         length > 20
@@ -84,7 +86,7 @@ def acc_unit_of(
     if stated.unit is None:
         findings.append(UNIT_INFERRED.found(f"Acceleration was read as {unit}: {seen}."))
     if not _calibrated(calm, unit):
-        message = f"In its calmest seconds the sensor reads {_in_g(calm, unit):.2f} g."
+        message = f"When it moves least, the sensor reads {_in_g(calm, unit):.2f} g."
         findings.append(ACC_MISCALIBRATED.found(message))
     return unit, findings
 
@@ -123,9 +125,9 @@ def _wrong_scale(length: float, seen: str) -> Finding:
         if abs(length / twice - 1) < 0.1:
             return ACC_SCALED_TWICE.found(f"Gravity was {how} by 9.81 once too often: {seen}.")
     if length < _ABOUT_ONE_G[0]:
-        return NO_GRAVITY.found(f"There is too little for gravity: {seen}.")
+        return NO_GRAVITY.found(f"The values are too small to include gravity: {seen}.")
     if length > 200:
-        return RAW_COUNTS.found(f"The values look like a converter's counts: {seen}.")
+        return RAW_COUNTS.found(f"The values look like raw counts: {seen}.")
     return ACC_SCALE_UNKNOWN.found(f"Gravity is 1 g, 9.81 m/s^2 or 1000 mg, but {seen}.")
 
 
@@ -155,7 +157,7 @@ def gyro_unit_of(
     ):
         return None, [RAW_COUNTS.found(f"The gyroscope gives whole numbers, and {seen}.")]
     if shown:
-        findings = stated.disagreement("rotation", shown, f"; gravity tilts as for {shown}")
+        findings = stated.disagreement("rotation", shown, f"; the sensor's tilt fits {shown}")
         if stated.unit is None:
             findings.append(UNIT_INFERRED.found(f"Rotation was read as {shown}: {seen}."))
         return shown, findings
@@ -163,7 +165,7 @@ def gyro_unit_of(
         message = f"No person turns so fast: {seen} {stated.unit or 'deg/s'}."
         return None, [GYRO_UNIT_WRONG.found(message)]
     if scale:
-        message = f"By the tilting of gravity, one unit of the gyroscope is {scale:.2g} deg/s."
+        message = f"The sensor's tilt shows that one unit of the gyroscope is {scale:.2g} deg/s."
         return None, [GYRO_UNIT_WRONG.found(message)]
     # Movement matters only beside a slow rotation, and no unit is smaller than deg/s.
     moves = swing < _MIN_TURNING_DPS and acc_unit is not None and _is_moving(acc)

@@ -190,7 +190,8 @@ def explain_failure(error: Exception) -> UpandgoError:
     else:
         remedy = "Run again; if that fails too, report this message to the maintainers of upandgo."
     return UpandgoError(
-        f"The run failed: {type(error).__name__}: {error}\nWhat was published is whole. {remedy}"
+        f"The run failed: {type(error).__name__}: {error}\nThe published results are not damaged. "
+        f"{remedy}"
     )
 
 

@@ -46,7 +46,7 @@ def study_status(study: Study) -> StudyStatus:
             problems = [row["text"] for row in select(connection, _SITE_PROBLEMS, codes)]
             problems += map(str, measuring_faults(connection))
             problems += (
-                f"{row['site']} has left the settings, and its data are still stored. "
+                f"{row['site']} is no longer in the settings, but its data are still stored. "
                 f"`upandgo withdraw --site {row['site']} --whole-site` erases them."
                 for row in select(connection, "SELECT site FROM core.sites WHERE NOT in_study")
             )

@@ -31,7 +31,7 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
     try:
         return zipfile.ZipFile(io.BytesIO(data))
     except _UNPACKING_ERRORS as error:
-        raise _damaged(f"The zip cannot be opened; it may be cut short ({error}).") from error
+        raise _damaged(f"The zip cannot be opened; it may be incomplete ({error}).") from error
 
 
 def unpack(archive: zipfile.ZipFile, wanted: Callable[[str], bool]) -> dict[str, bytes]:

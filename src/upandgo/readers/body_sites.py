@@ -105,7 +105,7 @@ def _check(seen: str, label: str, sites: re.Pattern[str], sensor: WornSensor) ->
     wanted = " or the ".join(PLACEMENTS[placement].label for placement in _allowed(sensor))
     message = f"{seen}, but upandgo expects a sensor at the {wanted}."
     if sites.search(" ".join(words(sensor.select or ""))):
-        return [CHOICE_MADE.found(f"{message} It was taken because the settings name it.")]
+        return [CHOICE_MADE.found(f"{message} It was used because the settings name it.")]
     return [SENSOR_ELSEWHERE.found(message)]
 
 

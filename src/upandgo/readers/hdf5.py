@@ -37,10 +37,10 @@ def hdf5_tree(data: bytes, wanted: str) -> dict[str, Any]:
             command, input=data, capture_output=True, timeout=cpu_s * _WALL_S_PER_CPU_S, check=False
         )
     except subprocess.TimeoutExpired:
-        raise _damaged("reading it came to no end") from None
+        raise _damaged("reading it did not finish") from None
     if ended.returncode:
         last_line = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise _damaged(last_line or "the HDF5 library stopped on it")
+        raise _damaged(last_line or "the HDF5 library crashed while reading it")
     size, tree = pickle.loads(ended.stdout)
     check_limit(size, MAX_UNPACKED_BYTES, "or more bytes once unpacked")
     return dict(tree)

@@ -55,7 +55,7 @@ def mat_variables(data: bytes, wanted: str) -> dict[str, Any]:
         return hdf5_tree(data, wanted)
     try:
         if (order := _byte_order(data)) is None:
-            raise ValueError("its header is not whole")
+            raise ValueError("its header is incomplete")
         return dict(_variables(memoryview(data)[_HEADER_BYTES:], order))
     except (ValueError, struct.error, zlib.error, StopIteration, RuntimeError) as error:
         message = f"The MATLAB file cannot be read: {str(error) or 'a part is missing'}."
@@ -70,7 +70,7 @@ def _variables(body: memoryview, order: str) -> Iterator[tuple[str, Any]]:
             unpacked_size += len(unpacked)
             kind, content = next(_elements(memoryview(unpacked), order))
         if kind != _MATRIX:
-            raise ValueError("something in it is no variable")
+            raise ValueError("a part of it is not a variable")
         yield _matrix(content, order, depth=0)
 
 
@@ -101,7 +101,7 @@ def _matrix(content: memoryview, order: str, depth: int) -> tuple[str, Any]:
     if matlab_class in _NUMERIC_CLASSES:
         kind, numbers = next(parts)
         if kind not in _NUMBERS:
-            raise ValueError(f"{kind} is no type of number")
+            raise ValueError(f"{kind} is not a type of number")
         return name, np.frombuffer(numbers, order + _NUMBERS[kind]).reshape(shape, order="F")
     if math.prod(shape) != 1:
         return name, None

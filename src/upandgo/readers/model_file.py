@@ -95,7 +95,7 @@ def load_model(path: Path, method: str, test: str, placement: str) -> TrainedMod
     ) as error:
         cause = (str(error).splitlines() or [type(error).__name__])[0]
         raise UsageError(
-            f"The file {path} is damaged, or is no upandgo model ({cause}). "
+            f"The file {path} is damaged, or is not an upandgo model ({cause}). "
             f"{training_advice(method)}"
         ) from error
 
@@ -117,8 +117,8 @@ def _load(path: Path, _modified_ns: int, _size: int, purpose: tuple[str, str, st
         installed = version("scikit-learn")
         if manifest.scikit_learn.split(".")[:2] != installed.split(".")[:2]:
             raise UsageError(
-                f"The model {path} was trained with scikit-learn {manifest.scikit_learn}, and "
-                f"may predict otherwise with {installed}, which is installed. {advice}"
+                f"The model {path} was trained with scikit-learn {manifest.scikit_learn}, and may "
+                f"give different results with {installed}, which is installed. {advice}"
             )
         _check_members(manifest)
         return TrainedModel(

@@ -114,7 +114,7 @@ def _reader_for(bundle: Bundle, sensor: Sensor) -> Reader:
             return reader
     if bundle.where(lambda file: file.data.startswith(b"%PDF")):
         raise Rejected(SUMMARY_REPORT.found(f"{bundle.name} is a PDF document."))
-    message = f"{bundle.name} is neither a table nor any device's file that can be read."
+    message = f"{bundle.name} is not a table, and is not in a device format that upandgo can read."
     raise Rejected(UNKNOWN_FORMAT.found(" ".join([message, *broken.values()])))
 
 

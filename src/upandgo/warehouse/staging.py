@@ -60,8 +60,8 @@ def start_staging(output: OutputFolder) -> None:
         if is_first or "space" in str(error):
             raise
         raise UpandgoError(
-            f"{output.warehouse} is damaged, or is no upandgo warehouse: {error}\nRestore it from "
-            "a backup or a freeze, or move it away to build a new one from the sites."
+            f"{output.warehouse} is damaged, or is not an upandgo warehouse: {error}\nRestore it "
+            "from a backup or a freeze, or move it away to build a new one from the sites."
         ) from error
 
 
@@ -144,7 +144,7 @@ def publish(output: OutputFolder) -> None:
             Path(f"{output.warehouse}.wal").unlink(missing_ok=True)
     except (PermissionError, IsADirectoryError) as error:
         raise UpandgoError(
-            f"The new warehouse could not take the place of {output.warehouse} "
-            f"({error.strerror}). Close the programs that have it open, and run again. "
-            "The old warehouse is whole, and this run's measurements are kept."
+            f"The new warehouse could not take the place of {output.warehouse} ({error.strerror}). "
+            "Close the programs that have it open, and run again. The old warehouse is not "
+            "damaged, and this run's measurements are kept."
         ) from error

@@ -90,7 +90,7 @@ def test_a_length_that_is_cut_short_costs_the_distance_but_not_the_speed():
 
 
 def test_a_tug_is_no_timed_walk():
-    with pytest.raises(Rejected, match="that of tug"):
+    with pytest.raises(Rejected, match="looks like tug"):
         Puppet().tug().segment("timed-walk")
 
 

@@ -27,16 +27,16 @@ def round_the_l():
 
 
 REFUSED = {
-    "a TUG as an L-test": (Puppet().tug(), "l-test", "wrong_test", "that of tug"),
+    "a TUG as an L-test": (Puppet().tug(), "l-test", "wrong_test", "looks like tug"),
     "a TUG with a pause in each turn as an L-test": (
         Puppet().rise().walk(6).turn(90).wait(3).turn(90).walk(6).turn(-90).wait(2).turn(-90).sit(),
         "l-test",
         "wrong_test",
-        "that of tug",
+        "looks like tug",
     ),
-    "a TUG as a walk with a turn": (Puppet().tug(), "walk-turn", "wrong_test", "that of tug"),
-    "an L-test as a TUG": (round_the_l(), "tug", "wrong_test", "that of l-test"),
-    "a walk as a TUG": (standing().walk(16), "tug", "wrong_test", "that of walk "),
+    "a TUG as a walk with a turn": (Puppet().tug(), "walk-turn", "wrong_test", "looks like tug"),
+    "an L-test as a TUG": (round_the_l(), "tug", "wrong_test", "looks like l-test"),
+    "a walk as a TUG": (standing().walk(16), "tug", "wrong_test", "looks like walk "),
     "a walk with a turn as a walk": (out_and_back(standing()), "walk", "wrong_test", "walk-turn"),
     "given up on the way out": (Puppet().rise().walk(6), "tug", "test_incomplete", "turn_around"),
     "never seated again": (

@@ -46,7 +46,7 @@ DETECTABLE_CHANGES = ResultTable(
 )
 VISIT_CHANGES = ResultTable(
     "visit_changes",
-    "Each person's change from their baseline to each later one.",
+    "Each person's change from their baseline visit to each later visit.",
     PERSON
     | COHORT
     | _VISITS

@@ -37,14 +37,17 @@ CORRELATIONS = ResultTable(
         **interval("rho_within_site"),
         "p_within_site": number("Its p-value from permuting within sites, not adjusted."),
         "p_within_site_adjusted": number(f"That, adjusted as p_adjusted is{PRIMARY_APART}."),
-        "site_warning": text("A sentence where rho may come from the sites; otherwise null."),
+        "site_warning": text(
+            "A caution, if differences between the sites may explain rho. Otherwise null."
+        ),
     }
     | MISSING_WARNING
     | CONDITION,
 )
 FIRST_VISITS = ResultTable(
     "first_visits",
-    "The visit that stands for each person in the cross-sectional analyses; joins visit_features.",
+    "The visit that is used for each person in the cross-sectional analyses. You can join it to "
+    "visit_features.",
     PERSON
     | COHORT
     | {"visit": text("The person's baseline: `baseline_visit`, or their first measured visit.")}

@@ -78,14 +78,16 @@ PAIRWISE_TESTS = ResultTable(
 )
 SIGNIFICANT_FEATURES = ResultTable(
     "significant_features",
-    "How many features of each phase set a cohort apart from the reference cohort.",
+    "How many features of each phase differ between a cohort and the reference cohort.",
     COHORT
     | REFERENCE_COHORT
     | {
         "phase": text("The features' phase: StW, W, T1, T2, T3, TtS, or Total for the whole test."),
         "n_tested": count("Features tested between the two cohorts."),
         "n_significant": count("Those that are significant in pairwise_tests."),
-        "n_significant_published": count("Those of them among the iL-test's 164."),
+        "n_significant_published": count(
+            "The significant features that are among the 164 of the iL-test paper."
+        ),
     }
     | CONFOUNDED
     | {"n_significant_across_features": count("Those that are significant_across_features.")}
@@ -99,12 +101,17 @@ ADJUSTED_DIFFERENCES = ResultTable(
     | FEATURE
     | {
         "n": count("People of the cohort with the feature and the covariates."),
-        "n_reference": count("The same, of the reference cohort."),
+        "n_reference": count("People of the reference cohort with the feature and the covariates."),
         "covariates": text("What was adjusted for, such as `age, sex and site`; null if nothing."),
-        "unadjusted_difference": amount("The difference of the same people's means."),
+        "unadjusted_difference": amount(
+            "The difference between the two cohorts' means, for the same people, without "
+            "adjustment."
+        ),
         "difference": amount("The cohort minus the reference cohort, adjusted."),
         **interval("difference", FEATURE_UNIT, ", from HC3 standard errors"),
-        "effect_size": number("The adjusted difference over the residual standard deviation."),
+        "effect_size": number(
+            "The adjusted difference divided by the residual standard deviation."
+        ),
     }
     | significance(f"the features of one cohort{PRIMARY_APART}")
     | CONFOUNDED
@@ -139,7 +146,9 @@ SITE_EFFECTS_ALL_COHORTS = ResultTable(
         "n": count("People of the cohorts that have the feature at two sites or more."),
         "statistic": number("The stratified Kruskal-Wallis statistic, with van Elteren's weights."),
         "degrees_of_freedom": count("The degrees of freedom of its chi-squared distribution."),
-        "effect_size": number("Epsilon squared: the statistic over n minus the cohorts."),
+        "effect_size": number(
+            "Epsilon squared: the statistic divided by (n minus the number of cohorts)."
+        ),
     }
     | significance(f"the features of one test, placement and condition{PRIMARY_APART}")
     | {
@@ -151,14 +160,16 @@ SITE_EFFECTS_ALL_COHORTS = ResultTable(
 )
 CONFOUNDS = ResultTable(
     "confounds",
-    "Where a cohort's difference from the reference cohort may be one of site, device or path.",
+    "Where a cohort's difference from the reference cohort may be caused by site, device or path.",
     COHORT
     | REFERENCE_COHORT
     | {
         "factor": text("site, device or path."),
         "levels": text("The cohort's sites, devices or paths."),
-        "reference_levels": text("The reference cohort's."),
-        "overlap": share("How far the two spreads over those levels overlap; 0 is not at all."),
+        "reference_levels": text("The reference cohort's sites, devices or paths."),
+        "overlap": share(
+            "How much the two cohorts overlap in their sites, devices or paths. 0 means no overlap."
+        ),
         "message": text("The warning to show beside the cohort's results."),
         "degree": text("complete (no overlap), strong (under 0.25) or partial (under 0.75)."),
     }
@@ -166,7 +177,7 @@ CONFOUNDS = ResultTable(
 )
 
 _FOLD_SCORES = {
-    "accuracy": "share of held-out people classed rightly",
+    "accuracy": "share of held-out people classified correctly",
     "f1": "F1 score of the cohort",
     "auc": "area under the ROC curve",
 }
@@ -193,8 +204,10 @@ CLASSIFIERS = ResultTable(
         "auc_held_out_site": share(
             "The AUC over pairs from the same site, by forests that were not trained on that site."
         ),
-        "n_held_out_sites": count("The sites behind auc_held_out_site."),
-        "total_time_feature": text("The feature that stands for a stopwatch and a tape measure."),
+        "n_held_out_sites": count("The sites that auc_held_out_site is calculated from."),
+        "total_time_feature": text(
+            "The feature that needs no sensor: the total time, or the distance of a timed walk."
+        ),
         "auc_total_time": share("The AUC of that feature alone, in its better direction."),
         "auc_total_time_within_site": share("The same, over pairs of people from the same site."),
     }
@@ -217,8 +230,12 @@ ROC_CURVES = ResultTable(
     "Each classifier's ROC curve, averaged over its folds at fixed false positive rates.",
     COHORT
     | {
-        "false_positive_rate": share("Reference people classed as the cohort, in steps of 0.01."),
-        "true_positive_rate": share("The cohort's people classed rightly: the mean over folds."),
+        "false_positive_rate": share(
+            "Reference people classified as the cohort, in steps of 0.01."
+        ),
+        "true_positive_rate": share(
+            "The cohort's people classified correctly: the mean over folds."
+        ),
         "true_positive_rate_sd": number("Its SD over the folds."),
     }
     | CONDITION,
@@ -230,7 +247,7 @@ CLASSIFIER_FEATURES = ResultTable(
     | FEATURE
     | {
         "n_chosen": count("The folds that kept it."),
-        "share_chosen": share("That, as a share of the folds."),
+        "share_chosen": share("The share of the folds that kept it."),
         "importance": share("Its mean impurity importance over all folds, 0 where not kept."),
         "rank": count("Its place by n_chosen, then importance, from 1."),
     }

@@ -78,14 +78,16 @@ CONFOUNDED = {
     "confounded_with": text(
         "Which of site, device and path the two cohorts are confounded with; null if none."
     ),
-    "partly_confounded_with": text("The same, where they overlap by 25% to 75%."),
+    "partly_confounded_with": text(
+        "Which of site, device and path the two cohorts overlap in by only 25% to 75%."
+    ),
 }
 MISSING_WARNING = {
     "missing_warning": text(
-        "A sentence where the groups compared lack this value unequally often; otherwise null."
+        "A caution, if this value is missing more often in one of the groups. Otherwise null."
     )
 }
-PRIMARY_APART = " (the primary features are a family of their own)"
+PRIMARY_APART = " (the primary features are adjusted separately)"
 
 NOTES = ResultTable(
     "notes",

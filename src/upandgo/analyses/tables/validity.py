@@ -37,25 +37,41 @@ _SCORES = {
     "n": count("Trials with a reference for the phase, those the method failed on included."),
     "n_failed": count("Those of the n trials in which the method did not find the phase."),
     **_N_PEOPLE,
-    "n_start": count("Trials behind the start's errors: found, with a known reference start."),
-    "n_end": count("Trials behind the end's errors: found, with a known reference end."),
-    "n_duration": count("Trials behind the duration's errors: found, with both times known."),
+    "n_start": count(
+        "Trials used for the errors of the start: the phase was found, and the reference has a "
+        "start."
+    ),
+    "n_end": count(
+        "Trials used for the errors of the end: the phase was found, and the reference has an end."
+    ),
+    "n_duration": count(
+        "Trials used for the errors of the duration: the phase was found, and the reference has "
+        "both times."
+    ),
     "start_mae_s": seconds("The mean absolute error of the start."),
     "end_mae_s": seconds("The mean absolute error of the end."),
     "start_bias_s": seconds("The mean error of the start; positive is late."),
     "end_bias_s": seconds("The mean error of the end; positive is late."),
-    "jaccard": share("The mean overlap over union; a failed trial counts as 0."),
-    "jaccard_found": share("The mean overlap over union, where the phase was found."),
+    "jaccard": share(
+        "The mean Jaccard index (overlap divided by union); a failed trial counts as 0."
+    ),
+    "jaccard_found": share(
+        "The mean Jaccard index (overlap divided by union), where the phase was found."
+    ),
     "duration_mae_s": seconds("The mean absolute error of the duration."),
     **interval("duration_mae_s", "s", _BY_PEOPLE),
     "duration_bias_s": seconds("The mean error of the duration; positive is too long."),
     **interval("duration_bias_s", "s", _BY_PEOPLE),
-    "accuracy": share("Samples of the recordings labelled rightly, with a 0.06 s allowance."),
-    "sensitivity": share("Samples of the phase that were found, with a 0.06 s allowance."),
-    "specificity": share("Samples outside the phase that were left out, with that allowance."),
-    "precision": share("Samples given to the phase that belong to it, with that allowance."),
-    "start_accuracy_ad": share("Starts within the person's mean step time; a failure misses."),
-    "end_accuracy_ad": share("Ends within the person's mean step time; a failure misses."),
+    "accuracy": share("Samples of the recordings labelled correctly, with a 0.06 s tolerance."),
+    "sensitivity": share("Samples of the phase that were found, with a 0.06 s tolerance."),
+    "specificity": share("Samples outside the phase that were left out, with that tolerance."),
+    "precision": share("Samples given to the phase that belong to it, with that tolerance."),
+    "start_accuracy_ad": share(
+        "Starts within the person's mean step time. A failed trial counts as a miss."
+    ),
+    "end_accuracy_ad": share(
+        "Ends within the person's mean step time. A failed trial counts as a miss."
+    ),
     "accuracy_ad": share("AccuracyAD over starts and ends together."),
 }
 
@@ -97,7 +113,10 @@ AGREEMENT_TRIALS = ResultTable(
         "start_error_s": seconds("The method's start minus the reference's."),
         "end_error_s": seconds("The method's end minus the reference's."),
         "duration_error_s": seconds("The method's duration minus the reference's."),
-        "jaccard": share("Overlap over union; 0 if not found; null if a time is unknown."),
+        "jaccard": share(
+            "The Jaccard index (overlap divided by union); 0 if not found; null if a time is "
+            "unknown."
+        ),
         "step_time_s": seconds("The person's mean step time in this test, from w_cadence."),
     }
     | CONDITION,
@@ -140,7 +159,7 @@ CONDITION_RATES = ResultTable(
         "condition": text("C1 to C4, or C3.1 to C3.5."),
         "n": count("Trials that the method was given; an unreadable file passes nothing."),
         "n_passed": count("Those that pass."),
-        "pass_rate": share("n_passed over n."),
+        "pass_rate": share("n_passed divided by n."),
     }
     | CONDITION,
 )

@@ -49,11 +49,13 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     tree = hdf5_tree(file.data, _WANTED)
     opals = {opal.label: opal for opal in _opals(tree)}
     if not opals and tree.keys() & {"Measures", "Events"}:
-        raise Rejected(
-            SUMMARY_REPORT.found(f"{file.name} holds measures, and no sensor's samples.")
-        )
+        raise Rejected(SUMMARY_REPORT.found(f"{file.name} holds results, but no sensor samples."))
     if not opals:
-        raise Rejected(UNKNOWN_FORMAT.found(f"{file.name} is an HDF5 file with no Opal's samples."))
+        raise Rejected(
+            UNKNOWN_FORMAT.found(
+                f"{file.name} is an HDF5 file, but has no samples from an Opal sensor."
+            )
+        )
     opal = choose(opals, sensor, findings, usable=lambda one: "Gyroscope" in one.parts)
     acc, gyro = (
         channel_of(

@@ -84,7 +84,7 @@ def _valid_blocks(data: bytes, findings: list[Finding]) -> np.ndarray:
     sound = (blocks["mark"] == b"AX") & (words.sum(axis=1, dtype=np.uint16) == 0)
     unwritten = words.min(axis=1) == words.max(axis=1)
     if not (kept := sound & (blocks["count"] > 0)).any():
-        raise Rejected(DAMAGED_FILE.found(f"None of the {count:,} blocks holds sound samples."))
+        raise Rejected(DAMAGED_FILE.found(f"None of the {count:,} blocks holds valid samples."))
     if damaged := int((~sound & ~unwritten).sum()):
         findings.append(
             DAMAGED_PART.found(f"Blocks that fail their checksum: {damaged:,} of {count:,}.")

@@ -68,5 +68,5 @@ def _reject_on_error(file: File) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        message = f"{file.name} cannot be read as Parquet; it may be cut short ({error})."
+        message = f"{file.name} cannot be read as Parquet; it may be incomplete ({error})."
         raise Rejected(DAMAGED_FILE.found(message)) from error

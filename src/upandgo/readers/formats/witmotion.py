@@ -37,9 +37,9 @@ def read(bundle: Bundle, sensor: WornSensor) -> list[RawRecording]:
     check_limit(len(data) // _PACKET.itemsize, MAX_ROWS, "samples")
     packets = np.frombuffer(b"".join(_WHOLE_PACKET.findall(data)), _PACKET)
     if not len(packets):
-        raise Rejected(NO_SAMPLES.found("The log has no whole packet."))
+        raise Rejected(NO_SAMPLES.found("The log has no complete packet."))
     if (stray := len(data) - packets.nbytes) >= _PACKET.itemsize:
-        findings.append(DAMAGED_PART.found(f"{stray:,} bytes belong to no whole packet."))
+        findings.append(DAMAGED_PART.found(f"{stray:,} bytes are not part of a complete packet."))
     time_s = np.unwrap(packets["clock"] @ [3600.0, 60, 1] + packets["ms"] / 1000, period=86400)
     return [
         RawRecording(

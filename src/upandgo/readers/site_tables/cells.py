@@ -106,7 +106,8 @@ def read_number(text: str, column: TableColumn, marks: set[str]) -> float:
         low, high = column.limits or ANY_NUMBER
         if low <= float(re.sub("[.,]", "", digits)) <= high:
             raise BadCell(
-                "The mark could mean thousands or decimals. Write it as the other cells do."
+                "The comma or point could separate thousands or decimals. Write the number in the "
+                "same way as in the other cells."
             )
     try:
         number = float(digits.replace(",", "."))

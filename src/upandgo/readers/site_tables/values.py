@@ -133,5 +133,5 @@ def _fill_default(
         if row[column.name] is None:
             row[column.name] = default
             if given - {id_key(default)}:
-                outcome = f"It is taken as {default}, although other rows name others."
+                outcome = f"It is taken as {default}, although other rows give a different value."
                 faults.in_row(TABLE_ROW_AMBIGUOUS, number, f"{column.name} is empty", outcome)

@@ -56,8 +56,8 @@ def require_rotation(triple: Triple, gyro: Floats, acc: Floats) -> None:
     radial, whole = np.linalg.norm(known, axis=1).std(), np.linalg.norm(known.std(axis=0))
     if np.ptp(known, axis=0).all() and radial < _MAX_RADIAL_SHARE * whole:
         message = (
-            f"The columns {triple.quoted_names} do not behave like a gyroscope. Their length stays "
-            f"near {middle:.3g} while the sensor moves, like gravity or a magnetic field."
+            f"The columns {triple.quoted_names} do not behave like a gyroscope. Their magnitude "
+            f"stays near {middle:.3g} while the sensor moves, like gravity or a magnetic field."
         )
         remedy = "Export the gyroscope, or give its columns under `sensor.columns`."
         raise Rejected(AMBIGUOUS_COLUMNS.found(message, suggestion=remedy))

@@ -39,7 +39,7 @@ def json_value(file: File) -> Any:
                 raise
             return [json.loads(line) for line in text.split("\n") if line.strip()]
     except (ValueError, RecursionError) as error:
-        message = f"{file.name} is not valid JSON; it may be cut short ({error})."
+        message = f"{file.name} is not valid JSON; it may be incomplete ({error})."
         raise Rejected(DAMAGED_FILE.found(message)) from error
 
 
@@ -54,7 +54,7 @@ def json_tables(file: File) -> list[Table]:
         elif value:
             by_length.setdefault(len(value), {})[keys] = value
     if not by_length:
-        raise Rejected(NO_SAMPLES.found(f"{file.name} has no array with anything in it."))
+        raise Rejected(NO_SAMPLES.found(f"{file.name} has no array that contains values."))
     # Keys that all arrays lie under, such as `data`, tell no column from another.
     levels = zip(*(keys[:-1] for one in by_length.values() for keys in one), strict=False)
     shared_levels = list(takewhile(lambda level: len(set(level)) == 1, levels))

@@ -153,7 +153,9 @@ def _seconds_per_unit(
     ]
     likely = [unit for unit, scale in SECONDS_PER_UNIT.items() if fits(scale, _LIKELY_PERIOD_S)]
     if not dated and not stated and np.median(np.diff(np.unique(stamps))) == 1 and step > 0.7:
-        message = f"The column '{name}' goes up in ones: it may count samples or milliseconds."
+        message = (
+            f"The column '{name}' increases by 1 in each row: it may count samples or milliseconds."
+        )
         raise Rejected(NO_TIME_BASE.found(message))
     # Stamps with decimals that fit seconds are a real clock. Any other unit is a guess.
     guess = likely[0] if likely and not dated and not stated and likely[0] != "s" else None
@@ -176,7 +178,7 @@ def _seconds_per_unit(
             UNIT_CONFLICT.found(f"The column '{name}' cannot be in {stated}. It {taken}.")
         )
     elif not dated and unit != "s":
-        remedy = "To fix the unit, put it in the column's name, as in `time (ms)`."
+        remedy = "To state the unit, put it in the column's name, as in `time (ms)`."
         findings.append(UNIT_INFERRED.found(f"The column '{name}' {taken}.", suggestion=remedy))
     return SECONDS_PER_UNIT[unit]
 
@@ -201,7 +203,12 @@ def _without_clock_changes(time_s: Floats, findings: list[Finding]) -> Floats:
     jumps = np.abs(np.abs(steps_s) - _HOUR_S) <= 1
     if jumps.any():
         time_s[known[1:]] -= np.cumsum(jumps * np.sign(steps_s)) * _HOUR_S
-        findings.append(CLOCK_REPAIRED.found("A change of the clocks by one hour was taken out."))
+        findings.append(
+            CLOCK_REPAIRED.found(
+                "The time stamps jump by one hour, as when summer time starts or ends. The jump "
+                "was removed."
+            )
+        )
     return time_s
 
 
@@ -218,7 +225,11 @@ def _without_coarse_steps(time_s: Floats, name: str, findings: list[Finding]) ->
     seen = f"The column '{name}' changes only every {tick_s:.3g} s"
     if (steps_s < 0).any() or np.abs(periods_s / period_s - 1).max() > 0.15:
         raise Rejected(TIME_ROUNDED.found(f"{seen}, after uneven numbers of rows."))
-    findings.append(TIME_REBUILT.found(f"{seen}. By its rows, the rate is {1 / period_s:.4g} Hz."))
+    findings.append(
+        TIME_REBUILT.found(
+            f"{seen}. The number of rows shows that the rate is {1 / period_s:.4g} Hz."
+        )
+    )
     rebuilt_s: Floats = time_s[ticks[0]] + (np.arange(len(time_s)) - ticks[0]) * period_s
     return rebuilt_s
 

@@ -95,7 +95,7 @@ def row_times_s(
         has = "counts its samples, but has no times" if counters else "has no time column"
         raise Rejected(*refusals or [NO_TIME_BASE.found(f"The file {has} and states no rate.")])
     findings += [
-        TIME_REBUILT.found(f"{refusal.message} The samples were taken to be at {rate_hz:g} Hz.")
+        TIME_REBUILT.found(f"{refusal.message} The samples were assumed to be at {rate_hz:g} Hz.")
         for refusal in refusals
         if refusal.code in (TIME_ROUNDED.code, TIME_UNREADABLE.code)
     ]
@@ -117,7 +117,11 @@ def _unreadable_time_findings(name: str, cells: pa.Array) -> list[Finding]:
     if len(different) < 4:
         return []
     shown = str(different[1].as_py())[:40]
-    return [TIME_UNREADABLE.found(f"The column '{name}' holds no times, but such as '{shown}'.")]
+    return [
+        TIME_UNREADABLE.found(
+            f"The column '{name}' does not hold times. It has values such as '{shown}'."
+        )
+    ]
 
 
 def check_nominal_rate(time_s: Floats, nominal_hz: float | None) -> list[Finding]:

@@ -122,7 +122,7 @@ def plausibility_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list
         odd = [m for m in odd if len(moves.steps_between(m.end_s, chain.end_s)) >= MIN_STEPS]
     if odd:
         seen = ", ".join(f"{describe_move(move)} at {move.middle_s:.1f} s" for move in odd)
-        findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase accounts for {seen}."))
+        findings.append(segmenting.UNEXPECTED_MOVEMENT.found(f"No phase explains {seen}."))
 
     if setup.protocol.repeats:
         # Rests belong to a timed walk, and the features check its lengths.
@@ -134,10 +134,12 @@ def plausibility_findings(moves: Moves, chain: Chain, setup: TrialSetup) -> list
 
     for phase, found in zip(chain.landmarks, chain.chosen, strict=True):
         if (seat := found.transfer) and _is_unclear(seat):
-            message = f"{phase.name} rests on a faint change of posture at {seat.middle_s:.1f} s."
+            message = f"{phase.name} is based on a weak change of posture at {seat.middle_s:.1f} s."
             findings.append(segmenting.TRANSFER_UNCLEAR.found(message))
         if seat and seat.attempts > 1:
-            message = f"{phase.name} includes {seat.attempts} attempts, from the first one on."
+            message = (
+                f"{phase.name} includes {seat.attempts} attempts, and starts with the first one."
+            )
             findings.append(segmenting.SEVERAL_ATTEMPTS.found(message))
     return findings + _path_findings(moves, chain, setup)
 
@@ -148,7 +150,7 @@ def gap_findings(signal: BodySignal, found: Segmentation) -> list[Finding]:
         for segment in found.segments
         if signal.in_gap[[round(segment.start_s * RATE_HZ), round(segment.end_s * RATE_HZ)]].any()
     ]
-    message = f"Samples are missing at a bound of {', '.join(unseen)}."
+    message = f"Samples are missing at the start or end of {', '.join(unseen)}."
     return [segmenting.BOUNDARY_IN_GAP.found(message)] if unseen else []
 
 
@@ -185,8 +187,8 @@ def placement_findings(signal: BodySignal, moves: Moves, placement: Placement) -
         return []
     message = (
         f"The placement is given as {placement}, but the sensor tilts by {swing_deg:.0f}° with "
-        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}. If so, the phases' times "
-        "can be over half a second off."
+        f"each stride, as on the {'trunk' if in_pocket else 'thigh'}. If the placement is wrong, "
+        "the times of the phases can be wrong by more than half a second."
     )
     return [segmenting.PLACEMENT_DOUBTFUL.found(message)]
 

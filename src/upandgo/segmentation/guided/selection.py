@@ -247,7 +247,7 @@ def _explain_rejection(signal: BodySignal, moves: Moves, protocol: Protocol) -> 
     if missing:
         return segmenting.TEST_INCOMPLETE.found(f"The {protocol.label} {missing}. {description}")
     return segmenting.WRONG_TEST.found(
-        f"Declared as {protocol.name}, but the movement is that of {reading.name} "
+        f"The declared test is {protocol.name}, but the movement looks like {reading.name} "
         f"({reading.label}). {description}"
     )
 

@@ -57,7 +57,7 @@ def assemble(
         angle_deg = signal.angle_deg(start_s, end_s) if phase.kind == "turn" else None
         segments.append(Segment(phase.name, start_s, end_s, angle_deg))
     if empty := [s.phase for s in segments if s.duration_s < SHORTEST_PHASE_S / 2]:
-        raise missed(method, empty, "the phases around leave no time for it")
+        raise missed(method, empty, "the phases before and after it leave no time for it")
 
     findings = tuple(check_plausibility(method, signal, protocol, segments))
     if any(finding.severity == "error" for finding in findings):
@@ -75,7 +75,9 @@ def _settle_overlaps(method: str, protocol: Protocol, bounds: dict[str, list[flo
     for earlier, later in pairwise(list(bounds)):
         before, after = bounds[earlier], bounds[later]
         if sum(after) <= sum(before) and after[1] < before[1]:
-            raise missed(method, [later], f"what it took for that comes before {earlier}")
+            raise missed(
+                method, [later], f"the movement that it chose for this phase comes before {earlier}"
+            )
         position = protocol.phase_names.index(later)
         between = protocol.phases[position - 1]
         if between.kind != "walk":

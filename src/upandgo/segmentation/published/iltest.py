@@ -137,7 +137,8 @@ def _turns(
     raise missed(
         NAME,
         [phase.name for phase in phases],
-        f"the turns between rising and sitting, {counts[0]} in number, do not make up these",
+        f"the turns that it found between standing up and sitting down ({counts[0]}) do not match "
+        "these phases",
     )
 
 

@@ -75,8 +75,8 @@ def check_plausibility(
     for phase, segment in zip(protocol.phases, segments, strict=True):
         for doubt, what in movement.against(phase, segment):
             yield doubt.found(
-                f"The method {method} took {segment.start_s:.1f} s to {segment.end_s:.1f} s "
-                f"for {phase.name}, but {what}."
+                f"The method {method} placed {phase.name} from {segment.start_s:.1f} s to "
+                f"{segment.end_s:.1f} s, but {what}."
             )
     walks = (s for p, s in zip(protocol.phases, segments, strict=True) if p.kind == "walk")
     if all(_range_deg(movement.course_deg, walk) > VEER_DEG[0] for walk in walks):

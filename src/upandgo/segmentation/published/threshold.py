@@ -171,7 +171,7 @@ def _turns(azimuth: Floats, phases: tuple[Phase, ...], first: int) -> list[Sampl
     raise missed(
         NAME,
         [phase.name for phase in phases],
-        f"at no threshold does the azimuth show these in order after {span(0, first)[1]:.1f} s",
+        f"no threshold on the azimuth finds these turns in order after {span(0, first)[1]:.1f} s",
     )
 
 

@@ -87,7 +87,7 @@ def calibrate(data: Path) -> dict[Placement, Calibration]:
 
 
 def fit_offsets(trials: Sequence[Trial], start_s: Offsets) -> Offsets:
-    """The offsets that leave each kind of bound with a median error of zero."""
+    """The offsets that leave each kind of boundary with a median error of zero."""
     offsets_s = start_s
     for _ in range(ROUNDS):
         errors_s = _pooled([trial.errors_s(offsets_s) for trial in trials])
@@ -107,17 +107,17 @@ def section(data: Path) -> str:
     header = ["Real data", "Bound", "Offset in use (s)", "Offset from all people (s)"]
     return "\n\n".join(
         [
-            "`guided` adds one offset to each kind of bound, for each placement. The last column "
-            "scores each person with offsets fitted to the other people only. The cues that the "
-            "offsets are added to were chosen with all of these people in view, so errors in new "
-            "people may be a little larger. Errors are mean absolute errors.",
+            "`guided` adds one offset to each kind of boundary, for each placement. The last "
+            "column scores each person with offsets fitted to the other people only. The cues that "
+            "the offsets are added to were chosen with all of these people in view, so errors in "
+            "new people may be a little larger. Errors are mean absolute errors.",
             table([*header, "Error (s)", "Error, left out (s)"], rows),
         ]
     )
 
 
 def _trials(examples: Sequence[Example], placement: Placement) -> list[Trial]:
-    """A rejected trial has no bounds to calibrate; the page counts it elsewhere."""
+    """A rejected trial has no boundaries to calibrate; the page counts it elsewhere."""
     trials = []
     for example in examples:
         setup = example.setup

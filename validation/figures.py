@@ -79,6 +79,8 @@ class Figure:
             return "none"
         if self.unit == "count":
             return f"{self.value:g} of {self.out_of}"
+        if (self.value, self.unit) == (1, "walks"):
+            return "1 walk"
         return f"{self.value:.{UNITS[self.unit].decimals}f}{self.unit_shown}"
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import upandgo
+from upandgo.schemas.study import STANDARD_CONDITION
 from validation.markdown import table
 from validation.studies import OWN_METHOD
 
@@ -27,11 +28,16 @@ def _with(value: str | None, *others: str | None) -> str | None:
     return f"{value} ({' to '.join(filter(None, others))})" if value and all(others) else value
 
 
+def _in_condition(name: str, row: dict[str, Any]) -> str:
+    condition = row["test_condition"]
+    return name if condition == STANDARD_CONDITION else f"{name}, {condition}"
+
+
 def phase_table(output: Path, test: str, placement: str) -> str:
     rows = _rows(
         output,
         f"""FROM agreement_by_method WHERE test = '{test}' AND placement = '{placement}'
-        AND {OWN_METHOD} ORDER BY phase_order""",
+        AND {OWN_METHOD} ORDER BY phase_order, test_condition DESC""",
     )
     shares = {
         "Jaccard": "jaccard",
@@ -45,7 +51,7 @@ def phase_table(output: Path, test: str, placement: str) -> str:
         ["Phase", "Trials", "Failed", "Start (bias)", "End (bias)", "Duration (95%)", *shares],
         (
             [
-                f"`{row['phase']}`",
+                _in_condition(f"`{row['phase']}`", row),
                 row["n"],
                 row["n_failed"],
                 *(
@@ -80,14 +86,15 @@ def condition_table(outputs: dict[str, Path]) -> str:
 
 def feature_table(outputs: dict[str, Path]) -> str:
     sql = """SELECT a.*, unit FROM feature_agreement_pooled a
-        JOIN feature_dictionary USING (feature) ORDER BY test, placement, feature_order, path_m"""
+        JOIN feature_dictionary USING (feature)
+        ORDER BY test, placement, feature_order, path_m, test_condition DESC"""
     header = ["Data", "Test", "Feature", "Unit", "Trials", "No value", "People", "Error", "Bias"]
     return table(
         [*header, "95% limits of agreement", "ICC"],
         (
             [
                 kind,
-                f"{row['test']}, {row['placement']}",
+                _in_condition(f"{row['test']}, {row['placement']}", row),
                 _with(f"`{row['feature']}`", row["path_m"] and f"{row['path_m']} m"),
                 *(row[column] for column in ("unit", "n", "n_failed", "n_people")),
                 _number(row["mae"]),

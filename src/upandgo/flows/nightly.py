@@ -14,6 +14,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import opaque
 
 from upandgo.config.study_file import load_study
+from upandgo.core.garbage import rare_garbage_collection
 from upandgo.flows.journal import journal
 from upandgo.flows.measuring import count_cores, measure_jobs
 from upandgo.flows.summary import RunSummary
@@ -105,7 +106,7 @@ def nightly(
             settings = load_study(Path(study), Path(output) if output else None)
             if _is_overtaken(settings):
                 return _skipped("A later run has already done this one's work.")
-            with start_run(settings, options) as context:
+            with start_run(settings, options) as context, rare_garbage_collection():
                 summary = run_stages(context)
         except UpandgoError as error:
             is_duplicate = isinstance(error, RunUnderWay) and _is_first_scheduled_attempt()

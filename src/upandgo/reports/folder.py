@@ -91,9 +91,8 @@ class ReportFolder:
         for path in self._root.glob("*" + _UNFINISHED):
             path.unlink()
         for subfolder in subfolders:
-            paths = [path for path in (self._root / subfolder).glob("*") if path.is_file()]
-            for path in paths:
-                if f"{subfolder}/{path.name}" not in self._wanted:
+            for path in list((self._root / subfolder).glob("*")):
+                if f"{subfolder}/{path.name}" not in self._wanted and path.is_file():
                     path.unlink()
 
 

@@ -257,5 +257,5 @@ def test_ctrl_c_says_that_the_run_stopped_and_leaves_what_was_published(
     run.send_signal(signal.SIGINT)
     pause.release()
     stopped = ended(run)
-    assert (stopped.returncode, "Stopped." in stopped.stderr) == (130, True)
+    assert (stopped.returncode, "was stopped" in stopped.stderr) == (130, True)
     assert published_bytes(study) == before

@@ -5,6 +5,8 @@ each tree. This grows the same trees without that: on labels of 0 and 1, a regre
 as a Gini tree does, and its leaves hold the share of 1s.
 """
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import config_context
@@ -54,10 +56,14 @@ class Forest:
         """Return the Brier score when only the trees that never saw a person judge them."""
         unseen = self._unseen[:n_trees]
         judged = unseen.any(axis=0)
-        sums = (self._votes(self._values, n_trees) * unseen).sum(axis=0)
+        sums = (self._training_votes[:n_trees] * unseen).sum(axis=0)
         return float(
             np.mean((sums[judged] / unseen.sum(axis=0)[judged] - self._targets[judged]) ** 2)
         )
+
+    @cached_property
+    def _training_votes(self) -> NDArray[np.float64]:
+        return self._votes(self._values, len(self._trees))
 
     def _votes(self, values: FeatureMatrix, n_trees: int) -> NDArray[np.float64]:
         return np.array([tree.predict(values).ravel() for tree in self._trees[:n_trees]])

@@ -37,6 +37,10 @@ class Archive:
     def path(self, sha256: str) -> Path:
         return self.root / sha256[:2] / sha256
 
+    def hashes(self) -> set[str]:
+        """List the archived contents. That is far quicker than asking for each file."""
+        return {path.name for path in self.root.glob("??/*")}
+
     def is_intact(self, sha256: str) -> bool:
         return self.path(sha256).is_file() and sha256_of(self.path(sha256)) == sha256
 

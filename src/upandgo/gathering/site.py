@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -57,6 +57,11 @@ class Gatherer:
     departed: Sequence[DepartedSite] = ()
     # Whether to read every file again, even if its listing has not changed.
     rehash: bool = False
+    # Hashes that are known to be in the archive, so that the disk is not asked for each.
+    known_archived: Container[str] = ()
+
+    def is_archived(self, sha256: str) -> bool:
+        return sha256 in self.known_archived or self.archive.path(sha256).exists()
 
     def gather(self, previous: SiteInventory) -> SiteInventory:
         """Bring an inventory up to date. A source that does not answer keeps what it had."""
@@ -244,7 +249,7 @@ class _SourceVisit:
             fetched = {
                 file: fetch(source, file, self.gatherer.scratch)
                 for file, sha256 in hashes.items()
-                if file in due or not sha256 or not archive.path(sha256).exists()
+                if file in due or not sha256 or not self.gatherer.is_archived(sha256)
             }
             copies = {file: one for file, one in fetched.items() if isinstance(one, FetchedFile)}
             if len(copies) < len(fetched):

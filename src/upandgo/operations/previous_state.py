@@ -27,6 +27,8 @@ class PreviousState:
     # The site of each person whom this run is the first to erase.
     withdrawn_at: list[str]
     erased_sites: list[str]
+    # The hashes of the files that the archive held when the run started.
+    archived: set[str]
 
 
 def load_previous_state(study: Study, withdrawals: Withdrawals) -> PreviousState:
@@ -48,6 +50,7 @@ def load_previous_state(study: Study, withdrawals: Withdrawals) -> PreviousState
         settings=settings,
         departed=departed_sites(study, inventories, archive),
         renamed=renamed,
+        archived=archive.hashes(),
         withdrawn_at=withdrawn_at,
         erased_sites=[one.site for one in stored if one.site in withdrawals.erased_sites],
     )

@@ -44,6 +44,7 @@ def gather_site(context: RunContext, site: str, previous: PreviousState) -> Site
         run_id=context.run.run_id,
         load_block=load_block,
         departed=previous.departed,
+        known_archived=previous.archived,
         rehash=context.options.rehash,
     )
     return gatherer.gather(previous.inventories[site])

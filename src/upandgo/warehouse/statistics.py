@@ -53,13 +53,19 @@ def fill_analyses(
     published = dict(connection.execute("FROM previous.core.analysis_inputs").fetchall())
     shared = [analyses_version(), study.model_dump_json(include=_SETTINGS_READ)]
     ran = []
+    frames: dict[str, DataFrame] = {}
     for analysis in ANALYSES:
         inputs = json.dumps([*shared, *map(rows_digest, analysis.inputs.values())])
         digest = hashlib.sha256(inputs.encode()).hexdigest()
         if not rebuild and published.get(analysis.name) == digest:
             _carry_over(connection, analysis)
         else:
-            _run(connection, analysis, study, map_jobs)
+            # Neighbouring analyses share their largest inputs. The others are let go first.
+            wanted = analysis.inputs.values()
+            frames = {sql: frame for sql, frame in frames.items() if sql in wanted}
+            frames |= {sql: read_frame(connection, sql) for sql in wanted if sql not in frames}
+            own = {name: frames[sql] for name, sql in analysis.inputs.items()}
+            _store(connection, analysis, analysis.run(own, study, map_jobs))
             ran.append(analysis.name)
         insert(connection, "core.analysis_inputs", [{"analysis": analysis.name, "digest": digest}])
     return ran
@@ -70,9 +76,7 @@ def read_frame(connection: Connection, sql: str) -> "DataFrame":
     return connection.sql(sql).to_arrow_table().to_pandas()
 
 
-def _run(connection: Connection, analysis: Analysis, study: Study, map_jobs: Map) -> None:
-    frames = {name: read_frame(connection, sql) for name, sql in analysis.inputs.items()}
-    results = analysis.run(frames, study, map_jobs)
+def _store(connection: Connection, analysis: Analysis, results: dict[str, "DataFrame"]) -> None:
     for table in analysis.tables:
         insert_frame(connection, f"analysis.{table.name}", results[table.name])
     notes = results[NOTES.name].assign(analysis=analysis.name)

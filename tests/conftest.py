@@ -26,6 +26,13 @@ settings.load_profile("seeded")
 pytest_plugins = ["tests.nights", "tests.servers"]
 
 
+def pytest_xdist_auto_num_workers(config):
+    """Slow tests often wait for a server or a clock, and one more process uses that time."""
+    from upandgo.flows.measuring import count_cores
+
+    return count_cores() + (config.option.markexpr != "not slow")
+
+
 def missing(reason):
     """Skip a test that lacks something, except in CI, where nothing may be left out."""
     if os.environ.get("CI"):

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -46,10 +47,15 @@ def wait_until(condition, process=None, every_s=0.02):
 
 @pytest.fixture(scope="session")
 def prefect_api(tmp_path_factory):
+    """A server that stores no events and no task runs, which would cost a second in each run."""
     from upandgo.flows.server import free_port, own_server
 
-    home = tmp_path_factory.mktemp("prefect")
-    with own_server(home, port=free_port(), lasting=True) as url:
+    with ExitStack() as running:
+        with pytest.MonkeyPatch.context() as patch:
+            for service in ("TASK_RUN_RECORDER", "EVENT_PERSISTER", "TRIGGERS"):
+                patch.setenv(f"PREFECT_SERVER_SERVICES_{service}_ENABLED", "false")
+            server = own_server(tmp_path_factory.mktemp("prefect"), port=free_port(), lasting=False)
+            url = running.enter_context(server)
         yield url
 
 
@@ -74,6 +80,24 @@ def night(prefect_api):
     def run(study, **options):
         with temporary_settings({PREFECT_API_URL: prefect_api}):
             return nightly(str(getattr(study, "folder", study)), **options)
+
+    return run
+
+
+@pytest.fixture
+def cli(prefect_api, monkeypatch):
+    """Runs a command in this process, on the tests' Prefect server."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from typer.testing import CliRunner
+
+    from upandgo.cli.app import app
+
+    monkeypatch.setenv("PREFECT_API_URL", prefect_api)
+
+    def run(*arguments, **options):
+        with temporary_settings({PREFECT_API_URL: prefect_api}):
+            arguments = list(map(str, arguments))
+            return CliRunner().invoke(app, arguments, catch_exceptions=False, **options)
 
     return run
 

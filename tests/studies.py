@@ -91,10 +91,11 @@ class SmallStudy:
         return [row[0] for row in self.rows(sql, *parameters)]
 
     def values(self):
-        return {
-            view: self.rows(f"SELECT {columns} FROM {view} ORDER BY ALL")
-            for view, columns in VALUES.items()
-        }
+        with upandgo.connect(self.folder) as connection:
+            return {
+                view: connection.execute(f"SELECT {columns} FROM {view} ORDER BY ALL").fetchall()
+                for view, columns in VALUES.items()
+            }
 
     def codes(self, source_path):
         return set(self.column("SELECT code FROM findings WHERE source_path = ?", source_path))

@@ -8,12 +8,10 @@ from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
-from typer.testing import CliRunner
 
 import upandgo
 from docs.generate import commands, reference_pages
 from tests.studies import SmallStudy
-from upandgo.cli.app import app
 from upandgo.readers.site_tables import read_site_table
 
 ROOT = Path(__file__).parents[1]
@@ -82,7 +80,7 @@ def test_the_queries_find_rows_in_the_demo(page, demo):
 
 @pytest.mark.slow
 @pages_with("sh", "python")
-def test_the_commands_and_programs_run(page, published, demo, command, tmp_path, monkeypatch):
+def test_the_commands_and_programs_run(page, published, demo, cli, tmp_path, monkeypatch):
     published.copy_to(tmp_path / "my-study")
     if "demo" in "".join(blocks("sh", page) + blocks("python", page)):
         shutil.copytree(demo, tmp_path / "demo", ignore=shutil.ignore_patterns(".work", "archive"))
@@ -94,10 +92,8 @@ def test_the_commands_and_programs_run(page, published, demo, command, tmp_path,
         elif name == "serve":
             # It never ends. A test of its own sees it fire.
             commands()[name].make_context(name, arguments)
-        elif name in ("run", "withdraw"):
-            assert command(name, *arguments).returncode == 0, line
         else:
-            result = CliRunner().invoke(app, [name, *arguments], catch_exceptions=False)
+            result = cli(name, *arguments)
             assert result.exit_code == 0, (line, result.output)
     for program in blocks("python", page):
         exec(program, {})

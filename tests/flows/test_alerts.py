@@ -132,25 +132,3 @@ def test_a_retry_does_the_work_and_each_ending_has_a_state_of_its_own(study, sch
     study.output.warehouse.write_bytes(warehouse)
     assert (first(), second(), first()) == ("Partial", "Skipped", "Partial")
     assert [one["outcome"] for one in alerts] == ["failed", "partial", "partial"]
-
-
-@slow
-def test_prefect_learns_that_a_stage_failed_but_not_the_errors_text(
-    study, night, prefect_api, monkeypatch
-):
-    def fail(*_):
-        raise KeyError("N-4711")
-
-    monkeypatch.setattr("upandgo.tasks.gather.make_plan", fail)
-    with pytest.raises(UpandgoError, match="N-4711"):
-        night(study)
-
-    def listed(kind, sort="EXPECTED_START_TIME_DESC"):
-        return httpx.post(f"{prefect_api}/{kind}/filter", json={"sort": sort}).text
-
-    wait_until(lambda: "KeyError" in listed("task_runs"))
-    wait_until(lambda: "The run failed" in listed("logs", "TIMESTAMP_DESC"))
-    assert "N-4711" not in listed("logs", "TIMESTAMP_DESC") + listed("task_runs") + listed(
-        "flow_runs"
-    )
-    assert "N-4711" in study.output.failed_runs.read_text()

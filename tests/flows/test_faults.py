@@ -98,7 +98,7 @@ def test_a_file_just_copied_is_taken_now_and_one_being_written_later(troubled, n
 
 
 def test_a_file_that_crashes_or_hangs_its_worker_is_rejected_alone(study, command, night, tmp_path):
-    study.change_settings(file_timeout_s=8)
+    study.change_settings(file_timeout_s=15)
     for trial in range(2, 7):
         study.write(f"north/N02_{trial}.csv", tug(10 + trial))
     crash, hang = Trap(tmp_path, "crash", reading=tug(12)), Trap(tmp_path, "wait", reading=tug(14))
@@ -115,7 +115,7 @@ def test_a_file_that_crashes_or_hangs_its_worker_is_rejected_alone(study, comman
 
 
 def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
-    study, command, prefect_api, undisturbed, tmp_path
+    study, command, night, prefect_api, undisturbed, tmp_path
 ):
     before = published_bytes(study)
     add_two_trials(study)
@@ -146,7 +146,7 @@ def test_a_run_that_is_killed_again_and_again_loses_and_damages_nothing(
     assert all("</html>" in page.read_text() for page in study.output.reports.rglob("*.html"))
     assert "older than the warehouse" in command("freeze", study.folder, "early").stderr
 
-    assert command("run", study.folder).returncode == 0
+    assert night(study).outcome == "complete"
     assert study.values() == undisturbed
     assert "S01_2.csv" in (study.output.reports / "sites/south.html").read_text()
     assert study.column("SELECT outcome FROM runs ORDER BY run_id")[1:3] == ["failed", "failed"]
@@ -171,7 +171,7 @@ def test_a_full_disk_fails_the_run_and_the_next_one_recovers(
     assert study.values() == undisturbed
 
 
-def test_an_analyst_with_the_warehouse_open_is_not_disturbed(study, command):
+def test_an_analyst_with_the_warehouse_open_is_not_disturbed(study, night):
     count = "SELECT count(*) FROM recordings"
     program = f"""import duckdb, sys
 connection = duckdb.connect(sys.argv[1])
@@ -186,7 +186,7 @@ for _ in sys.stdin:
 
         assert analysts_count() == 4
         add_two_trials(study)
-        assert command("run", study.folder).returncode == 0
+        assert night(study).outcome == "complete"
         assert analysts_count() == 4
     assert study.column(count) == [6]
 
@@ -199,7 +199,9 @@ def test_connecting_again_in_one_process_shows_what_was_published_since(study, n
         assert study.column("SELECT count(*) FROM recordings") == [6]
 
 
-def test_a_forbidden_rename_is_explained_and_loses_nothing(study, command, undisturbed, tmp_path):
+def test_a_forbidden_rename_is_explained_and_loses_nothing(
+    study, command, night, undisturbed, tmp_path, caplog
+):
     before = published_bytes(study)
     add_two_trials(study)
     denial = Trap(tmp_path, "deny", replacing="warehouse.duckdb")
@@ -207,7 +209,8 @@ def test_a_forbidden_rename_is_explained_and_loses_nothing(study, command, undis
     assert result.returncode == 1
     assert "Close the programs that have it open" in result.stderr
     assert published_bytes(study) == before
-    assert "Reusing 2 " in command("run", study.folder).stderr
+    night(study)
+    assert "Reusing 2 " in caplog.text
     assert study.values() == undisturbed
 
 

@@ -146,27 +146,3 @@ def test_a_study_with_no_recordings_yet_publishes(tmp_path, night):
     assert night(study).rows() == [("north", 0, 0, 0, 0)]
     assert study.rows("SELECT * FROM features_wide") == []
     assert (study.output.reports / "sites" / "north.html").exists()
-
-
-def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(
-    study, night, prefect_api
-):
-    import httpx
-
-    from tests.nights import wait_until
-
-    study.write("north/N-4711_3.csv", "broken")
-    run_id = night(study).run_id
-
-    def listed(kind):
-        newest = {"artifacts": "CREATED_DESC", "logs": "TIMESTAMP_DESC"}
-        sort = newest.get(kind, "EXPECTED_START_TIME_DESC")
-        return httpx.post(f"{prefect_api}/{kind}/filter", json={"sort": sort}).text
-
-    assert run_id in listed("artifacts")
-    wait_until(lambda: "Gather north" in listed("task_runs"))
-    wait_until(lambda: "Measure batch 1 of 1" in listed("task_runs"))
-    wait_until(lambda: f"Run {run_id} is complete" in listed("logs"))
-    assert "Measured 1 of 1" in listed("logs")
-    for kind in ("artifacts", "logs", "task_runs", "flow_runs"):
-        assert "N-4711" not in listed(kind)

@@ -62,7 +62,7 @@ def test_sftp_and_s3_sites_are_gathered_and_one_that_goes_down_is_reported(
 
 
 def test_pages_are_delivered_are_no_strays_and_lose_a_person_who_withdraws(
-    study, sftp_server, night, command
+    study, sftp_server, night, cli
 ):
     sftp_server.writable = True
     remote = sftp_server.settings()
@@ -77,18 +77,14 @@ def test_pages_are_delivered_are_no_strays_and_lose_a_person_who_withdraws(
         assert page.read_bytes() == (study.output.reports / f"sites/{site}.html").read_bytes()
 
     sftp_server.writable = False
-    refused = command("run", study.folder)
-    assert refused.returncode == 0
+    refused = cli("run", study.folder)
+    assert refused.exit_code == 0
     assert "The page of south was not delivered" in refused.stdout + refused.stderr
     assert north.name not in north.read_text("utf-8")
     assert "N-4711" in north.read_text("utf-8")
 
-    assert (
-        command(
-            "withdraw", study.folder, "--site", "north", "--participant", "N-4711", "--yes"
-        ).returncode
-        == 0
-    )
+    person = ("--site", "north", "--participant", "N-4711")
+    assert cli("withdraw", study.folder, *person, "--yes").exit_code == 0
     assert "N-4711" not in north.read_text("utf-8")
 
 

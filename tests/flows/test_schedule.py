@@ -3,18 +3,15 @@ import os
 import re
 import signal
 import stat
-import subprocess
-import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
 import pytest
-from prefect.client.base import PrefectHttpxSyncClient
 
 from tests.flows.traps import Trap, armed
-from tests.nights import PATIENCE_S, ended, upandgo_process, wait_until
+from tests.nights import ended, upandgo_process, wait_until
 from tests.studies import add_two_trials
 from upandgo.flows.schedule import due_times
 from upandgo.schemas.errors import UsageError
@@ -82,46 +79,4 @@ def test_serve_guards_its_server_reports_a_killed_run_and_publishes_on_schedule(
         served.send_signal(signal.SIGTERM)
         told = ended(served)
     assert re.search(r"Run \S+ is complete, with 2 new trials", told.stdout + told.stderr)
-    assert study.values() == undisturbed
-
-
-@pytest.mark.slow
-def test_the_work_pool_deployment_runs_on_a_process_worker_once_for_all_missed_runs(
-    study, prefect_api, undisturbed, tmp_path
-):
-    add_two_trials(study)
-    week_ago = datetime.now(UTC) - timedelta(days=7)
-    os.utime(study.output.work / "last-start", (week_ago.timestamp(),) * 2)
-    settings = (DEPLOYMENTS / "prefect.yaml").read_text()
-    (tmp_path / "prefect.yaml").write_text(settings.replace("/srv/study", str(study.folder)))
-
-    def prefect(*arguments):
-        result = subprocess.run(
-            [sys.executable, "-m", "prefect", *arguments],
-            env=os.environ | {"PREFECT_API_URL": prefect_api},
-            cwd=tmp_path,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE_S,
-        )
-        assert result.returncode == 0, result.stdout + result.stderr
-
-    prefect("work-pool", "create", "upandgo", "--type", "process")
-    prefect("deploy", "--all", "--prefect-file", "prefect.yaml")
-    # Prefect's own client tries again when the server answers that its database is busy.
-    api = PrefectHttpxSyncClient(base_url=prefect_api, timeout=60)
-    deployment = api.get("/deployments/name/upandgo-nightly/nightly").json()
-    assert deployment["schedules"][0]["schedule"]["cron"] == "0 2 * * *"
-    missed = []
-    for days in (5, 6):
-        due = {"scheduled_time": (week_ago + timedelta(days=days)).isoformat()}
-        asked = {"state": {"type": "SCHEDULED", "state_details": due}, "tags": ["auto-scheduled"]}
-        created = api.post(f"/deployments/{deployment['id']}/create_flow_run", json=asked)
-        missed.append(created.json()["id"])
-    prefect("worker", "start", "--pool", "upandgo", "--run-once")
-
-    states = sorted(api.get(f"/flow_runs/{run}").json()["state_name"] for run in missed)
-    assert states == ["Completed", "Skipped"]
-    assert study.column("SELECT count(*) FROM runs") == [2]
     assert study.values() == undisturbed

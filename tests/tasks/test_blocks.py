@@ -6,10 +6,10 @@ from upandgo.gathering.sources import SiteUnreachable
 pytestmark = pytest.mark.slow
 
 
-def test_credentials_come_from_blocks_on_a_real_server():
+def test_credentials_come_from_blocks_on_a_real_server(prefect_api):
     from prefect.blocks.core import Block
     from prefect.blocks.system import Secret
-    from prefect.testing.utilities import prefect_test_harness
+    from prefect.settings import PREFECT_API_URL, temporary_settings
 
     from upandgo.tasks.blocks import load_block
 
@@ -18,7 +18,7 @@ def test_credentials_come_from_blocks_on_a_real_server():
         password: SecretStr
 
     login = {"username": "coordinator", "password": "made-up"}
-    with prefect_test_harness(server_startup_timeout=300):
+    with temporary_settings({PREFECT_API_URL: prefect_api}):
         Secret(value="made-up").save("plain")
         Secret(value=login).save("object")
         Secret(value='{"password": "made-up"}').save("text")

@@ -187,7 +187,7 @@ def test_a_study_of_the_first_release_keeps_its_ids_and_its_corrections_ties(nig
     assert "correction_outdated" in study.codes(corrected)
 
 
-def test_a_withdrawal_erases_the_persons_dates_and_ids(study, command, tmp_path):
+def test_a_withdrawal_erases_the_persons_dates_and_ids(study, cli, tmp_path):
     study = study.copy_to(tmp_path / "study")
     ids = study.column("SELECT recording_id FROM recordings WHERE participant_id = 'N02'")
     traces = [text.encode() for text in ("N02", "2025-03-31", "moved away", *ids)]
@@ -197,8 +197,8 @@ def test_a_withdrawal_erases_the_persons_dates_and_ids(study, command, tmp_path)
         return [trace for trace in traces if any(trace in content for content in stored)]
 
     assert remaining() == traces
-    result = command("withdraw", study.folder, "--site", "north", "--participant", "N02", "--yes")
-    assert result.returncode == 0, result.stderr
+    result = cli("withdraw", study.folder, "--site", "north", "--participant", "N02", "--yes")
+    assert result.exit_code == 0, result.stderr
     assert remaining() == []
     assert study.column("SELECT count(recorded_on) FROM recordings") == [0]
     assert study.column("SELECT DISTINCT participant_id FROM core.recording_ids") == ["N01"]

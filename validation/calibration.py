@@ -104,7 +104,7 @@ def mean_absolute_s(*errors_s: Floats) -> float:
 def section(data: Path) -> str:
     """The part of the validation page on the calibration."""
     rows = [row for item in calibrate(data).items() for row in _rows(*item)]
-    header = ["Real data", "Bound", "Offset in use (s)", "Offset from all people (s)"]
+    header = ["Real data", "Boundary", "Offset in use (s)", "Offset from all people (s)"]
     return "\n\n".join(
         [
             "`guided` adds one offset to each kind of boundary, for each placement. The last "

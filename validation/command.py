@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from upandgo.core.usage_reporting import switch_off_usage_reporting
 from validation import calibration, device_effects, mobgap_walks, published, studies
 from validation.figures import RECORD, Record
+from validation.gaps import gap_figures
 from validation.invariance import invariance_figures
 from validation.page import PAGE, render
 from validation.patients import patient_figures
@@ -70,6 +71,7 @@ def _measure(data: Path, folder: Path) -> tuple[Record, str]:
             "hard_cases": pool.submit(hard_case_figures),
             "wrong_tests": pool.submit(wrong_test_figures, data),
             "invariance": pool.submit(invariance_figures, data),
+            "gaps": pool.submit(gap_figures, data),
         }
         for run in runs:
             run.result()

@@ -70,12 +70,17 @@ def section(data: Path) -> str:
         "trials were recorded at about 100 Hz, so higher rates show only the cost of resampling."
     ]
     for name, (pattern, separator, setup) in SETS.items():
-        paths = sorted((data / "real-study" / "sites").glob(pattern), reverse=True)
-        firsts = {path.name.split(separator)[0]: path for path in paths}
-        trials = [Samples.read(path).even() for path in firsts.values()]
+        trials = one_trial_each(data, pattern, separator)
         header = ["Change", "Median shift (SD)", "Largest shift (SD)", "Its feature", "Values lost"]
         blocks += [f"**{name}, {len(trials)} people**", table(header, effects(trials, setup))]
     return "\n\n".join(blocks)
+
+
+def one_trial_each(data: Path, pattern: str, separator: str) -> list[Samples]:
+    """Read the first trial of each person in one of `SETS`."""
+    paths = sorted((data / "real-study" / "sites").glob(pattern), reverse=True)
+    firsts = {path.name.split(separator)[0]: path for path in paths}
+    return [Samples.read(path).even() for path in firsts.values()]
 
 
 def effects(trials: Sequence[Samples], setup: TrialSetup) -> list[list[str]]:

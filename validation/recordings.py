@@ -75,6 +75,11 @@ class Samples:
     def miscalibrated(self, gain: Floats | float = 1, offset_mps2: Floats | float = 0) -> "Samples":
         return replace(self, acc_mps2=self.acc_mps2 * gain + offset_mps2)
 
+    def without(self, start_s: float, end_s: float) -> "Samples":
+        """Lose the samples between two times."""
+        kept = (self.time_s <= start_s) | (self.time_s >= end_s)
+        return Samples(self.time_s[kept], self.acc_mps2[kept], self.gyro_dps[kept])
+
     def rows(self, order: np.ndarray) -> "Samples":
         """Play these samples one after the other, at the recording's rate."""
         time_s = np.arange(len(order)) / self.rate_hz

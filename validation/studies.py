@@ -88,6 +88,7 @@ def real_figures(output: Path) -> list[Figure]:
         castellon.boundaries("starts and ends of transfers and turns", EVENTS, 0.115),
         castellon.boundaries("starts and ends of the turns alone", TURNS, 0.115),
         castellon.error("total time", "duration_error_s", WHOLE_TEST, 0.25),
+        replace(castellon.given("total time given", "total_duration"), target=None),
         paris.measured(72),
         paris.boundaries("start and end of the turn", TURNS, 0.17),
         paris.boundaries("first and last step", WHOLE_WALK, 0.35),

@@ -46,6 +46,10 @@ def test_a_recording_is_never_overwritten_by_a_page(cli, good, broken):
     assert good.read_bytes() == tug(0)
 
 
+def test_inspect_says_that_it_measured_nothing(cli, good):
+    assert "Only the format was checked" in cli("inspect", good).stdout
+
+
 def test_inspect_says_what_it_reads(cli, good, broken):
     result = cli("inspect", good, broken, "--json")
     read, refused = map(json.loads, result.stdout.splitlines())

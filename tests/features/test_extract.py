@@ -45,6 +45,10 @@ def test_a_gap_over_a_boundary_takes_the_duration_too():
     assert made.measured(with_gap(15.8, 16.3))[1] == of("T2") | {"w_steps"}
 
 
+def test_a_gap_within_a_step_of_a_boundary_takes_the_duration_too():
+    assert made.measured(with_gap(16.3, 16.8))[1] == of("T2") | {"w_steps"}
+
+
 def test_a_gap_in_a_straight_walk_costs_only_the_count_of_steps():
     values, nulls, _ = made.measured(with_gap(6, 7))
     assert nulls == {"w_steps"}

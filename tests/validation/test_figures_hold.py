@@ -4,6 +4,7 @@ import pytest
 
 from validation import studies
 from validation.figures import read_record, setbacks
+from validation.gaps import gap_figures
 from validation.invariance import invariance_figures
 from validation.page import PAGE, UNEXPLAINED, figure_tables, misses
 from validation.patients import patient_figures
@@ -60,6 +61,7 @@ def test_on_a_real_trial_recorded_differently(validation_data):
         ("steps", step_figures),
         ("transfers", transfer_figures),
         ("site_checks", site_check_figures),
+        ("gaps", gap_figures),
     ],
 )
 def test_on_loose_real_files(validation_data, part, measure):

@@ -168,6 +168,8 @@ def inspect(
         ):
             _print(seen, as_json)
             any_rejected |= seen.status == "rejected"
+    if not as_json and not any_rejected:
+        typer.echo("Only the format was checked. `upandgo analyze` also tries to measure a test.")
     raise typer.Exit(int(any_rejected))
 
 

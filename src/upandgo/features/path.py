@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from upandgo.dsp.filters import band_pass, running_mean
 from upandgo.features import gait, pendulum
@@ -40,6 +41,8 @@ MAX_PATH_ERROR, MAX_PATH_ERROR_NO_HEIGHT, MAX_PATH_ERROR_NO_MODEL = 0.07, 0.15, 
 TRUSTED_RATIO, UNTRUSTED_RATIO = (0.76, 1.38), (0.6, 2.8)
 # A length of a timed walk that differs more than this from the others is not one length.
 MAX_LENGTH_DEVIATION = 0.3
+# A gap as long as this brisk half turn may join two lengths. A judgement.
+SHORTEST_TURN_S = 1.5
 # A walk that bends further than this holds a turn that was not found.
 MAX_BEND_DEG = 120.0
 UNEQUAL_CAUSE = "The walks between the turns have different lengths"
@@ -204,8 +207,8 @@ class Distances:
             return np.array([trial.spans["W"]]), distance_m - UNTIMED_M * protocol.uses_chair
         if not self._lengths:
             raise Withheld(measuring.NO_WHOLE_LENGTH, "The person did not walk one whole length")
-        alike = self._are_alike
-        if alike.mean() <= 0.5:
+        alike = self._are_alike & self._are_recorded
+        if alike[self._are_recorded].mean() <= 0.5:
             raise Withheld(measuring.LENGTHS_UNEQUAL, UNEQUAL_CAUSE)
         # Every length runs from mid-turn to mid-turn, except the first.
         distance_m = alike.sum() * (self._unchecked_m + HALF_TURN_M) - alike[0] * HALF_TURN_M / 2
@@ -228,10 +231,21 @@ class Distances:
         return [Span(*ends_s[index : index + 2]) for index in range(len(ends_s) - 1)]
 
     @cached_property
+    def _are_recorded(self) -> Mask:
+        """Say which lengths have no gap that is long enough to hide a turn."""
+        unseen = minimum_filter1d(self.trial.signal.in_gap, round(SHORTEST_TURN_S * RATE_HZ))
+        recorded = np.array([not unseen[samples(*length)].any() for length in self._lengths])
+        if not recorded.any():
+            cause = "Every length of the walk has a gap that could hide a turn"
+            raise Withheld(measuring.FEATURES_IN_GAP, cause)
+        return recorded
+
+    @cached_property
     def _are_alike(self) -> Mask:
-        """Say which lengths are straight, wholly recorded and as long as the usual one."""
+        """Say which lengths are straight, not cut off and as long as the usual one."""
         trial, sizes = self.trial, _gained(np.cumsum(self._pace), np.array(self._lengths))
-        alike: Mask = np.abs(sizes / np.median(sizes) - 1) <= MAX_LENGTH_DEVIATION
+        usual_size = np.median(sizes[self._are_recorded])
+        alike: Mask = np.abs(sizes / usual_size - 1) <= MAX_LENGTH_DEVIATION
         for index, walk in enumerate(trial.walks[: len(alike)]):
             alike[index] &= abs(trial.signal.angle_deg(*walk)) <= MAX_BEND_DEG
         alike[0] &= trial.protocol.phases[0].name not in trial.segmentation.cut_off

@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from upandgo.dsp.filters import low_pass
+from upandgo.dsp.quantiles import median
 from upandgo.features import gait
 from upandgo.features.path import Distances
 from upandgo.features.phase_signal import PhaseSignal
@@ -31,8 +32,11 @@ CUTOFF_HZ = 5.0
 FILTER_ORDER = 4
 # Half a period of the cut-off: anything shorter shows the filter, not the person.
 MIN_PHASE_S = 0.1
-# A boundary this near to a gap may really lie inside it, and the filter reaches as far.
+# The filter spreads a gap this far.
 GAP_REACH_S = 0.1
+# A boundary is found from the movement on both sides, so a gap within a step of it can move it.
+# This is the least such time, from gaps that were cut into the paris and castellon trials.
+BOUNDARY_REACH_S = 0.5
 # A boundary may be rounded to just beyond the recording.
 EDGE_SLACK_S = 0.1
 # A long wait for the next contact is a pause, unless the person turns this far meanwhile.
@@ -200,7 +204,7 @@ class Trial:
             if cause := self._unrecorded.get(time_s):
                 raise Withheld(measuring.FEATURES_CUT_OFF, cause)
         for time_s in span:
-            self.require_unbroken(Span(time_s, time_s))
+            self.require_unbroken(Span(time_s, time_s), self._boundary_reach_s)
         return span.duration_s
 
     def duration_s(self, span: Span) -> float:
@@ -269,8 +273,8 @@ class Trial:
             )
             raise Withheld(measuring.FEATURES_NEED_AXES, cause)
 
-    def require_unbroken(self, span: Span) -> None:
-        near = Span(span.start_s - GAP_REACH_S, span.end_s + GAP_REACH_S)
+    def require_unbroken(self, span: Span, reach_s: float = GAP_REACH_S) -> None:
+        near = Span(span.start_s - reach_s, span.end_s + reach_s)
         if self._has_gap and self.signal.in_gap[samples(*near)].any():
             cause = "A gap in the samples is too long to be filled"
             raise Withheld(measuring.FEATURES_IN_GAP, cause)
@@ -282,6 +286,11 @@ class Trial:
     @cached_property
     def _has_gap(self) -> bool:
         return bool(self.signal.in_gap.any())
+
+    @cached_property
+    def _boundary_reach_s(self) -> float:
+        steps_s = np.diff(self.detected.contacts_s)
+        return max(BOUNDARY_REACH_S, median(steps_s) if len(steps_s) else 0)
 
     @cached_property
     def _slip_deg(self) -> float:

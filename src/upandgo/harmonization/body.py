@@ -7,6 +7,7 @@ from upandgo.dsp.walking import walking_weights
 from upandgo.harmonization.axes import find_axes
 from upandgo.harmonization.bias import find_stillness, rough_bias_dps
 from upandgo.harmonization.calibration import fit_calibration
+from upandgo.harmonization.long_gaps import fill_long_gaps
 from upandgo.harmonization.orientation import heading_deg, orientation_estimator
 from upandgo.schemas.findings import measuring
 from upandgo.schemas.placements import Placement
@@ -34,13 +35,13 @@ def to_body_frame(signal: SensorSignal, placement: Placement) -> BodySignal:
         message = f"The gyroscope read {bias_size_dps:.1f} deg/s at rest. This was removed."
         findings.append(measuring.LARGE_GYRO_BIAS.found(message))
 
+    gyro_dps = signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps
+    acc_mps2, gyro_dps = fill_long_gaps(signal.acc_mps2, gyro_dps, signal.in_gap)
     # A clipped heel strike would skew the axes, and with them every feature. Its likely shape
     # serves to find them, but never enters the signal itself.
-    likely_mps2 = signal.acc_mps2 + lost_peaks(signal.acc_mps2, signal.acc_clipped)
-    gyro_dps = signal.gyro_dps if bias_dps is None else signal.gyro_dps - bias_dps
+    likely_mps2 = acc_mps2 + lost_peaks(acc_mps2, signal.acc_clipped)
     estimate_orientation = orientation_estimator(gyro_dps, bias_known=still_dps is not None)
     orientation = estimate_orientation(likely_mps2)
-    acc_mps2 = signal.acc_mps2
     calibration = fit_calibration(
         likely_mps2, orientation.up, stillness.samples, signal.in_gap | signal.acc_clipped
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.segmentation.guided.puppet import Puppet
+from tests.segmentation.guided.puppet import Puppet, sensed
 from upandgo.features.extract import extract_trial
 from upandgo.schemas.findings import Rejected
 from upandgo.schemas.protocols import PROTOCOLS
@@ -80,6 +80,20 @@ def test_the_set_time_tells_the_test_from_the_walk_to_a_chair():
 
 def test_a_walk_that_misses_its_set_time_is_flagged():
     assert measured(lengths(2).walk(9), set_duration_s=120)[2] == {"duration_differs"}
+
+
+@pytest.mark.parametrize("count", [2, 4])
+def test_a_gap_that_hides_a_turn_gives_no_wrong_speed_or_distance(count):
+    puppet = lengths(1)
+    turned_s = puppet.now_s
+    whole = lengths(count - 1, puppet).walk(9).signal()
+    in_gap = (whole.time_s > turned_s - 3) & (whole.time_s < turned_s + 1)
+    signal = sensed(whole.acc_mps2, whole.gyro_dps, in_gap=in_gap)
+    setup = TrialSetup(protocol=TIMED_WALK, path_m=(11,))
+    features = extract_trial(signal, segment(signal, setup)[0], setup).features
+    true_mps = pytest.approx(measured(puppet)[1]["w_steady_speed"], rel=0.02)
+    assert features["w_steady_speed"] == (true_mps if count > 2 else None)
+    assert features["w_distance"] is None
 
 
 def test_a_length_that_is_cut_short_costs_the_distance_but_not_the_speed():

@@ -43,7 +43,7 @@ FEATURES_CLIPPED = FindingKind(
 FEATURES_IN_GAP = FindingKind(
     "features_in_gap",
     "warning",
-    "Features are withheld because the recording has a gap in their phase",
+    "Features are withheld because the recording has a gap in or beside their phase",
     "Record to the sensor's own memory, or keep the receiver near the sensor along the whole path.",
 )
 FEATURES_CUT_OFF = FindingKind(

@@ -8,9 +8,9 @@ import numpy as np
 from upandgo.schemas.placements import PLACEMENTS, Offsets, Placement
 from upandgo.schemas.protocols import Phase, Protocol
 from upandgo.schemas.segments import Segment, Segmentation
-from upandgo.schemas.signals import BodySignal
+from upandgo.schemas.signals import RATE_HZ, BodySignal
 from upandgo.segmentation.guided.moves import MIN_TURN_DEG, Moves, Rotation
-from upandgo.segmentation.guided.search import STRAY_DEG, Chain
+from upandgo.segmentation.guided.search import STRAY_DEG, Candidate, Chain
 from upandgo.segmentation.guided.thigh_turns import heading_without_swing, refine_ends
 from upandgo.segmentation.guided.turns import Turn, fit_turn
 from upandgo.segmentation.guided.walking import HALF_SWING_S, last_step_s, was_still_before
@@ -70,9 +70,8 @@ def _fit_chain_turn(
     if on_thigh and index and after and after[0].kind != "sit":
         walks_s = (chain.chosen[index - 1].end_s, chain.chosen[index + 1].start_s)
         heading_deg = heading_without_swing(signal, rough, walks_s, step_time_s)
-    turn = fit_turn(
-        heading_deg, rough.rotations, _straight_around(moves, chain, index), step_time_s
-    )
+    free_s = _up_to_gaps(_straight_around(moves, chain, index), rough, signal, step_time_s)
+    turn = fit_turn(heading_deg, rough.rotations, free_s, step_time_s)
     return refine_ends(turn, heading_deg, rough, step_time_s) if on_thigh else turn
 
 
@@ -163,6 +162,17 @@ def _straight_around(moves: Moves, chain: Chain, index: int) -> tuple[float, flo
     ends_s = [min(r.end_s, turn.start_s) for r in others if r.middle_s < turn.start_s]
     starts_s = [max(r.start_s, turn.end_s) for r in others if r.middle_s > turn.end_s]
     return max([0, low_s, *ends_s]), min([moves.duration_s, high_s, *starts_s])
+
+
+def _up_to_gaps(
+    span_s: tuple[float, float], turn: Candidate, signal: BodySignal, step_time_s: float
+) -> tuple[float, float]:
+    """End a stretch around a turn at the nearest gaps, across which the heading is a guess."""
+    lost_s = np.flatnonzero(signal.in_gap) / RATE_HZ
+    # A direction takes a stride, so a nearer gap has to stay.
+    before_s = lost_s[lost_s < turn.start_s - 2 * step_time_s]
+    after_s = lost_s[lost_s > turn.end_s + 2 * step_time_s]
+    return float(before_s.max(initial=span_s[0])), float(after_s.min(initial=span_s[1]))
 
 
 def _ends_straight(rotation: Rotation) -> bool:

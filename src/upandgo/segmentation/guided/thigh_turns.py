@@ -34,7 +34,8 @@ def heading_without_swing(
     traces -= running_mean(running_mean(traces, 2 * step_time_s), 2 * step_time_s)
     time_s = signal.time_s[near]
     straight = (time_s < turn.start_s + WALK_OVERLAP_S) | (time_s >= turn.end_s - WALK_OVERLAP_S)
-    walking = traces[straight & (time_s >= walks_s[0]) & (time_s < walks_s[1])]
+    recorded = ~signal.in_gap[near]
+    walking = traces[straight & recorded & (time_s >= walks_s[0]) & (time_s < walks_s[1])]
     ridge = SWING_RIDGE * max(len(walking), 1) * np.eye(traces.shape[1] - 1)
     swing = walking[:, 1:]
     weights = np.linalg.solve(swing.T @ swing + ridge, swing.T @ walking[:, 0])

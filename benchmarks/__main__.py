@@ -60,7 +60,7 @@ def main() -> None:
     help_s = cold_start_s("--help")
     analyze_s = cold_start_s("analyze", files[0], "--test", "walk-turn")
     trial = time_trials(files)
-    print("Timing whole runs, which takes about ten minutes", file=sys.stderr)
+    print("Timing whole runs, which takes about twenty minutes", file=sys.stderr)
     with TemporaryDirectory(prefix="upandgo-bench-") as folder:
         growth = growth_with_trials(Path(folder))
         demo, scale = timed_run("demo", Path(folder, "demo")), measure_scale(Path(folder))

@@ -75,3 +75,9 @@ def test_the_page_shows_the_recorded_figures():
 
 def test_every_missed_target_has_its_cause():
     assert [figure.key for figure, cause in misses(read_record()) if cause == UNEXPLAINED] == []
+
+
+def test_the_readme_counts_the_trials_with_no_total_time():
+    [given] = (f for f in read_record()["real"] if f.key == "castellon: total time given")
+    told = f"Of the {given.out_of} real TUGs, {given.out_of - given.value} get no total time"
+    assert told in " ".join((PAGE.parents[1] / "README.md").read_text("utf-8").split())

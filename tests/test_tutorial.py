@@ -53,6 +53,9 @@ def test_the_tutorial_leads_from_untidy_folders_to_a_correction_and_a_figure(
     with upandgo.connect("study") as warehouse:
         rejected = "SELECT participant_id, trial FROM recordings WHERE status = 'rejected'"
         assert warehouse.sql(rejected).fetchall() == [("N03", "2")]
+        with_gap = """SELECT total_duration IS NOT NULL, t2_angle FROM features_wide
+            SEMI JOIN (FROM findings WHERE code = 'long_gap') USING (recording_id)"""
+        assert warehouse.sql(with_gap).fetchall() == [(True, None)]
         (healthy_n, healthy_cost), (patient_n, patient_cost) = warehouse.sql(
             """SELECT n, percent_change FROM condition_effects
             WHERE feature = 'total_duration' ORDER BY cohort"""

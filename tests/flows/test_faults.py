@@ -1,4 +1,4 @@
-"""What goes wrong in a run, each time with `upandgo run` as a process of its own."""
+"""What goes wrong in a run. A run that meets a fault is a process of its own."""
 
 import os
 import resource

@@ -38,22 +38,23 @@ def run_on(api, study):
         return nightly(str(study.folder))
 
 
+def listed(api, kind):
+    newest = {"artifacts": "CREATED_DESC", "logs": "TIMESTAMP_DESC"}
+    sort = newest.get(kind, "EXPECTED_START_TIME_DESC")
+    return httpx.post(f"{api}/{kind}/filter", json={"sort": sort}).text
+
+
 def test_prefect_gets_the_summary_and_readable_names_but_no_participants_data(study, users_api):
     study.write("north/N-4711_3.csv", "broken")
     run_id = run_on(users_api, study).run_id
 
-    def listed(kind):
-        newest = {"artifacts": "CREATED_DESC", "logs": "TIMESTAMP_DESC"}
-        sort = newest.get(kind, "EXPECTED_START_TIME_DESC")
-        return httpx.post(f"{users_api}/{kind}/filter", json={"sort": sort}).text
-
-    assert run_id in listed("artifacts")
-    wait_until(lambda: "Gather north" in listed("task_runs"))
-    wait_until(lambda: "Measure batch 1 of 1" in listed("task_runs"))
-    wait_until(lambda: f"Run {run_id} is complete" in listed("logs"))
-    assert "Measured 1 of 1" in listed("logs")
+    assert run_id in listed(users_api, "artifacts")
+    wait_until(lambda: "Gather north" in listed(users_api, "task_runs"))
+    wait_until(lambda: "Measure batch 1 of 1" in listed(users_api, "task_runs"))
+    wait_until(lambda: f"Run {run_id} is complete" in listed(users_api, "logs"))
+    assert "Measured 1 of 1" in listed(users_api, "logs")
     for kind in ("artifacts", "logs", "task_runs", "flow_runs"):
-        assert "N-4711" not in listed(kind)
+        assert "N-4711" not in listed(users_api, kind)
 
 
 def test_prefect_learns_that_a_stage_failed_but_not_the_errors_text(study, users_api, monkeypatch):
@@ -64,14 +65,10 @@ def test_prefect_learns_that_a_stage_failed_but_not_the_errors_text(study, users
     with pytest.raises(UpandgoError, match="N-4711"):
         run_on(users_api, study)
 
-    def listed(kind, sort="EXPECTED_START_TIME_DESC"):
-        return httpx.post(f"{users_api}/{kind}/filter", json={"sort": sort}).text
-
-    wait_until(lambda: "KeyError" in listed("task_runs"))
-    wait_until(lambda: "The run failed" in listed("logs", "TIMESTAMP_DESC"))
-    assert "N-4711" not in listed("logs", "TIMESTAMP_DESC") + listed("task_runs") + listed(
-        "flow_runs"
-    )
+    wait_until(lambda: "KeyError" in listed(users_api, "task_runs"))
+    wait_until(lambda: "The run failed" in listed(users_api, "logs"))
+    for kind in ("logs", "task_runs", "flow_runs"):
+        assert "N-4711" not in listed(users_api, kind)
     assert "N-4711" in study.output.failed_runs.read_text()
 
 

@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.signals import sensor_signal
 from upandgo.harmonization.bias import find_stillness, rough_bias_dps
 from upandgo.harmonization.body import to_body_frame
-from upandgo.schemas.signals import GRAVITY_MPS2, SensorSignal
+from upandgo.schemas.signals import GRAVITY_MPS2
 from upandgo.simulation.device import Device
 from upandgo.simulation.trial import simulate_trial
 
@@ -14,14 +15,10 @@ BIAS_DPS = np.array([13.0, -28.0, 17.0])
 
 def upright(rate_dps):
     """A noisy, biased sensor that turns about the vertical at these rates."""
-    rng, never = np.random.default_rng(0), np.zeros(len(rate_dps), dtype=bool)
-    return SensorSignal(
-        acc_mps2=rng.normal([GRAVITY_MPS2, 0, 0], 0.02, (len(never), 3)),
-        gyro_dps=rng.normal(BIAS_DPS + np.outer(rate_dps, [1, 0, 0]), 0.2),
-        acc_clipped=never,
-        gyro_clipped=never,
-        bridged=never,
-        in_gap=never,
+    rng = np.random.default_rng(0)
+    return sensor_signal(
+        rng.normal([GRAVITY_MPS2, 0, 0], 0.02, (len(rate_dps), 3)),
+        rng.normal(BIAS_DPS + np.outer(rate_dps, [1, 0, 0]), 0.2),
     )
 
 

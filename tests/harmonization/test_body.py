@@ -5,9 +5,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import upandgo
+from tests.signals import sensor_signal
 from upandgo.dsp.filters import band_pass
 from upandgo.harmonization.body import to_body_frame
-from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, SensorSignal, V, samples
+from upandgo.schemas.signals import AP, GRAVITY_MPS2, ML, V, samples
 from upandgo.simulation.device import CALIBRATED, Device
 from upandgo.simulation.trial import simulate_trial
 
@@ -15,18 +16,6 @@ from upandgo.simulation.trial import simulate_trial
 def turned(signal, rotation):
     return replace(
         signal, acc_mps2=rotation.apply(signal.acc_mps2), gyro_dps=rotation.apply(signal.gyro_dps)
-    )
-
-
-def made(acc_mps2, gyro_dps):
-    never = np.zeros(len(acc_mps2), dtype=bool)
-    return SensorSignal(
-        acc_mps2=acc_mps2,
-        gyro_dps=gyro_dps,
-        acc_clipped=never,
-        gyro_clipped=never,
-        bridged=never,
-        in_gap=never,
     )
 
 
@@ -39,7 +28,7 @@ def thigh():
     up = np.column_stack([np.cos(flexion_rad), 0 * time_s, np.sin(flexion_rad)])
     load_mps2 = GRAVITY_MPS2 + 2 * walking * np.sin(4 * np.pi * time_s)
     rate_dps = np.outer(np.degrees(np.gradient(flexion_rad)) * 100, [0, 1, 0])
-    return made(up * load_mps2[:, None], rate_dps)
+    return sensor_signal(up * load_mps2[:, None], rate_dps)
 
 
 def rotation_between(body, sensor):
@@ -93,7 +82,7 @@ def test_in_a_pocket_the_axes_are_the_thighs_any_way_up(seed):
 def test_a_bounce_that_shows_no_direction_leaves_forward_unknown():
     time_s = np.arange(1000) / 100
     acc_mps2 = np.outer(GRAVITY_MPS2 + 2 * np.sin(4 * np.pi * time_s), [0, 0, 1])
-    body = to_body_frame(made(acc_mps2, 0 * acc_mps2), "lower-back")
+    body = to_body_frame(sensor_signal(acc_mps2, 0 * acc_mps2), "lower-back")
     assert (body.mount, [f.code for f in body.findings]) == ("+z up", ["forward_unknown"])
 
 
@@ -111,7 +100,7 @@ def test_very_slow_real_walkers_have_a_forward_axis(validation_data, walk):
 @pytest.mark.parametrize("count", [2, 60, 1000])
 def test_a_sensor_at_rest_has_no_body_axes(count):
     acc_mps2 = np.tile([0, GRAVITY_MPS2, 0], (count, 1))
-    body = to_body_frame(made(acc_mps2, 0 * acc_mps2), "lower-back")
+    body = to_body_frame(sensor_signal(acc_mps2, 0 * acc_mps2), "lower-back")
     assert [finding.code for finding in body.findings] == ["axes_unknown"]
 
 

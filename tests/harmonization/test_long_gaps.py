@@ -1,34 +1,22 @@
 import numpy as np
 import pytest
 
+from tests.signals import sensor_signal
 from upandgo.harmonization.body import to_body_frame
 from upandgo.harmonization.long_gaps import fill_long_gaps
-from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, SensorSignal
+from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ
 
 TIME_S = np.arange(12 * RATE_HZ) / RATE_HZ
 SWING_DEG = 30 * np.sin(2 * np.pi * TIME_S)
 
 
 def swinging(*gaps_s):
-    """A thigh that swings once a second and never turns. Gaps are bridged by straight lines."""
+    """A thigh that swings once a second and never turns."""
     in_gap = np.any([(start_s <= TIME_S) & (end_s > TIME_S) for start_s, end_s in gaps_s], axis=0)
     tilt_rad, zeros = np.radians(SWING_DEG), np.zeros(len(TIME_S))
-    acc_mps2, gyro_dps = (
-        np.column_stack([np.interp(TIME_S, TIME_S[~in_gap], axis[~in_gap]) for axis in axes])
-        for axes in (
-            GRAVITY_MPS2 * np.array([np.cos(tilt_rad), zeros, np.sin(tilt_rad)]),
-            [zeros, np.gradient(SWING_DEG) * RATE_HZ, zeros],
-        )
-    )
-    never = np.zeros(len(TIME_S), dtype=bool)
-    return SensorSignal(
-        acc_mps2=acc_mps2,
-        gyro_dps=gyro_dps,
-        acc_clipped=never,
-        gyro_clipped=never,
-        bridged=never,
-        in_gap=in_gap,
-    )
+    acc_mps2 = GRAVITY_MPS2 * np.column_stack([np.cos(tilt_rad), zeros, np.sin(tilt_rad)])
+    gyro_dps = np.column_stack([zeros, np.gradient(SWING_DEG) * RATE_HZ, zeros])
+    return sensor_signal(acc_mps2, gyro_dps, in_gap)
 
 
 @pytest.mark.parametrize(

@@ -3,24 +3,16 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from tests.signals import sensor_signal
 from upandgo.harmonization.body import to_body_frame
 from upandgo.schemas.protocols import PROTOCOLS
-from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ, SensorSignal
+from upandgo.schemas.signals import GRAVITY_MPS2, RATE_HZ
 from upandgo.schemas.trial import TrialSetup
 from upandgo.segmentation.guided import segment
 
 
 def sensed(acc_mps2, gyro_dps, placement="lower-back", in_gap=None):
-    never = np.zeros(len(acc_mps2), dtype=bool)
-    signal = SensorSignal(
-        acc_mps2=acc_mps2,
-        gyro_dps=gyro_dps,
-        acc_clipped=never,
-        gyro_clipped=never,
-        bridged=never,
-        in_gap=never if in_gap is None else in_gap,
-    )
-    return to_body_frame(signal, placement)
+    return to_body_frame(sensor_signal(acc_mps2, gyro_dps, in_gap), placement)
 
 
 class Puppet:

@@ -31,6 +31,13 @@ def measured(puppet, **setup):
     return found, extraction.features, warnings
 
 
+def with_gap(puppet, start_s, end_s):
+    whole, setup = puppet.signal(), TrialSetup(protocol=TIMED_WALK, path_m=(11,))
+    in_gap = (whole.time_s > start_s) & (whole.time_s < end_s)
+    signal = sensed(whole.acc_mps2, whole.gyro_dps, in_gap=in_gap)
+    return extract_trial(signal, segment(signal, setup)[0], setup).features
+
+
 def test_each_length_and_turn_is_a_phase_and_the_last_part_counts_in_the_distance():
     puppet = lengths(4).walk(9)
     found, features, warnings = measured(puppet)
@@ -86,14 +93,19 @@ def test_a_walk_that_misses_its_set_time_is_flagged():
 def test_a_gap_that_hides_a_turn_gives_no_wrong_speed_or_distance(count):
     puppet = lengths(1)
     turned_s = puppet.now_s
-    whole = lengths(count - 1, puppet).walk(9).signal()
-    in_gap = (whole.time_s > turned_s - 3) & (whole.time_s < turned_s + 1)
-    signal = sensed(whole.acc_mps2, whole.gyro_dps, in_gap=in_gap)
-    setup = TrialSetup(protocol=TIMED_WALK, path_m=(11,))
-    features = extract_trial(signal, segment(signal, setup)[0], setup).features
+    features = with_gap(lengths(count - 1, puppet).walk(9), turned_s - 3, turned_s + 1)
     true_mps = pytest.approx(measured(puppet)[1]["w_steady_speed"], rel=0.02)
     assert features["w_steady_speed"] == (true_mps if count > 2 else None)
     assert features["w_distance"] is None
+
+
+def test_a_length_whose_gap_hides_a_rest_does_not_count_for_the_speed():
+    puppet = lengths(1).walk(9)
+    stopped_s = puppet.now_s
+    puppet.wait(2.5).walk(9).turn(180).walk(9)
+    speed_mps = with_gap(puppet, stopped_s - 0.5, stopped_s + 3)["w_steady_speed"]
+    first_length = measured(lengths(1).walk(9))[1]
+    assert speed_mps == pytest.approx(first_length["w_steady_speed"], rel=0.02)
 
 
 def test_a_length_that_is_cut_short_costs_the_distance_but_not_the_speed():

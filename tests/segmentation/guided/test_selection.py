@@ -1,6 +1,5 @@
 """What is refused, what is flagged, and what the findings say."""
 
-import numpy as np
 import pytest
 
 from tests.segmentation.guided.puppet import Puppet, sensed
@@ -134,11 +133,7 @@ def test_a_walk_that_the_recording_cuts_is_marked():
 def test_a_gap_is_no_stop_and_is_flagged_only_at_a_bound(gap_s, codes):
     whole = Puppet().tug(16).signal()
     in_gap = (whole.time_s > gap_s[0]) & (whole.time_s < gap_s[1])
-    acc_mps2, gyro_dps = (
-        np.column_stack([np.interp(whole.time_s, whole.time_s[~in_gap], x[~in_gap]) for x in xyz.T])
-        for xyz in (whole.acc_mps2, whole.gyro_dps)
-    )
-    [found] = segment(sensed(acc_mps2, gyro_dps, in_gap=in_gap), TUG)
+    [found] = segment(sensed(whole.acc_mps2, whole.gyro_dps, in_gap=in_gap), TUG)
     assert [finding.code for finding in found.findings] == codes
 
 
